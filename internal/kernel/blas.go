@@ -1,0 +1,4 @@
+package kernel
+
+// BLAS names the linked BLAS.
+func BLAS() string { return "none" }
