@@ -1,0 +1,57 @@
+package shard
+
+import (
+	"bytes"
+	"encoding/gob"
+
+	"dprg-mpi/comm"
+)
+
+// letter lets gob carry any value, empty ones included.
+type letter[T any] struct{ Content T }
+
+// The two ends of a message are the same program, so a failure here is a bug.
+func encode[T any](value T) []byte {
+	var message bytes.Buffer
+	if err := gob.NewEncoder(&message).Encode(letter[T]{value}); err != nil {
+		panic(err)
+	}
+	return message.Bytes()
+}
+
+func decode[T any](message []byte) T {
+	var l letter[T]
+	if err := gob.NewDecoder(bytes.NewReader(message)).Decode(&l); err != nil {
+		panic(err)
+	}
+	return l.Content
+}
+
+// merge has agent 0 combine the agents' values, and gives all the result.
+func merge[T, R any](t comm.Transport, mine T, combine func([]T) R) R {
+	if t.Size() == 1 {
+		return combine([]T{mine})
+	}
+	var all []T
+	for _, message := range t.Gather(encode(mine)) {
+		all = append(all, decode[T](message))
+	}
+	if t.Rank() > 0 {
+		return decode[R](t.Broadcast(nil))
+	}
+	result := combine(all)
+	t.Broadcast(encode(result))
+	return result
+}
+
+// allGather returns every agent's value, by rank.
+func allGather[T any](t comm.Transport, mine T) []T {
+	return merge(t, mine, func(all []T) []T { return all })
+}
+
+// total returns the sum of the agents' counts.
+func total(t comm.Transport, count int) int {
+	sum := []float64{float64(count)}
+	t.Reduce(sum, comm.Sum)
+	return int(sum[0])
+}

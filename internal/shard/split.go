@@ -1,0 +1,34 @@
+package shard
+
+import "math/rand/v2"
+
+// part returns the range that numpy.array_split gives one of n agents.
+func part(items, n, rank int) (first, count int) {
+	count, extra := items/n, items%n
+	first = rank*count + min(rank, extra)
+	if rank < extra {
+		count++
+	}
+	return first, count
+}
+
+// split returns the function that tells which agent owns each of so many items.
+// Shuffled or not, the agents' counts are those of part.
+func (f *files) split(items int) func(item int) int {
+	count, extra := items/f.Size(), items%f.Size()
+	contiguous := func(item int) int {
+		if item < extra*(count+1) {
+			return item / (count + 1)
+		}
+		return (item - extra) / count
+	}
+	if !f.Shuffle {
+		return contiguous
+	}
+	owners := make([]int32, items)
+	for item := range owners {
+		owners[item] = int32(contiguous(item))
+	}
+	rand.New(rand.NewPCG(f.Seed, 0)).Shuffle(items, func(i, j int) { owners[i], owners[j] = owners[j], owners[i] })
+	return func(item int) int { return int(owners[item]) }
+}
