@@ -1,81 +1,134 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"sort"
+)
 
-// Completion fits the columns of a partly observed matrix to a subspace.
+// Completion fits the columns of a partly observed matrix to the span of x.
 type Completion struct {
 	columns Sparse
-	r       int
-	w, u    []float64
+	rows, r int
+	stride  int   // of the padded x and gradients
+	first   []int // part p has columns [first[p], first[p+1])
+	batches []batches
+	team    *team
+	fitters []fitter // one for each worker
+	results partials // a padded gradient with a spare row, then outer, then the loss
+
+	// The call in progress.
+	x, v  []float64 // x is padded, and followed by a zero row
+	ridge float64
 }
 
-// NewCompletion keeps columns, each line of which is one data column.
+// A fitter is one thread's scratch.
+type fitter struct {
+	scratch []float64
+	hard    []int32
+	column  column
+}
+
+const (
+	// A part has enough entries to repay waking a thread, and enough for each row to dwarf the
+	// clearing and summing of its own gradient.
+	completionGrain  = 1 << 15
+	entriesForOneRow = 32
+)
+
+// NewCompletion keeps columns, each line of which is a data column: row indices Ω and values a.
+// Between calls of Solve the caller may change the values, but not Start or Index.
 func NewCompletion(columns Sparse, rows, r, threads int) *Completion {
-	longest := 0
-	for k := range len(columns.Start) - 1 {
-		longest = max(longest, columns.Start[k+1]-columns.Start[k])
+	lines := columns.lines()
+	require(min(rows, r) >= 0 && max(rows, lines) <= math.MaxInt32, "NewCompletion: size out of range")
+	entries := 0
+	for k := range lines {
+		index, _ := columns.line(k)
+		require(len(index) <= math.MaxInt32, "NewCompletion: size out of range")
+		for _, i := range index {
+			require(i >= 0 && int(i) < rows, "NewCompletion: index out of range")
+		}
+		entries += len(index)
 	}
-	return &Completion{columns, r, make([]float64, longest*r), make([]float64, r*r)}
+
+	parts := partCount(entries, max(completionGrain, entriesForOneRow*rows))
+	c := &Completion{columns: columns, rows: rows, r: r, stride: roundUp(r, rowUnit), first: []int{0}}
+	for p := 1; p < parts; p++ {
+		c.first = append(c.first, sort.SearchInts(columns.Start, columns.Start[0]+entries/parts*p))
+	}
+	c.first = append(c.first, lines)
+	c.team = newTeam(threads, c.solvePart)
+	c.fitters = make([]fitter, c.team.workers(parts))
+	c.results = newPartials(parts)
+	c.x = aligned((rows + 1) * c.stride)
+	if !plain() {
+		c.batches = make([]batches, parts)
+		newTeam(threads, func(p, _ int) {
+			c.batches[p] = newBatches(columns, c.first[p], c.first[p+1], rows, r)
+		}).run(parts)
+	}
+	return c
 }
 
-// Solve finds v = argmin ‖x_Ω v − a‖² + ridge‖v‖² for every column, the shortest if there are many.
-// It writes v, grad = Σ (x_Ω v − a) vᵀ and outer = Σ v vᵀ, and returns Σ ‖x_Ω v − a‖².
+// Solve finds v = argmin ‖x_Ω v − a‖² + ridge‖v‖² for every column: the shortest such v if x_Ω has
+// too few rows or is numerically rank-deficient. It writes v (columns x r), grad (rows x r) =
+// Σ (x_Ω v − a) vᵀ scattered to the rows Ω, and outer (r x r) = Σ v vᵀ. It returns Σ ‖x_Ω v − a‖²,
+// summed from the residuals so that it stays accurate near 0.
 func (c *Completion) Solve(grad, v, outer, x []float64, ridge float64) float64 {
-	r, loss := c.r, 0.0
-	clear(grad)
-	for k := range len(c.columns.Start) - 1 {
-		from, to := c.columns.Start[k], c.columns.Start[k+1]
-		index, a, v := c.columns.Index[from:to], c.columns.Value[from:to], v[k*r:][:r]
-		c.fit(v, x, index, a, ridge)
-		for e, i := range index {
-			residual := Dot(x[int(i)*r:][:r], v) - a[e]
-			axpy(grad[int(i)*r:][:r], residual, v)
-			loss += residual * residual
+	r, parts := c.r, len(c.first)-1
+	require(isMatrix(x, c.rows, r) && len(grad) == len(x), "Completion.Solve: grad and x are not rows x r")
+	require(isMatrix(v, c.first[parts], r), "Completion.Solve: v is not columns x r")
+	require(isMatrix(outer, r, r), "Completion.Solve: outer is not r x r")
+	require(ridge >= 0, "Completion.Solve: ridge is negative")
+
+	copyRows(c.x, c.stride, x, r, c.rows, r)
+	c.v, c.ridge = v, ridge
+	c.team.run(parts)
+	c.v = nil
+	total := c.results.sum()
+	copyRows(grad, r, total, c.stride, c.rows, r)
+	copy(outer, total[len(c.x):])
+	return total[len(total)-1]
+}
+
+func copyRows(dst []float64, dstStride int, src []float64, srcStride, rows, r int) {
+	for i := range rows {
+		copy(dst[i*dstStride:][:r], src[i*srcStride:])
+	}
+}
+
+func (c *Completion) solvePart(part, worker int) {
+	r, w := c.r, &c.fitters[worker]
+	from, to := c.first[part], c.first[part+1]
+	result := c.results.zeroed(part, len(c.x)+r*r+1)
+	grad, outer, v := result[:len(c.x)], result[len(c.x):][:r*r], c.v[from*r:to*r]
+	clear(v)
+
+	loss := 0.0
+	if plain() {
+		for k := from; k < to; k++ {
+			loss += c.solveColumn(&w.column, grad, k)
+		}
+	} else {
+		var hard []int32
+		loss, hard = c.batches[part].fit(w, grad, c.v, c.x, c.columns.Value, r, c.ridge)
+		for _, k := range hard {
+			loss += c.solveColumn(&w.column, grad, int(k))
 		}
 	}
 	Cross(outer, v, v, r, r)
-	return loss
+	result[len(result)-1] = loss
 }
 
-// fit solves one column through a one-sided Jacobi SVD of x_Ω.
-func (c *Completion) fit(v, x []float64, index []int32, a []float64, ridge float64) {
-	r, n, w, u := c.r, len(index), c.w, c.u
-	clear(u)
-	for j := range r {
-		u[j*r+j] = 1
-		for e, i := range index {
-			w[j*n+e] = x[int(i)*r+j]
-		}
+// solveColumn writes v for column k, adds to grad and returns the column's loss.
+func (c *Completion) solveColumn(w *column, grad []float64, k int) float64 {
+	index, a := c.columns.line(k)
+	v := c.v[k*c.r:][:c.r]
+	w.gather(c.x, c.stride, index, c.r)
+	if !w.fitNormal(v, a, c.ridge) {
+		w.fitSVD(v, a, c.ridge)
 	}
-	floor := 1e-26 * Dot(w[:n*r], w[:n*r])
-	for sweep, moved := 0, true; moved && sweep < 40; sweep++ {
-		moved = false
-		for i := range r {
-			for j := range i {
-				p, q := w[i*n:][:n], w[j*n:][:n]
-				pp, qq, pq := Dot(p, p), Dot(q, q), Dot(p, q)
-				if min(pp, qq) > 1e-6*floor && pq*pq > 1e-30*pp*qq {
-					z := (qq - pp) / (2 * pq)
-					t := math.Copysign(1, z) / (math.Abs(z) + math.Hypot(1, z))
-					rotate(p, q, t)
-					rotate(u[i*r:][:r], u[j*r:][:r], t)
-					moved = true
-				}
-			}
-		}
+	for e, i := range index {
+		axpy(grad[int(i)*c.stride:][:c.r], w.residual[e], v)
 	}
-	clear(v)
-	for j := range r {
-		p := w[j*n:][:n]
-		if pp := Dot(p, p); pp > floor {
-			axpy(v, Dot(p, a)/(pp+ridge), u[j*r:])
-		}
-	}
-}
-
-func rotate(p, q []float64, tangent float64) {
-	cos := 1 / math.Sqrt(1+tangent*tangent)
-	for i := range p {
-		p[i], q[i] = cos*(p[i]-tangent*q[i]), cos*(q[i]+tangent*p[i])
-	}
+	return dotPlain(w.residual, w.residual)
 }

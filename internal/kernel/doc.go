@@ -1,14 +1,13 @@
 // Package kernel holds the arithmetic that the solver spends its time in.
 //
 // Matrices are row-major and contiguous. Only a leading dst, or what a comment names, is written.
-// A slice of the wrong length is a programming error and panics.
+// A slice of the wrong length is a programming error and panics. Once their scratch has grown,
+// calls allocate nothing. The functions may be called concurrently; an object serves one
+// goroutine at a time.
+//
+// On a given [Path], results are the same to the last bit whatever the thread count and wherever
+// the slices lie in memory: work is cut into parts by the data alone, and parts are summed in order.
+//
+// Each vector kernel is written once, in the C header named after its Go file, and compiled for
+// AVX2 and for AVX-512 (see vector.h). Its plain Go twin serves other processors and the tests.
 package kernel
-
-// Path names the instruction set in use.
-func Path() string { return "plain" }
-
-func require(ok bool, message string) {
-	if !ok {
-		panic("kernel: " + message)
-	}
-}

@@ -1,0 +1,78 @@
+package kernel
+
+/*
+#cgo nocallback fit_scratch
+#cgo noescape fit_batches
+#cgo nocallback fit_batches
+#include "kernel.h"
+*/
+import "C"
+
+import (
+	"cmp"
+	"slices"
+	"unsafe"
+)
+
+// rowUnit is the multiple to which the rows of x and of the gradient are padded.
+const rowUnit = C.ROW_UNIT
+
+// batches arranges data columns for completion.h, which fits one in each lane of a vector. They
+// are sorted longest first, so that few lanes idle. Columns of at most r entries share a batch only
+// with others of the same length, as that is the size of their system.
+type batches struct {
+	lanes []C.struct_lane
+	index []int32 // the row indices of each batch, interleaved and padded with the zero row
+}
+
+// newBatches arranges the columns [from, to), leaving out the empty ones.
+func newBatches(columns Sparse, from, to, rows, r int) batches {
+	var sorted []C.struct_lane
+	for k := from; k < to; k++ {
+		if start, end := columns.Start[k], columns.Start[k+1]; start < end {
+			sorted = append(sorted, C.struct_lane{start: C.long(start), column: C.int32_t(k), length: C.int32_t(end - start)})
+		}
+	}
+	slices.SortStableFunc(sorted, func(a, b C.struct_lane) int { return cmp.Compare(b.length, a.length) })
+
+	var b batches
+	size := 0
+	for len(sorted) > 0 {
+		longest := int(sorted[0].length)
+		for range active.lanes {
+			lane := C.struct_lane{column: -1}
+			if len(sorted) > 0 && int(sorted[0].length) >= min(longest, r+1) {
+				lane, sorted = sorted[0], sorted[1:]
+			}
+			b.lanes = append(b.lanes, lane)
+		}
+		size += longest * active.lanes
+	}
+
+	b.index = make([]int32, 0, size)
+	for batch := range slices.Chunk(b.lanes, active.lanes) {
+		for e := range batch[0].length {
+			for _, lane := range batch {
+				row := int32(rows)
+				if e < lane.length {
+					row = columns.Index[int(lane.start)+int(e)]
+				}
+				b.index = append(b.index, row)
+			}
+		}
+	}
+	return b
+}
+
+// fit writes v for the columns that it can solve and adds them to grad. It returns their loss, and
+// the other columns, which last until w is next used.
+func (b batches) fit(w *fitter, grad, v, x, values []float64, r int, ridge float64) (float64, []int32) {
+	if len(b.lanes) == 0 {
+		return 0, nil
+	}
+	w.scratch = resized(w.scratch, active.lanes*int(C.fit_scratch(C.long(r), C.long(b.lanes[0].length))))
+	w.hard = slices.Grow(w.hard[:0], len(b.lanes)+1)[:len(b.lanes)+1]
+	loss := C.fit_batches(doubles(grad), doubles(v), int32s(w.hard), doubles(w.scratch), doubles(x), C.long(r),
+		C.double(ridge), unsafe.SliceData(b.lanes), C.long(len(b.lanes)), int32s(b.index), doubles(values))
+	return float64(loss), w.hard[:slices.Index(w.hard, -1)]
+}

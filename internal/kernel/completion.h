@@ -1,0 +1,186 @@
+// The least-squares fits of matrix completion, a batch of LANES data columns at a time.
+//
+// The rows x_Ω of a batch are gathered and transposed once, so that each lane holds one column's
+// problem. The normal equations, the residual and the gradient then all come from that copy.
+
+#include "normal.h"
+
+struct batch {
+	const struct lane *lanes;
+	const int32_t *index; // entry e of lane l at e·LANES + l
+	const double *values, *x;
+	double *grad, ridge;
+	long r, stride, length; // stride of x and grad; length of the longest column
+	mask solved;
+	vec *g, *v, *step, *y, *probe, *a, *residual, *z;
+};
+
+// Copies entries [from, from + n) of the columns to a, and their rows of x to z: entry e and column
+// c of x go to z[e·across + c·along]. Shorter columns are padded with zeros.
+INLINE void gather(struct batch *b, long from, long n, long across, long along) {
+	const double *x = b->x;
+	const int32_t *index = b->index + from * LANES;
+	vec *z = b->z, *a = b->a;
+	long stride = b->stride;
+	for (long e = 0; e < n; e++) {
+		const double *rows[LANES];
+		EACH(l, LANES) rows[l] = x + index[e * LANES + l] * stride;
+		for (long c = 0; c < stride; c += ROW_UNIT) {
+			vec columns[ROW_UNIT];
+			load_transposed(columns, rows, c);
+			EACH(k, ROW_UNIT) z[e * across + (c + k) * along] = columns[k];
+		}
+	}
+
+	const double *values[LANES];
+	EACH(l, LANES) values[l] = b->values + b->lanes[l].start + from;
+	long e = 0, shortest = min(b->lanes[LANES - 1].length - from, n);
+	for (; e + ROW_UNIT <= shortest; e += ROW_UNIT) load_transposed(a + e, values, e);
+	for (; e < n; e++) {
+		vec entries = {0};
+		EACH(l, LANES) entries[l] = from + e < b->lanes[l].length ? values[l][e] : 0;
+		a[e] = entries;
+	}
+}
+
+// Adds residual·vᵀ to the gradient for entries [from, from + n), and returns the squared residuals.
+INLINE vec scatter(struct batch *b, long from, long n) {
+	vec loss = {0}, *residual = b->residual;
+	for (long e = 0; e < n; e++) {
+		residual[e] = keep(residual[e], b->solved);
+		loss = madd(residual[e], residual[e], loss);
+	}
+	const int32_t *index = b->index + from * LANES;
+	long stride = b->stride;
+	for (long c = 0; c < stride; c += 4 * ROW_UNIT)
+		WITH_CONSTANT(UNITS, min((stride - c) / ROW_UNIT, 4), 4, {
+			double *grad = b->grad + c;
+			for (long l = 0; l < LANES; l++) {
+				__m256d v[4];
+				EACH(u, UNITS) {
+					const vec *part = b->v + c + u * ROW_UNIT;
+					v[u] = _mm256_setr_pd(part[0][l], part[1][l], part[2][l], part[3][l]);
+				}
+				for (long e = 0; e < n; e++) {
+					__m256d *row = (__m256d *)(grad + index[e * LANES + l] * stride);
+					__m256d weight = _mm256_set1_pd(residual[e][l]);
+					EACH(u, UNITS) row[u] = _mm256_fmadd_pd(weight, v[u], row[u]);
+				}
+			}
+		})
+	return loss;
+}
+
+// Factors g, notes which lanes can be solved, and reports whether any of those needs refinement.
+static KERNEL bool factor_batch(struct batch *b, long n) {
+	vec condition = factor(b->g, b->probe, n);
+	b->solved = (mask)(condition < GIVE_UP_ABOVE);
+	mask doubtful = b->solved & (mask)(condition > REFINE_ABOVE);
+	int64_t any = 0;
+	EACH(l, LANES) any |= doubtful[l];
+	return any;
+}
+
+// Returns the segment of x_Ω that starts at entry from. A sole segment is gathered only once.
+static KERNEL struct tall segment(struct batch *b, long from, bool first_pass) {
+	long n = min(b->length - from, SEGMENT);
+	if (first_pass || b->length > SEGMENT) gather(b, from, n, b->stride, 1);
+	return (struct tall){b->z, b->a, n, b->r, b->stride};
+}
+
+INLINE void find_residual(struct batch *b, struct tall t) {
+	for (long e = 0; e < t.rows; e++) b->residual[e] = -t.b[e];
+	add_times(b->residual, t, b->v);
+}
+
+// For columns of more than r entries: (x_Ωᵀx_Ω + ridge) v = x_Ωᵀa.
+INLINE vec fit_primal(struct batch *b) {
+	long r = b->r;
+	start_normal(b->g, b->v, r, b->ridge);
+	for (long e = 0; e < b->length; e += SEGMENT) add_normal(b->g, b->v, segment(b, e, true));
+	bool refine = factor_batch(b, r);
+	substitute(b->v, b->g, r);
+	if (refine) {
+		for (long c = 0; c < r; c++) b->step[c] = b->ridge * b->v[c];
+		for (long e = 0; e < b->length; e += SEGMENT) {
+			struct tall t = segment(b, e, false);
+			find_residual(b, t);
+			add_transposed_times(b->step, t, b->residual);
+		}
+		substitute(b->step, b->g, r);
+		for (long c = 0; c < r; c++) b->v[c] -= b->step[c];
+	}
+	for (long c = 0; c < r; c++) b->v[c] = keep(b->v[c], b->solved);
+
+	vec loss = {0};
+	for (long e = 0; e < b->length; e += SEGMENT) {
+		struct tall t = segment(b, e, false);
+		find_residual(b, t);
+		loss += scatter(b, e, t.rows);
+	}
+	return loss;
+}
+
+// For columns of n ≤ r entries each: (x_Ω x_Ωᵀ + ridge) y = a and v = x_Ωᵀy. The residual is then
+// -ridge·y, so without a ridge it is exactly 0, however large v is.
+INLINE vec fit_dual(struct batch *b) {
+	long r = b->r, n = b->length;
+	gather(b, 0, n, 1, n);
+	struct tall t = {b->z, b->v, r, n, n}; // Zᵀb is not wanted
+	for (long c = 0; c < r; c++) b->v[c] = splat(0);
+	start_normal(b->g, b->y, n, b->ridge);
+	add_normal(b->g, b->y, t);
+	bool refine = factor_batch(b, n);
+	for (long e = 0; e < n; e++) b->y[e] = b->a[e];
+	substitute(b->y, b->g, n);
+	add_times(b->v, t, b->y);
+	if (refine) {
+		for (long e = 0; e < n; e++) b->step[e] = b->ridge * b->y[e] - b->a[e];
+		add_transposed_times(b->step, t, b->v);
+		substitute(b->step, b->g, n);
+		for (long e = 0; e < n; e++) b->step[e] = -b->step[e], b->y[e] += b->step[e];
+		add_times(b->v, t, b->step);
+	}
+	for (long c = 0; c < r; c++) b->v[c] = keep(b->v[c], b->solved);
+
+	if (b->ridge == 0) return splat(0);
+	for (long e = 0; e < n; e++) b->residual[e] = -b->ridge * b->y[e];
+	return scatter(b, 0, n);
+}
+
+// Sorting by length leaves a batch's values scattered, which the processor cannot foresee.
+INLINE void prefetch_batch(const struct lane *lanes, const double *values) {
+	for (long l = 0; l < LANES; l++)
+		for (long e = 0; e < min(lanes[l].length, SEGMENT) + 7; e += 8)
+			__builtin_prefetch(values + lanes[l].start + e, 0, 2);
+}
+
+KERNEL double NAME(fit_batches)(double *grad, double *v, int32_t *hard, double *scratch, const double *x,
+                                long r, double ridge, const struct lane *lanes, long count,
+                                const int32_t *index, const double *values) {
+	struct batch b = {lanes, index, values, x, grad, ridge, r, round_up(r, ROW_UNIT)};
+	long entries = count ? min(lanes[0].length, r > SEGMENT ? r : SEGMENT) : 0;
+	b.g = (vec *)scratch;
+	b.v = b.g + r * r;
+	b.step = b.v + b.stride;
+	b.y = b.step + r;
+	b.probe = b.y + r;
+	b.a = b.probe + r;
+	b.residual = b.a + entries;
+	b.z = b.residual + entries;
+	for (long c = r; c < b.stride; c++) b.v[c] = splat(0);
+
+	vec loss = {0};
+	for (; count > 0; count -= LANES, b.lanes += LANES, b.index += b.length * LANES) {
+		if (count > LANES) prefetch_batch(b.lanes + LANES, values);
+		b.length = b.lanes[0].length;
+		loss += b.length > r ? fit_primal(&b) : fit_dual(&b);
+		for (long l = 0; l < LANES && b.lanes[l].column >= 0; l++) {
+			double *to = v + b.lanes[l].column * r;
+			for (long c = 0; c < r; c++) to[c] = b.v[c][l];
+			if (!b.solved[l]) *hard++ = b.lanes[l].column;
+		}
+	}
+	*hard = -1;
+	return sum_pair(loss, loss)[0];
+}

@@ -1,0 +1,121 @@
+// The vector kernels as Go sees them. Each contract is stated here; sizes are checked in Go.
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+extern struct features {
+	bool avx512, vnni;
+} features;
+
+// DISPATCH defines name, which calls name_avx512 if the feature is on and name_avx2 otherwise.
+#ifdef __x86_64__
+#define DISPATCH(feature, type, name, parameters, arguments) \
+	type name##_avx2 parameters, name##_avx512 parameters; \
+	static inline type name parameters { \
+		return features.feature ? name##_avx512 arguments : name##_avx2 arguments; \
+	}
+#else
+#define DISPATCH(feature, type, name, parameters, arguments) \
+	static inline type name parameters { abort(); }
+#endif
+
+// Thin matrices: thin.h
+
+DISPATCH(avx512, double, dot, (const double *a, const double *b, long n), (a, b, n))
+
+// dst = the weighted sum of the first count terms. They come one by one because cgo forbids passing
+// an array of Go pointers.
+enum { MOST_TERMS = 6 };
+DISPATCH(avx512, void, combine,
+         (double *dst, long n, const double *weights, long count, const double *a, const double *b,
+          const double *c, const double *d, const double *e, const double *f),
+         (dst, n, weights, count, a, b, c, d, e, f))
+
+// dst += aᵀb
+DISPATCH(avx512, void, add_cross,
+         (double *dst, const double *a, const double *b, long d, long p, long q), (dst, a, b, d, p, q))
+
+// dst = base + alpha·a·m, where a null base is zero.
+DISPATCH(avx512, void, mul_add,
+         (double *dst, const double *base, double alpha, const double *a, const double *m, long d,
+          long p, long q),
+         (dst, base, alpha, a, m, d, p, q))
+
+// A large matrix times a thin one: panel.h. The thin operands are packed, which takes packed_size
+// values on a cache line. A range of rows or columns starts at a multiple of BLOCK.
+
+enum { BLOCK = 8 };
+DISPATCH(avx512, long, packed_size, (long d, long r), (d, r))
+DISPATCH(avx512, void, pack, (double *packed, const double *x, long d, long r), (packed, x, d, r))
+DISPATCH(avx512, void, unpack, (double *x, const double *packed, long d, long r), (x, packed, d, r))
+
+// y += (L + Lᵀ) x, where L is rows [from, to) of a triangle stored as symmetric.go describes.
+DISPATCH(avx512, void, add_symmetric,
+         (double *y, const double *triangle, const double *x, long d, long r, long from, long to),
+         (y, triangle, x, d, r, from, to))
+
+// y += A x, with rows [from, to) of A (n x d).
+DISPATCH(avx512, void, add_dense,
+         (double *y, const double *a, const double *x, long n, long d, long r, long from, long to),
+         (y, a, x, n, d, r, from, to))
+
+// z += Aᵀ y, with columns [from, to) of A (n x d).
+DISPATCH(avx512, void, add_dense_transposed,
+         (double *z, const double *a, const double *y, long n, long d, long r, long from, long to),
+         (z, a, y, n, d, r, from, to))
+
+// The Gram matrix of n x d bytes: gram.h. Up to BYTE_ROWS rows keep its sums within 32 bits.
+
+enum { BYTE_ROWS = 1024, BYTE_TILE = 16 };
+
+// Packs the rows into byte_words(n, d) words on a cache line, and adds their column sums to sums,
+// which is padded to a multiple of BYTE_TILE.
+DISPATCH(vnni, long, byte_words, (long n, long d), (n, d))
+DISPATCH(vnni, void, pack_bytes, (int32_t *words, int32_t *sums, const uint8_t *rows, long n, long d),
+         (words, sums, rows, n, d))
+
+// Adds rows [from, to) of the lower triangle to c, and some entries above it. from, to and stride
+// are multiples of BYTE_TILE, and sums belongs to these n rows alone.
+DISPATCH(vnni, void, add_byte_band,
+         (double *c, long stride, const int32_t *words, const int32_t *sums, long n, long from, long to),
+         (c, stride, words, sums, n, from, to))
+
+// Sparse products: sparse.h
+
+// dst = A x, or dst += Aᵀ x if transposed. Returns false at an index outside [0, d).
+DISPATCH(avx512, bool, sparse_product,
+         (double *dst, const long *start, const int32_t *index, const double *value, const double *x,
+          long lines, long d, long r, bool transposed),
+         (dst, start, index, value, x, lines, d, r, transposed))
+
+// Matrix completion: completion.h
+
+// A lane is a data column's place in a batch (see batch.go). An unused lane has column -1.
+struct lane {
+	long start; // of its values
+	int32_t column, length;
+};
+
+// Limits on the estimated condition number of a column's normal equations. Above the first, a step
+// of iterative refinement wins back the digits lost by squaring x_Ω; above the second it cannot.
+#define REFINE_ABOVE 1e3
+#define GIVE_UP_ABOVE 1e11
+
+// Rows of x and grad are padded to a multiple of ROW_UNIT, and a zero row follows the last.
+// SEGMENT entries of each column are gathered at a time, or r if that is more.
+enum { ROW_UNIT = 4, SEGMENT = 96 };
+
+// The number of vectors of scratch that fit_batches needs, given the longest column.
+static inline long fit_scratch(long r, long longest) {
+	long segment = r > SEGMENT ? r : SEGMENT, entries = longest < segment ? longest : segment;
+	return (entries + 1) * (r + ROW_UNIT + 2) + r * (r + 6) + 2 * ROW_UNIT;
+}
+
+// Fits the columns of count lanes: writes their v, adds to grad and returns their loss. Columns that
+// are too ill-conditioned are left out and listed in hard, followed by -1.
+DISPATCH(avx512, double, fit_batches,
+         (double *grad, double *v, int32_t *hard, double *scratch, const double *x, long r, double ridge,
+          const struct lane *lanes, long count, const int32_t *index, const double *values),
+         (grad, v, hard, scratch, x, r, ridge, lanes, count, index, values))

@@ -1,0 +1,112 @@
+package kernel
+
+// #include "kernel.h"
+import "C"
+
+import "math"
+
+// A column is one least-squares problem of the completion, with scratch to solve it in plain Go.
+//
+// It works on the shorter side of x_Ω (n x r). If n > r, the lines of z are the columns of x_Ω;
+// otherwise the problem is dual, and they are its rows.
+type column struct {
+	dual          bool
+	lines, length int
+	z             []float64 // lines x length
+	g             []float64 // lines x lines
+	y, step       []float64 // lines
+	residual      []float64 // x_Ω v − a, after a fit
+}
+
+func (c *column) gather(x []float64, stride int, index []int32, r int) {
+	n := len(index)
+	c.dual, c.lines, c.length = n <= r, min(n, r), max(n, r)
+	c.z, c.g, c.residual = resized(c.z, n*r), resized(c.g, c.lines*c.lines), resized(c.residual, n)
+	c.y, c.step = resized(c.y, c.lines), resized(c.step, c.lines)
+	across, along := 1, n
+	if c.dual {
+		across, along = r, 1
+	}
+	for e, i := range index {
+		for j, v := range x[int(i)*stride:][:r] {
+			c.z[e*across+j*along] = v
+		}
+	}
+}
+
+func (c *column) line(i int) []float64 { return c.z[i*c.length:][:c.length] }
+
+// fitNormal solves the normal equations, or reports that they are too ill-conditioned. Starting
+// from v = 0, the first pass is the solution and a second refines it.
+func (c *column) fitNormal(v, a []float64, ridge float64) bool {
+	condition := c.factor(ridge)
+	if !(condition < C.GIVE_UP_ABOVE) {
+		return false
+	}
+	clear(v)
+	clear(c.y)
+	for e := range a {
+		c.residual[e] = -a[e]
+	}
+	c.improve(v, a, ridge)
+	if condition > C.REFINE_ABOVE {
+		c.improve(v, a, ridge)
+	}
+	return true
+}
+
+// improve takes a Newton step on (z zᵀ + ridge) y = z a with v = y, or in the dual on
+// (z zᵀ + ridge) y = a with v = zᵀy. There the residual is −ridge·y: exactly 0 without a ridge.
+func (c *column) improve(v, a []float64, ridge float64) {
+	for i, y := range c.y {
+		if c.dual {
+			c.step[i] = ridge*y + dotPlain(c.line(i), v) - a[i]
+		} else {
+			c.step[i] = ridge*y + dotPlain(c.line(i), c.residual)
+		}
+	}
+	c.substitute(c.step)
+	for i, step := range c.step {
+		c.y[i] -= step
+		if c.dual {
+			axpy(v, -step, c.line(i))
+			c.residual[i] = -ridge * c.y[i]
+		} else {
+			v[i] = c.y[i]
+			axpy(c.residual, -step, c.line(i))
+		}
+	}
+}
+
+// factor sets g to the Cholesky factor L of z zᵀ + ridge, and returns an estimate of that matrix's
+// condition number: NaN or infinite if a pivot is not positive.
+//
+// Pivots alone can hide a singular matrix. As in LINPACK, the estimate solves L probe = ±1 with each
+// sign chosen to make the probe grow.
+func (c *column) factor(ridge float64) float64 {
+	n, probe, trace := c.lines, c.step, 0.0
+	for i := range n {
+		row := c.g[i*n:][:i+1]
+		for j := range i {
+			row[j] = (dotPlain(c.line(i), c.line(j)) - dotPlain(row[:j], c.g[j*n:])) / c.g[j*n+j]
+		}
+		diagonal := dotPlain(c.line(i), c.line(i)) + ridge
+		trace += diagonal
+		row[i] = math.Sqrt(diagonal - dotPlain(row[:i], row))
+		sum := dotPlain(row[:i], probe)
+		probe[i] = -(sum + math.Copysign(1, sum)) / row[i]
+	}
+	return dotPlain(probe, probe) * trace / float64(max(n, 1))
+}
+
+// substitute overwrites h with (L Lᵀ)⁻¹h.
+func (c *column) substitute(h []float64) {
+	n := c.lines
+	for i := range n {
+		h[i] = (h[i] - dotPlain(h[:i], c.g[i*n:])) / c.g[i*n+i]
+	}
+	for i := n - 1; i >= 0; i-- {
+		h[i] /= c.g[i*n+i]
+		axpy(h[:i], -h[i], c.g[i*n:])
+	}
+}

@@ -1,0 +1,128 @@
+// A large matrix times a thin one, a panel of 4 rows at a time.
+//
+// Vectors run along the rows of the large matrix, so no lane is wasted whatever r is. For that the
+// thin matrix is packed: its columns in groups of PANEL_COLUMNS, and within a group each LANES rows
+// transposed, so that a panel reads one stream. Rows are padded with zeros to a multiple of BLOCK.
+
+enum { PANEL_ROWS = 4 };
+
+// The place of entry (i, c) in a packed matrix of d rows.
+static inline long packed_at(unsigned long i, unsigned long c, long d) {
+	long group = c / PANEL_COLUMNS * round_up(d, BLOCK) + i / LANES * LANES;
+	return group * PANEL_COLUMNS + c % PANEL_COLUMNS * LANES + i % LANES;
+}
+
+KERNEL long NAME(packed_size)(long d, long r) { return round_up(d, BLOCK) * round_up(r, PANEL_COLUMNS); }
+
+KERNEL void NAME(pack)(double *packed, const double *x, long d, long r) {
+	for (long i = 0; i < round_up(d, BLOCK); i += LANES)
+		for (long c = 0; c < r; c++) {
+			double *to = packed + packed_at(i, c, d);
+			EACH(l, LANES) to[l] = i + l < d ? x[(i + l) * r + c] : 0;
+		}
+}
+
+KERNEL void NAME(unpack)(double *x, const double *packed, long d, long r) {
+	for (long i = 0; i < d; i += LANES)
+		for (long c = 0; c < r; c++) {
+			const double *from = packed + packed_at(i, c, d);
+			EACH(l, LANES) if (i + l < d) x[(i + l) * r + c] = from[l];
+		}
+}
+
+// A panel P takes part in either or both of two products with one group of packed columns:
+// FORWARD is left_sum += P·right, and BACKWARD is right_sum += Pᵀ·left.
+enum { FORWARD = 1, BACKWARD = 2 };
+struct panel {
+	const double *rows[PANEL_ROWS];
+	const double *left, *right; // left starts at the panel's first row, right at column 0
+	double *left_sum, *right_sum;
+	long ahead; // how far on lies the panel to prefetch
+};
+
+INLINE void panel_step(struct panel p, vec sum[][PANEL_COLUMNS], long j, int width, int columns, int products) {
+	vec a[PANEL_ROWS];
+	EACH(m, PANEL_ROWS) {
+		a[m] = width == LANES ? load(p.rows[m] + j) : load_first(p.rows[m] + j, width);
+		__builtin_prefetch(p.rows[m] + j + p.ahead);
+	}
+	EACH(c, columns) {
+		long at = j * PANEL_COLUMNS + c * LANES;
+		if (products & FORWARD) {
+			vec right = load(p.right + at);
+			EACH(m, PANEL_ROWS) sum[m][c] = madd(a[m], right, sum[m][c]);
+		}
+		if (products & BACKWARD) {
+			vec total = load(p.right_sum + at);
+			EACH(m, PANEL_ROWS) total = madd(a[m], splat(p.left[c * LANES + m]), total);
+			store(p.right_sum + at, total);
+		}
+	}
+}
+
+INLINE void panel_tile(struct panel p, long from, long to, int columns, int products) {
+	vec sum[PANEL_ROWS][PANEL_COLUMNS];
+	EACH(m, PANEL_ROWS) EACH(c, columns) sum[m][c] = splat(0);
+	for (; from + LANES <= to; from += LANES) panel_step(p, sum, from, LANES, columns, products);
+	if (from < to) panel_step(p, sum, from, to - from, columns, products);
+	if (products & FORWARD)
+		EACH(c, columns) EACH(pair, PANEL_ROWS / 2)
+			*(__m128d *)(p.left_sum + c * LANES + 2 * pair) += sum_pair(sum[2 * pair][c], sum[2 * pair + 1][c]);
+}
+
+// Multiplies columns [from, to) of a panel by a group that has the given columns left.
+INLINE void multiply_panel(struct panel p, long from, long to, long columns, int products) {
+	WITH_CONSTANT(COLUMNS, min(columns, PANEL_COLUMNS), PANEL_COLUMNS, panel_tile(p, from, to, COLUMNS, products))
+}
+
+// Both products at once read the triangle once, for two multiplications an entry and column.
+KERNEL void NAME(add_symmetric)(double *y, const double *triangle, const double *x, long d, long r,
+                                long from, long to) {
+	for (long band = from; band < to; band += BLOCK) {
+		long length = band + BLOCK;
+		const double *rows = triangle + band * length / 2;
+		for (long c = 0; c < r; c += PANEL_COLUMNS)
+			for (long i = 0; i < BLOCK && band + i < d; i += PANEL_ROWS) {
+				long left = packed_at(band + i, c, d), right = packed_at(0, c, d);
+				struct panel p = {{0}, x + left, x + right, y + left, y + right, PANEL_ROWS * length};
+				EACH(m, PANEL_ROWS) p.rows[m] = rows + (i + m) * length;
+				multiply_panel(p, 0, length, r - c, FORWARD | BACKWARD);
+			}
+	}
+}
+
+// A dense matrix is cut into tiles, so that the thin operand's share stays in cache however long
+// the rows are.
+enum { DENSE_ROWS = 32, DENSE_COLUMNS = 2048 };
+
+// Multiplies rows [top, bottom) and columns [from, to) of a, adding to sum.
+INLINE void multiply_dense(double *sum, const double *a, const double *thin, long n, long d, long r,
+                           long top, long bottom, long from, long to, int product) {
+	for (; top < bottom; top += DENSE_ROWS)
+		for (long j = from; j < to; j += DENSE_COLUMNS)
+			for (long c = 0; c < r; c += PANEL_COLUMNS)
+				for (long i = top; i < min(top + DENSE_ROWS, bottom); i += PANEL_ROWS) {
+					long left = packed_at(i, c, n), right = packed_at(0, c, d);
+					struct panel p = {.ahead = PANEL_ROWS * d};
+					if (product == FORWARD)
+						p.left_sum = sum + left, p.right = thin + right;
+					else
+						p.right_sum = sum + right, p.left = thin + left;
+					// A short last panel repeats a row, which meets the padding of the packed operand.
+					EACH(m, PANEL_ROWS) p.rows[m] = a + min(i + m, n - 1) * d;
+					multiply_panel(p, j, min(j + DENSE_COLUMNS, to), r - c, product);
+				}
+}
+
+KERNEL void NAME(add_dense)(double *y, const double *a, const double *x, long n, long d, long r,
+                            long from, long to) {
+	multiply_dense(y, a, x, n, d, r, from, to, 0, d, FORWARD);
+	if (to == n)
+		for (long i = n; i % PANEL_ROWS; i++)
+			for (long c = 0; c < r; c++) y[packed_at(i, c, n)] = 0;
+}
+
+KERNEL void NAME(add_dense_transposed)(double *z, const double *a, const double *y, long n, long d, long r,
+                                       long from, long to) {
+	multiply_dense(z, a, y, n, d, r, 0, n, from, to, BACKWARD);
+}

@@ -1,0 +1,42 @@
+// What the kernels share. avx2_amd64.c and avx512_amd64.c each define a vector type, a few operations
+// on it and tile sizes that fit their registers, and then include the kernels.
+//
+// A tile is an INLINE function whose sizes are constants where it is called. Its EACH loops then
+// unroll fully, and its arrays live in registers.
+#pragma once
+
+#include <immintrin.h>
+#include <string.h>
+
+#include "kernel.h"
+
+#define KERNEL __attribute__((target(TARGET)))
+#define INLINE static inline __attribute__((always_inline)) KERNEL
+
+#ifdef __clang__
+#define EACH(i, n) _Pragma("clang loop unroll(full)") for (int i = 0, i##_end = (n); i < i##_end; i++)
+#else
+#define EACH(i, n) _Pragma("GCC unroll 8") for (int i = 0, i##_end = (n); i < i##_end; i++)
+#endif
+
+// Runs the statement with the constant N equal to n, where 1 ≤ n ≤ most ≤ 6.
+#define WITH_CONSTANT(N, n, most, ...) \
+	switch (n) { \
+		CONSTANT_CASE(N, 1, most, __VA_ARGS__) \
+		CONSTANT_CASE(N, 2, most, __VA_ARGS__) \
+		CONSTANT_CASE(N, 3, most, __VA_ARGS__) \
+		CONSTANT_CASE(N, 4, most, __VA_ARGS__) \
+		CONSTANT_CASE(N, 5, most, __VA_ARGS__) \
+		CONSTANT_CASE(N, 6, most, __VA_ARGS__) \
+	}
+#define CONSTANT_CASE(N, value, most, ...) \
+	case value: \
+		if (value <= most) { \
+			enum { N = value }; \
+			__VA_ARGS__; \
+		} \
+		break;
+
+static inline long min(long a, long b) { return a < b ? a : b; }
+static inline long ceil_div(long n, long unit) { return (n + unit - 1) / unit; }
+static inline long round_up(long n, long unit) { return ceil_div(n, unit) * unit; }
