@@ -15,10 +15,25 @@ func (t *Table) BlockRows(size int) int {
 // ReadFloats reads a range of an array or of text. For each block of whole
 // rows it asks room for that many values, fills them, and hands them to each.
 func (t *Table) ReadFloats(r Range, room func(n int) []float64, each func([]float64) error) error {
+	if t.Array != nil {
+		return t.readArray(r, false, room, each)
+	}
 	if r.Count == 0 {
 		return nil
 	}
-	reader, err := t.openArray(r.First, r.Columns, false)
+	s, err := t.seek(r.First)
+	if err != nil {
+		return err
+	}
+	defer s.in.close()
+	return inBlocks(r, t.BlockRows(8), room, func(block []float64) error { return s.floats(block, r.Columns) }, each)
+}
+
+func (t *Table) readArray(r Range, mayBeMissing bool, room func(n int) []float64, each func([]float64) error) error {
+	if r.Count == 0 {
+		return nil
+	}
+	reader, err := t.openArray(r.First, r.Columns, mayBeMissing)
 	if err != nil {
 		return err
 	}

@@ -19,14 +19,13 @@ const maxSide = 1<<31 - 1
 
 // Options settle what the content of a text file leaves open. "" means auto.
 type Options struct {
-	Header    string // auto, yes or no
-	Delimiter string // comma, tab, semicolon, space, "::" or any one character
+	Header    string // yes or no
+	Delimiter string // comma, tab, semicolon, space, or the characters themselves
 	Decimal   string // point or comma
 	Encoding  string // a name such as windows-1251 or shift_jis
 }
 
-// Table describes a file. It is plain data, so that one agent can inspect the
-// file for all. At most one of Array, Text and Market is set; none if the file is empty.
+// Table describes a file. It is plain data, so that one agent can inspect the file for all.
 type Table struct {
 	Path       string
 	Format     string // in words, for the user
@@ -35,8 +34,26 @@ type Table struct {
 	Names      []string // of the columns, or nil
 	Notices    []string
 
-	Array *Array
+	// LeftOut gives, for each column that holds no data, the reason.
+	LeftOut map[int]Reason
+
+	Array  *Array  // for .npy and IDX
+	Text   *Text   // for all other files
+	Market *Market // for Matrix Market, beside Text
+	Layout *Layout // once ChooseLayout has run
+
+	profile []tally // of the first rows of text; known only to the agent that inspected
 }
+
+// Reason says why a column is not data.
+type Reason string
+
+// The reasons, as they are told to the user.
+const (
+	Index  Reason = "an index"
+	Labels Reason = "text"
+	Blank  Reason = "empty"
+)
 
 // Inspect finds the format and the shape of a file, by its content.
 func Inspect(path string, options Options) (*Table, error) {
@@ -51,7 +68,7 @@ func Inspect(path string, options Options) (*Table, error) {
 	}
 	defer in.close()
 	content := bufio.NewReader(in)
-	head, err := content.Peek(8)
+	head, err := content.Peek(512)
 	switch {
 	case err != nil && err != io.EOF:
 	case bytes.HasPrefix(head, []byte(npyMagic)):
@@ -59,7 +76,7 @@ func Inspect(path string, options Options) (*Table, error) {
 	case isIDX(head):
 		err = t.inspectIDX(content, size)
 	default:
-		err = t.errorf("text is not read yet")
+		err = t.inspectText(head, options)
 	}
 	if err != nil {
 		return nil, err
@@ -71,7 +88,15 @@ func Inspect(path string, options Options) (*Table, error) {
 }
 
 // Seekable tells whether a range of rows can be read without reading all before it.
-func (t *Table) Seekable() bool { return !t.Gzip }
+func (t *Table) Seekable() bool { return !t.Gzip && (t.Text == nil || t.Text.Encoding == "") }
+
+// Records is the number of pieces that ReadEntries can take a range of.
+func (t *Table) Records() int {
+	if t.Text != nil {
+		return t.Text.Records
+	}
+	return t.Rows
+}
 
 // errorf returns a bad-input error that begins with the file's name.
 func (t *Table) errorf(format string, args ...any) error {
@@ -89,4 +114,20 @@ func List(items []string) string {
 		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
 	}
 	return strings.Join(items, ", ")
+}
+
+// Count returns "1 line" or "2 lines".
+func Count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", n, many)
+}
+
+// quote shows a piece of a file in a message, briefly and without control characters.
+func quote[T string | []byte](text T) string {
+	if len(text) > 60 {
+		return fmt.Sprintf("%.50q...", string(text))
+	}
+	return fmt.Sprintf("%q", string(text))
 }

@@ -30,28 +30,24 @@ func readDense[T any](f *files, columns []int, read reader[T], add func([]T)) er
 		d.finish()
 		return err
 	}
-	var one [1]T
-	size := len(datafile.Memory(one[:]))
-	block := make([]T, min(count, f.mine.BlockRows(size))*len(columns))
-	filled := 0
-	for {
-		// Messages are no longer than a block, and short ones are joined.
-		message := f.Receive(0, datafile.Memory(block[filled:]))
-		if len(message) == 0 {
-			break
-		}
-		for len(message) > 0 {
-			n := copy(datafile.Memory(block[filled:]), message)
-			if message, filled = message[n:], filled+n/size; filled == len(block) {
-				add(block)
-				filled = 0
-			}
-		}
-	}
-	if filled > 0 {
-		add(block[:filled])
-	}
+	receiveRows(f, count, len(columns), add)
 	return nil
+}
+
+// receiveRows takes rows from the dealer, joining short messages into blocks.
+func receiveRows[T any](f *files, rows, cols int, add func([]T)) {
+	size := len(datafile.Memory(make([]T, 1)))
+	longest := min(rows, f.mine.BlockRows(size)) * cols
+	block, filled := make([]T, 2*longest), 0
+	for more := true; more; {
+		room := datafile.Memory(block[filled:])
+		received := copy(room, f.Receive(0, room))
+		filled, more = filled+received/size, received > 0
+		if filled > 0 && (!more || 2*filled >= longest) {
+			add(block[:filled])
+			filled = 0
+		}
+	}
 }
 
 // dealer sends the rows of consecutive blocks to their owners. An empty message

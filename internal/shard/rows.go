@@ -1,7 +1,6 @@
 package shard
 
 import (
-	"fmt"
 	"hash/crc32"
 
 	"dprg-mpi/comm"
@@ -47,6 +46,11 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 		return Report{}, err
 	}
 	shape := f.shape(report.Cols)
+	if src.Shuffle {
+		if err := datafile.CheckMemory("shuffling "+src.Path, 4*float64(shape.TotalRows)); err != nil {
+			return Report{}, err
+		}
+	}
 	report.Rows, report.Entries = shape.TotalRows, shape.TotalRows*shape.Cols
 	sink, err := open(shape)
 	if err != nil {
@@ -55,8 +59,13 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 	t.Sync()
 
 	var sum checksum
-	switch shape.Kind {
-	case Bytes:
+	var sparse compressed
+	switch {
+	case f.mine.Market != nil:
+		sparse, err = f.readMarket(columns, shape.Rows)
+	case f.mine.Rows == 0:
+		sparse.start = []int{0}
+	case shape.Kind == Bytes:
 		err = readDense(f, columns, f.mine.ReadBytes, summed(&sum, sink.AddBytes))
 	default:
 		err = readDense(f, columns, f.mine.ReadFloats, summed(&sum, sink.AddFloats))
@@ -64,9 +73,21 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 	if err != nil {
 		return Report{}, err
 	}
+	if shape.Kind == Sparse {
+		sparse.addTo(&sum)
+		sink.SetSparse(sparse.start, sparse.index, sparse.value)
+	} else {
+		sparse.expand(shape.Cols, f.mine.BlockRows(8), summed(&sum, sink.AddFloats))
+	}
 	t.Sync()
+	if shape.Kind == Sparse {
+		report.Entries = total(t, len(sparse.value))
+	}
+	if report.Duplicates = total(t, sparse.duplicates); report.Duplicates > 0 {
+		report.noticef("%s: values for one place were summed", datafile.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
+	}
 	report.Checksum = sum.with(shape.Rows)
-	report.Summary += fmt.Sprintf(", %d rows x %d columns, %d entries", report.Rows, report.Cols, report.Entries)
+	report.summarize()
 	return report, nil
 }
 
@@ -78,6 +99,8 @@ func (f *files) shape(cols int) Shape {
 		kind, scale := Floats, 0.0
 		if table.Array != nil && table.Array.Scale != 0 {
 			kind, scale = Bytes, table.Array.Scale
+		} else if table.Market != nil && !table.Market.Dense {
+			kind = Sparse
 		}
 		if k > 0 && (kind != s.Kind || scale != s.Scale) {
 			kind, scale = Floats, 0

@@ -59,13 +59,18 @@ func (r *Report) noticef(format string, args ...any) {
 	r.Notices = append(r.Notices, fmt.Sprintf(format, args...))
 }
 
+func (r *Report) summarize() {
+	r.Summary += fmt.Sprintf(", %s x %s, %s", datafile.Count(r.Rows, "row", "rows"),
+		datafile.Count(r.Cols, "column", "columns"), datafile.Count(r.Entries, "entry", "entries"))
+}
+
 // files is a source after inspection.
 type files struct {
 	Source
 	comm.Transport
 	private bool              // whether every agent has a file of its own
 	mine    *datafile.Table   // the file that this agent reads
-	all     []*datafile.Table // the shared file, or every agent's, to be described but not read
+	all     []*datafile.Table // the shared file, or every agent's
 }
 
 // inspect has each file inspected by one agent, and tells all what was found.
@@ -87,7 +92,7 @@ func inspect(t comm.Transport, src Source, look func(string, datafile.Options) (
 	t.Sync()
 	f.all = slices.Concat(allGather(t, found)...)
 	if f.mine = f.all[0]; f.private {
-		f.mine = found[0]
+		f.mine = f.all[t.Rank()]
 	}
 	if len(f.filled()) == 0 {
 		return nil, fault.Input("%s: holds no data", src.Path)

@@ -32,3 +32,21 @@ func (f *files) split(items int) func(item int) int {
 	rand.New(rand.NewPCG(f.Seed, 0)).Shuffle(items, func(i, j int) { owners[i], owners[j] = owners[j], owners[i] })
 	return func(item int) int { return int(owners[item]) }
 }
+
+// localNumbers returns the place of each item among those of its owner.
+func localNumbers(items, agents int, owner func(item int) int) []int32 {
+	local, counts := make([]int32, items), make([]int32, agents)
+	for item := range local {
+		local[item] = counts[owner(item)]
+		counts[owner(item)]++
+	}
+	return local
+}
+
+// piece returns the records of its file that this agent parses.
+func (f *files) piece() (first, count int) {
+	if f.private {
+		return 0, f.mine.Records()
+	}
+	return part(f.mine.Records(), f.Size(), f.Rank())
+}
