@@ -163,7 +163,7 @@ func (p *piler) matrix(first, count int) error {
 			return addRow(p.rows.ofInteger(l.FirstRow+row), values)
 		})
 	}
-	values := make([]float64, len(l.Columns))
+	values, position := make([]float64, len(l.Columns)), 0
 	return p.eachRecord(first, count, func(s *scanner) (err error) {
 		for k, col := range l.Columns {
 			if values[k], err = s.number(col, true); err != nil {
@@ -171,8 +171,11 @@ func (p *piler) matrix(first, count int) error {
 			}
 		}
 		if l.Labels < 0 {
-			// A row with no values is skipped, but keeps its place in the numbering.
-			return addRow(p.rows.ofInteger(l.FirstRow+s.start.Record+s.start.Gaps), values)
+			// A row without values is no record, but it keeps its id.
+			for ; position < s.start.Record+s.start.Gaps; position++ {
+				p.rows.ofInteger(l.FirstRow + position)
+			}
+			return addRow(p.rows.ofInteger(l.FirstRow+position), values)
 		}
 		if err := s.checkIDs([]int{l.Labels}); err != nil {
 			return err

@@ -123,7 +123,7 @@ func (h heading) aligned(r record) [][]byte {
 	below := h.records[min(r.end.Record, len(h.records)-1):]
 	quoted := r.raw[0] == '"' && below[0].raw[0] == '"'
 	plain := h.Cols > 2 && r.end.Line == below[0].start.Line && below[0].numbers() > 0 &&
-		(h.columns[0].numbers() == 0 || h.Text.Delimiter != " " && sequenceOf(firstColumn(below)).isIndex())
+		(h.columns[0].numbers() == 0 || sequenceOf(firstColumn(below)).isIndex())
 	if quoted || plain {
 		return append([][]byte{nil}, r.fields...)
 	}
@@ -133,11 +133,11 @@ func (h heading) aligned(r record) [][]byte {
 // overNumbers counts the words and the numbers that stand above columns of numbers.
 func (h heading) overNumbers(fields [][]byte) (words, numbers int) {
 	for k, field := range fields {
-		if class := classify(field); h.columns[k][word] > h.columns[k].numbers() {
-			continue
-		} else if class == word {
+		switch class := classify(field); {
+		case h.columns[k][word] > h.columns[k].numbers():
+		case class == word:
 			words++
-		} else if class.isNumber() {
+		case class.isNumber():
 			numbers++
 		}
 	}
@@ -161,31 +161,52 @@ func (h heading) looksLikeNames(k int) (bool, error) {
 	if words, numbers := h.overNumbers(r.fields); words > 1 && words >= numbers {
 		return true, nil
 	}
-	rest, left := sequenceOf(r.fields[1:]), sequenceOf(firstColumn(below))
-	// unlike is whether the rows below are of another kind than this one.
-	unlike := !slices.ContainsFunc(below, func(b record) bool { return sequenceOf(b.fields[1:]).rising }) &&
-		(h.Cols > 7 || rest.counting && h.Cols > 2 && len(below) > 2 &&
-			!slices.ContainsFunc(below, func(b record) bool { return b.tally[fraction]+b.tally[missing] == 0 }))
+	corner, top, left := r.fields[0], sequenceOf(r.fields[1:]), sequenceOf(firstColumn(below))
 	labelled := h.columns[0][word] > h.columns[0].numbers()
-	switch corner := r.fields[0]; {
-	case len(corner) == 0 && r.tally[missing] == 1 && h.columns[0][missing] == 0:
-		if labelled && rest.rising || left.isIndex() && (rest.rising || len(below) > 2) || rest.isIndex() && rest.first == 0 || rest.rising && unlike {
+	// Rising integers are names if the rows below do not rise, and chance is no explanation.
+	rare := top.rising && count(below, func(b record) bool { return sequenceOf(b.fields[1:]).rising }) <= len(below)/10
+	unlike := len(below) > 2 && 2*count(below, func(b record) bool { return b.tally[fraction]+b.tally[missing] > 0 }) > len(below)
+	doubtful := false
+	switch {
+	case rare && h.Cols > 7 && (r.classes[0] != integer || sequenceOf(r.fields).counting) && r.classes[0] != fraction:
+		return true, nil
+
+	case len(corner) == 0 && r.tally[missing] == 1 && h.columns[0][missing] == 0: // above an index
+		if top.isIndex() && top.first == 0 || left.isIndex() && len(below) > 2 ||
+			top.rising && (labelled || left.isIndex() || left.rising && len(below) > 7) {
 			return true, nil
 		}
-		if labelled || left.rising && rest.rising {
+		if labelled || left.rising && top.rising {
 			return false, h.errorf("line %d may hold column names, or data with a missing value; say which with --header yes or --header no", r.start.Line+1)
 		}
-	case r.classes[0] == word && (idName.Match(corner) && len(corner) > 1 && r.tally[word] == 1 || rest.rising && (unlike || !labelled && h.Cols > 3)):
-		return true, nil
-	case string(corner) == "0" && rest.isIndex() && rest.first == 1:
-		if unlike {
+
+	case r.classes[0] == word:
+		if idName.Match(corner) && len(corner) > 1 && r.tally[word] == 1 ||
+			h.Cols > 3 && (top.rising && !labelled || rare && unlike && top.counting && top.first >= 100) {
 			return true, nil
 		}
-		fallthrough
-	case r.classes[0] == word && rest.counting && h.Cols > 2:
+		doubtful = top.counting && h.Cols > 3
+
+	case string(corner) == "0" && top.isIndex() && top.first == 1:
+		pointed := count(below, func(b record) bool { return b.classes[0] == integer && bytes.ContainsRune(b.fields[0], '.') })
+		if pointed == len(below) || unlike && (h.Cols > 3 || h.Cols == 3 && h.columns[1][integer] < len(below)) || h.Cols > 4 && rare && len(below) >= 10 {
+			return true, nil
+		}
+		doubtful = h.Cols > 2 || unlike
+	}
+	if doubtful {
 		h.noticef("line %d was read as data; if it holds column names, pass --header yes", r.start.Line+1)
 	}
 	return false, nil
+}
+
+func count[T any](items []T, holds func(T) bool) (n int) {
+	for _, item := range items {
+		if holds(item) {
+			n++
+		}
+	}
+	return n
 }
 
 func (h heading) adoptNames(r record) {

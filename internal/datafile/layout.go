@@ -57,7 +57,7 @@ func (t *Table) ChooseLayout(asked string, choice Choice) error {
 	t.Layout.Triplets, t.Layout.Columns = true, fields[:3]
 	t.Format += " as triplets"
 	if t.Cols > 3 || t.Names != nil {
-		t.noticef("rows are column %s, columns %s and values %s", t.Column(fields[0]), t.Column(fields[1]), t.Column(fields[2]))
+		t.noticef("row id, column id and value are fields %s, %s and %s", t.Column(fields[0]), t.Column(fields[1]), t.Column(fields[2]))
 	}
 	return nil
 }
@@ -96,7 +96,8 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 	idHoles := row[missing] + col[missing]
 	switch {
 	case names != nil && (idName.MatchString(names[0]) && idName.MatchString(names[1]) && value[missing] <= rows/2 ||
-		valueName.MatchString(names[2]) && !valueName.MatchString(names[1]) || len(names) <= 6 && countMatches(valueName, names) == 1 && countMatches(idName, names) > 1):
+		valueName.MatchString(names[2]) && !valueName.MatchString(names[1]) ||
+		len(names) <= 6 && count(names, valueName.MatchString) == 1 && count(names, idName.MatchString) > 1):
 		return "triplets", nil
 	case names != nil && classify([]byte(names[2])).isNumber() && (holes > 0 || !sequenceOf(bytesOf(names)).isIndex()):
 		return "matrix", nil
@@ -110,10 +111,6 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 		return "matrix", nil
 	}
 	return "", t.errorf("may be triplets (row, column, value) or a matrix of %d x %d; say which with --layout triplets or --layout matrix", t.Rows, t.Cols)
-}
-
-func countMatches(pattern *regexp.Regexp, names []string) int {
-	return len(names) - len(slices.DeleteFunc(slices.Clone(names), pattern.MatchString))
 }
 
 func bytesOf(texts []string) [][]byte {
@@ -140,8 +137,8 @@ func (t *Table) profileArray() error {
 
 func (t *Table) layMatrix(columns []int, choice Choice) error {
 	l := t.Layout
-	// A word in the corner, beside names that are numbers, heads the row ids.
-	corner := t.Cols > 1 && t.Names != nil && (idName.MatchString(t.Names[0]) && len(t.Names[0]) > 1 ||
+	// Row ids that are numbers show by their name, by counting, or by a word beside names that are numbers.
+	corner := t.Cols > 1 && t.Names != nil && (t.Text.Counts || idName.MatchString(t.Names[0]) && len(t.Names[0]) > 1 ||
 		classify([]byte(t.Names[0])) == word && classify([]byte(t.Names[1])).isNumber())
 	if _, dropped, _ := t.choose(choice); !dropped[0] && (t.LeftOut[0] == Index || t.LeftOut[0] == Labels || corner) {
 		l.Labels = 0

@@ -101,18 +101,18 @@ func (t *Table) inspectText(head []byte, options Options) error {
 	if err != nil || len(body) == 0 {
 		return err
 	}
-	if t.Text.Decimal = (options.Decimal + "\x00")[0]; t.Text.Decimal == 0 {
+	if options.Decimal != "" {
+		t.Text.Decimal = options.Decimal[0]
+	} else {
 		t.Text.Decimal = t.findDecimal(body)
 	}
 	// Rows of bare delimiters keep their positions, unless they set off a title.
 	if skipped := len(records) - len(body); skipped > 0 {
 		from = body[0].start
-		if len(t.Names) > 0 {
-			from.Gaps -= records[skipped-1].end.Gaps
-		} else {
+		from.Record, from.Gaps = 0, from.Gaps-records[skipped-1].end.Gaps
+		if t.Names == nil {
 			from.Gaps = 0
 		}
-		from.Record = 0
 	}
 	if err := t.count(from); err != nil {
 		return err

@@ -1,0 +1,77 @@
+package datafile
+
+import (
+	"maps"
+	"math"
+	"os"
+	"slices"
+	"testing"
+
+	"dprg-mpi/internal/datafile/datatest"
+	"dprg-mpi/internal/fault"
+)
+
+// fuzzReaders gives a file to every reader. Each must refuse it as bad input or return sound values.
+func fuzzReaders(f *testing.F, seeds ...string) {
+	for _, seed := range seeds {
+		f.Add([]byte(seed))
+	}
+	path := datatest.File(f, "")
+	f.Fuzz(func(t *testing.T, content []byte) {
+		if err := os.WriteFile(path, content, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		succeeded := func(err error) bool {
+			if err != nil && fault.Status(err) != fault.BadInput {
+				t.Fatalf("not marked as bad input: %v", err)
+			}
+			return err == nil
+		}
+		table, err := Inspect(path, Options{})
+		if !succeeded(err) || float64(table.Rows+1)*float64(table.Cols+1) > 1e5 {
+			return
+		}
+		if m, _, err := ReadMatrix(path); succeeded(err) && table.Market == nil {
+			if slices.ContainsFunc(m.RawMatrix().Data, func(value float64) bool { return value-value != 0 }) {
+				t.Fatal("a value is not finite")
+			}
+		}
+		if edges, _, err := ReadEdges(path, 4); succeeded(err) {
+			if slices.ContainsFunc(edges, func(e [2]int) bool { return min(e[0], e[1]) < 0 || max(e[0], e[1]) > 3 }) {
+				t.Fatalf("an agent is out of range: %v", edges)
+			}
+		}
+		_, err = ReadPairs(path, func(row, _ string) bool { return row == "a" }, func(_, _ string) error { return nil })
+		succeeded(err)
+		for _, layout := range []string{"", "triplets", "matrix"} {
+			if !succeeded(table.ChooseLayout(layout, Choice{})) {
+				continue
+			}
+			first := table.Records() / 2
+			if pile, err := table.ReadEntries(first, table.Records()-first); succeeded(err) {
+				for _, e := range pile.Entries {
+					if int(e.Row) >= len(pile.RowIDs) || int(e.Col) >= len(pile.ColIDs) || e.Value-e.Value != 0 {
+						t.Fatalf("unsound entry %v", e)
+					}
+				}
+			}
+		}
+	})
+}
+
+func FuzzText(f *testing.F) {
+	fuzzReaders(f, append(slices.Sorted(maps.Values(sameTable)), "user,item,rating\na,1,2\nb,1.0,NA\n", ",1,2\na,,3\nb,4,\n")...)
+}
+
+func FuzzMarket(f *testing.F) {
+	fuzzReaders(f, "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 1 2\n3 1 1\n",
+		"%%MatrixMarket matrix array integer skew-symmetric\n3 3\n1\n2\n3\n",
+		"%%MatrixMarket matrix coordinate pattern general\n2 3 1\n1 3\n")
+}
+
+func FuzzArray(f *testing.F) {
+	image := datatest.IDX([]byte{1, 2, 3, 4, 5, 6}, 2, 1, 3)
+	fuzzReaders(f, image, datatest.Gzip(image),
+		datatest.NPY(">f4", "2, 3", true, []float32{1, 2, 3, 4, 5, float32(math.NaN())}),
+		datatest.NPY("<i2", "2, 1, 2", false, []int16{0, 1, 1, 2}))
+}
