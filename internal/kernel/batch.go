@@ -23,6 +23,7 @@ const rowUnit = C.ROW_UNIT
 type batches struct {
 	lanes []C.struct_lane
 	index []int32 // the row indices of each batch, interleaved and padded with the zero row
+	hard  []int32 // room to list every column, and an end mark
 }
 
 // newBatches arranges the columns [from, to), leaving out the empty ones.
@@ -35,7 +36,7 @@ func newBatches(columns Sparse, from, to, rows, r int) batches {
 	}
 	slices.SortStableFunc(sorted, func(a, b C.struct_lane) int { return cmp.Compare(b.length, a.length) })
 
-	var b batches
+	b := batches{hard: make([]int32, len(sorted)+1)}
 	size := 0
 	for len(sorted) > 0 {
 		longest := int(sorted[0].length)
@@ -64,15 +65,15 @@ func newBatches(columns Sparse, from, to, rows, r int) batches {
 	return b
 }
 
+// batchScratch returns the scratch that fit needs, given the longest column.
+func batchScratch(r, longest int) []float64 {
+	return aligned(active.lanes * int(C.fit_scratch(C.long(r), C.long(longest))))
+}
+
 // fit writes v for the columns that it can solve and adds them to grad. It returns their loss, and
-// the other columns, which last until w is next used.
-func (b batches) fit(w *fitter, grad, v, x, values []float64, r int, ridge float64) (float64, []int32) {
-	if len(b.lanes) == 0 {
-		return 0, nil
-	}
-	w.scratch = resized(w.scratch, active.lanes*int(C.fit_scratch(C.long(r), C.long(b.lanes[0].length))))
-	w.hard = slices.Grow(w.hard[:0], len(b.lanes)+1)[:len(b.lanes)+1]
-	loss := C.fit_batches(doubles(grad), doubles(v), int32s(w.hard), doubles(w.scratch), doubles(x), C.long(r),
+// the other columns.
+func (b batches) fit(grad, v, scratch, x, values []float64, r int, ridge float64) (float64, []int32) {
+	loss := C.fit_batches(doubles(grad), doubles(v), int32s(b.hard), doubles(scratch), doubles(x), C.long(r),
 		C.double(ridge), unsafe.SliceData(b.lanes), C.long(len(b.lanes)), int32s(b.index), doubles(values))
-	return float64(loss), w.hard[:slices.Index(w.hard, -1)]
+	return float64(loss), b.hard[:slices.Index(b.hard, -1)]
 }

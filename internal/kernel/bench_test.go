@@ -76,7 +76,7 @@ func BenchmarkThin(b *testing.B) {
 
 func BenchmarkSymmetric(b *testing.B) {
 	for _, s := range []struct{ d, r, threads int }{
-		{10, 5, 1}, {784, 1, 1}, {784, 5, 1}, {784, 10, 1}, {784, 50, 1}, {2000, 5, 1}, {2000, 5, 2}, {5000, 10, 1}, {5000, 10, 2},
+		{10, 5, 1}, {784, 1, 1}, {784, 5, 1}, {784, 5, 2}, {784, 10, 1}, {784, 50, 1}, {2000, 5, 1}, {2000, 5, 2}, {5000, 10, 1}, {5000, 10, 2},
 	} {
 		b.Run(fmt.Sprintf("%dx%d/threads=%d", s.d, s.r, s.threads), func(b *testing.B) {
 			m := NewSymmetric(s.d, s.threads, func(i, j int) float64 { return float64(i + j) })

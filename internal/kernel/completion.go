@@ -9,9 +9,9 @@ import (
 type Completion struct {
 	columns Sparse
 	rows, r int
-	stride  int   // of the padded x and gradients
-	first   []int // part p has columns [first[p], first[p+1])
-	batches []batches
+	stride  int       // of the padded x and gradients
+	first   []int     // part p has columns [first[p], first[p+1])
+	batches []batches // for each part; nil if the plain twin does all
 	team    *team
 	fitters []fitter // one for each worker
 	results partials // a padded gradient with a spare row, then outer, then the loss
@@ -21,11 +21,10 @@ type Completion struct {
 	ridge float64
 }
 
-// A fitter is one thread's scratch.
+// A fitter is one thread's scratch, large enough for whichever part falls to it.
 type fitter struct {
-	scratch []float64
-	hard    []int32
-	column  column
+	batch  []float64
+	column *column
 }
 
 const (
@@ -40,14 +39,14 @@ const (
 func NewCompletion(columns Sparse, rows, r, threads int) *Completion {
 	lines := columns.lines()
 	require(min(rows, r) >= 0 && max(rows, lines) <= math.MaxInt32, "NewCompletion: size out of range")
-	entries := 0
+	entries, longest := 0, 0
 	for k := range lines {
 		index, _ := columns.line(k)
 		require(len(index) <= math.MaxInt32, "NewCompletion: size out of range")
 		for _, i := range index {
 			require(i >= 0 && int(i) < rows, "NewCompletion: index out of range")
 		}
-		entries += len(index)
+		entries, longest = entries+len(index), max(longest, len(index))
 	}
 
 	parts := partCount(entries, max(completionGrain, entriesForOneRow*rows))
@@ -57,10 +56,12 @@ func NewCompletion(columns Sparse, rows, r, threads int) *Completion {
 	}
 	c.first = append(c.first, lines)
 	c.team = newTeam(threads, c.solvePart)
-	c.fitters = make([]fitter, c.team.workers(parts))
+	for range c.team.workers(parts) {
+		c.fitters = append(c.fitters, fitter{batchScratch(r, longest), newColumn(r, longest)})
+	}
 	c.results = newPartials(parts)
 	c.x = aligned((rows + 1) * c.stride)
-	if !plain() {
+	if !plain() && r > 0 {
 		c.batches = make([]batches, parts)
 		newTeam(threads, func(p, _ int) {
 			c.batches[p] = newBatches(columns, c.first[p], c.first[p+1], rows, r)
@@ -97,22 +98,22 @@ func copyRows(dst []float64, dstStride int, src []float64, srcStride, rows, r in
 }
 
 func (c *Completion) solvePart(part, worker int) {
-	r, w := c.r, &c.fitters[worker]
+	r, w := c.r, c.fitters[worker]
 	from, to := c.first[part], c.first[part+1]
 	result := c.results.zeroed(part, len(c.x)+r*r+1)
 	grad, outer, v := result[:len(c.x)], result[len(c.x):][:r*r], c.v[from*r:to*r]
 	clear(v)
 
 	loss := 0.0
-	if plain() {
+	if c.batches == nil {
 		for k := from; k < to; k++ {
-			loss += c.solveColumn(&w.column, grad, k)
+			loss += c.solveColumn(w.column, grad, k)
 		}
 	} else {
 		var hard []int32
-		loss, hard = c.batches[part].fit(w, grad, c.v, c.x, c.columns.Value, r, c.ridge)
+		loss, hard = c.batches[part].fit(grad, c.v, w.batch, c.x, c.columns.Value, r, c.ridge)
 		for _, k := range hard {
-			loss += c.solveColumn(&w.column, grad, int(k))
+			loss += c.solveColumn(w.column, grad, int(k))
 		}
 	}
 	Cross(outer, v, v, r, r)

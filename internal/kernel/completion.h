@@ -43,32 +43,37 @@ INLINE void gather(struct batch *b, long from, long n, long across, long along) 
 	}
 }
 
-// Adds residual·vᵀ to the gradient for entries [from, from + n), and returns the squared residuals.
-INLINE vec scatter(struct batch *b, long from, long n) {
-	vec loss = {0}, *residual = b->residual;
-	for (long e = 0; e < n; e++) {
-		residual[e] = keep(residual[e], b->solved);
-		loss = madd(residual[e], residual[e], loss);
+enum { SCATTER_UNITS = 3 };
+
+// Scatters the given units of each row from column c on, and returns the squared residuals.
+INLINE vec scatter_strip(const struct batch *b, const int32_t *index, long n, long c, int units) {
+	__m256d v[LANES][SCATTER_UNITS];
+	EACH(u, units) {
+		const vec *part = b->v + c + u * ROW_UNIT;
+		EACH(l, LANES) v[l][u] = _mm256_setr_pd(part[0][l], part[1][l], part[2][l], part[3][l]);
 	}
-	const int32_t *index = b->index + from * LANES;
+	double *grad = b->grad + c;
 	long stride = b->stride;
-	for (long c = 0; c < stride; c += 4 * ROW_UNIT)
-		WITH_CONSTANT(UNITS, min((stride - c) / ROW_UNIT, 4), 4, {
-			double *grad = b->grad + c;
-			for (long l = 0; l < LANES; l++) {
-				__m256d v[4];
-				EACH(u, UNITS) {
-					const vec *part = b->v + c + u * ROW_UNIT;
-					v[u] = _mm256_setr_pd(part[0][l], part[1][l], part[2][l], part[3][l]);
-				}
-				for (long e = 0; e < n; e++) {
-					__m256d *row = (__m256d *)(grad + index[e * LANES + l] * stride);
-					__m256d weight = _mm256_set1_pd(residual[e][l]);
-					EACH(u, UNITS) row[u] = _mm256_fmadd_pd(weight, v[u], row[u]);
-				}
-			}
-		})
+	vec loss = {0};
+	for (const vec *residual = b->residual; n > 0; n--, residual++, index += LANES) {
+		loss = madd(*residual, *residual, loss);
+		EACH(l, LANES) {
+			__m256d *row = (__m256d *)(grad + index[l] * stride);
+			__m256d weight = _mm256_broadcast_sd((const double *)residual + l);
+			EACH(u, units) row[u] = _mm256_fmadd_pd(weight, v[l][u], row[u]);
+		}
+	}
 	return loss;
+}
+
+// Adds residual·vᵀ to the gradient for entries [from, from + n), and returns the squared residuals.
+// A lane that was not solved has v = 0, and adds nothing.
+static KERNEL vec scatter(const struct batch *b, long from, long n) {
+	vec loss = {0};
+	for (long c = 0; c < b->stride; c += SCATTER_UNITS * ROW_UNIT)
+		WITH_CONSTANT(UNITS, min((b->stride - c) / ROW_UNIT, SCATTER_UNITS), SCATTER_UNITS,
+		              loss = scatter_strip(b, b->index + from * LANES, n, c, UNITS))
+	return keep(loss, b->solved);
 }
 
 // Factors g, notes which lanes can be solved, and reports whether any of those needs refinement.
@@ -144,14 +149,15 @@ INLINE vec fit_dual(struct batch *b) {
 	for (long c = 0; c < r; c++) b->v[c] = keep(b->v[c], b->solved);
 
 	if (b->ridge == 0) return splat(0);
-	for (long e = 0; e < n; e++) b->residual[e] = -b->ridge * b->y[e];
+	for (long e = 0; e < n; e++) b->residual[e] = keep(-b->ridge * b->y[e], b->solved);
 	return scatter(b, 0, n);
 }
 
 // Sorting by length leaves a batch's values scattered, which the processor cannot foresee.
 INLINE void prefetch_batch(const struct lane *lanes, const double *values) {
+	enum { LINE = 8, ENOUGH = 12 * LINE };
 	for (long l = 0; l < LANES; l++)
-		for (long e = 0; e < min(lanes[l].length, SEGMENT) + 7; e += 8)
+		for (long e = 0; e < min(lanes[l].length, ENOUGH) + LINE - 1; e += LINE)
 			__builtin_prefetch(values + lanes[l].start + e, 0, 2);
 }
 

@@ -63,12 +63,12 @@ func checkFit(t *testing.T, name string, tolerance float64, columns Sparse, x []
 }
 
 func TestCompletionAtEveryLength(t *testing.T) {
-	const rows = 300
+	const rows = 1537 // two segments and an entry
 	rng := newRand()
 	for _, r := range append([]int{101}, ranks...) {
-		lengths := []int{0, 1, r - 1, r, r + 1, 3 * r, rows}
+		lengths := []int{0, 1, r - 1, r, r + 1, 3 * r}
 		if r <= 20 {
-			lengths = append(lengths, 2, r/2, r+2, 95, 96, 97, 192, 193)
+			lengths = append(lengths, 2, r/2, r+2, 767, 768, 769, rows)
 			lengths = append(lengths, slices.Repeat([]int{r, 2 * r}, 9)...)
 		}
 		columns := randomSparse(rng, rows, len(lengths), func(k int) int { return lengths[k] })
@@ -115,7 +115,7 @@ func TestCompletionTakesTheShortestSolution(t *testing.T) {
 
 // The normal equations alone would lose the square of the condition number.
 func TestCompletionLosesOnlyTheConditionNumber(t *testing.T) {
-	const rows, r = 130, 5
+	const rows, r = 800, 5
 	rng := newRand()
 	for _, condition := range []float64{1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e8, 1e10} {
 		left := normals(rng, rows*r)

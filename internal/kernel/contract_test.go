@@ -64,7 +64,7 @@ func shifted(by int) func([]float64) []float64 {
 }
 
 // threaded is large enough for every kernel to have several parts.
-var threaded = sync.OnceValue(func() workload { return newWorkload(1453, 3, 1100) })
+var threaded = sync.OnceValue(func() workload { return newWorkload(1030, 3, 1200) })
 
 func TestBitsDependOnNeitherThreadsNorAlignment(t *testing.T) {
 	eachPath(t, func(t *testing.T) {

@@ -71,7 +71,11 @@ func (a *Dense) forwardPart(part, _ int) {
 	switch from, to := a.share(part, n); {
 	case from >= to:
 	case plain():
-		mulAddPlain(a.y[from*r:to*r], nil, 1, a.slab[from*d:], a.x, d, r)
+		for i := from; i < to; i++ {
+			for c := range r {
+				a.y[c*n+i] = dotPlain(a.slab[i*d:][:d], a.x[c*d:])
+			}
+		}
 	default:
 		C.add_dense(doubles(a.y), doubles(a.slab), doubles(a.x), C.long(n), C.long(d), C.long(r), C.long(from), C.long(to))
 	}
@@ -84,7 +88,9 @@ func (a *Dense) backwardPart(part, _ int) {
 	case from >= to:
 	case plain():
 		for i := range n {
-			addCrossPlain(a.z[from*r:], a.slab[i*d:][from:to], a.y[i*r:], to-from, r)
+			for c := range r {
+				axpy(a.z[c*d:][from:to], a.y[c*n+i], a.slab[i*d+from:])
+			}
 		}
 	default:
 		C.add_dense_transposed(doubles(a.z), doubles(a.slab), doubles(a.y), C.long(n), C.long(d), C.long(r), C.long(from), C.long(to))

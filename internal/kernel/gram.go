@@ -1,16 +1,12 @@
 package kernel
 
 /*
-#cgo nocallback byte_words
-#cgo noescape pack_bytes
-#cgo nocallback pack_bytes
+#cgo nocallback byte_scratch
 #cgo noescape add_byte_band
 #cgo nocallback add_byte_band
 #include "kernel.h"
 */
 import "C"
-
-import "unsafe"
 
 // Gram accumulates AᵀA from blocks of whole rows. The rows are regrouped into chunks of a fixed
 // size, so the result does not depend on where the blocks end.
@@ -24,18 +20,15 @@ type Gram struct {
 
 	// Each thread takes a band of rows of lower, for the chunk in progress.
 	byteTeam, floatTeam *team
-	chunk               []float64
-	words               []float64 // a chunk of bytes, packed as int32
-	wordSums            []int32
-	wordRows            int
+	byteChunk           []uint8
+	floatChunk          []float64
+	scratch             [][]float64 // for each band of bytes
 }
 
 const (
 	floatRows = 512 // in a chunk: enough for BLAS to run near its peak
 	floatBand = 208 // rows of a band; BLAS repacks the chunk for each
-	byteBand  = 96
-	// threadedGram is the least d at which a chunk repays waking a thread.
-	threadedGram = 320
+	byteBand  = 128 // the fewest rows, on average, that repay waking a thread
 )
 
 // NewGram returns an empty accumulator for rows of d entries.
@@ -43,11 +36,8 @@ func NewGram(d, threads int) *Gram {
 	require(d >= 0, "NewGram: negative size")
 	stride := roundUp(d, C.BYTE_TILE)
 	g := &Gram{d: d, threads: threads, stride: stride, lower: aligned(stride * stride), sums: make([]float64, d)}
-	g.wordSums = make([]int32, stride)
-	if d < threadedGram {
-		threads = 1
-	}
 	g.byteTeam, g.floatTeam = newTeam(threads, g.addByteBand), newTeam(threads, g.addFloatBand)
+	g.scratch = make([][]float64, g.byteTeam.workers(d/byteBand))
 	return g
 }
 
@@ -99,22 +89,17 @@ func regroup[T any](waiting, rows []T, size int, add func([]T)) []T {
 }
 
 func (g *Gram) addFloatChunk(rows []float64) {
-	g.chunk = rows
+	g.floatChunk = rows
 	g.floatTeam.run(ceilDiv(g.d, floatBand))
-	g.chunk = nil
+	g.floatChunk = nil
 }
 
-// band returns the rows of a part, the longest first so that threads finish together.
-func (g *Gram) band(part, height int) (from, to int) {
-	to = g.stride - part*height
-	return max(to-height, 0), to
-}
-
+// addFloatBand numbers the bands from the longest, so that threads finish together.
 func (g *Gram) addFloatBand(part, _ int) {
-	from, to := g.band(part, floatBand)
-	to = min(to, g.d)
-	addLowerBand(g.lower, g.stride, g.chunk, g.d, from, to)
-	for rows := g.chunk; len(rows) > 0; rows = rows[g.d:] {
+	to := g.d - part*floatBand
+	from := max(to-floatBand, 0)
+	addLowerBand(g.lower, g.stride, g.floatChunk, g.d, from, to)
+	for rows := g.floatChunk; len(rows) > 0; rows = rows[g.d:] {
 		axpy(g.sums[from:to], 1, rows[from:])
 	}
 }
@@ -124,30 +109,25 @@ func (g *Gram) addByteChunk(rows []uint8) {
 		g.addByteChunkPlain(rows)
 		return
 	}
-	g.wordRows = len(rows) / g.d
-	n, d := C.long(g.wordRows), C.long(g.d)
-	g.words = resized(g.words, int(C.byte_words(n, d))/2)
-	clear(g.wordSums)
-	C.pack_bytes(g.packedWords(), int32s(g.wordSums), (*C.uint8_t)(&rows[0]), n, d)
-	for j := range g.sums {
-		g.sums[j] += float64(g.wordSums[j])
-	}
-	g.byteTeam.run(ceilDiv(g.stride, byteBand))
+	g.byteChunk = rows
+	g.byteTeam.run(len(g.scratch))
+	g.byteChunk = nil
 }
 
 // addByteChunkPlain is exact too: every partial sum is an integer that a float64 holds.
 func (g *Gram) addByteChunkPlain(rows []uint8) {
-	g.words = resized(g.words, len(rows))
+	g.scratch[0] = resized(g.scratch[0], len(rows))
 	for i, v := range rows {
-		g.words[i] = float64(v)
+		g.scratch[0][i] = float64(v)
 	}
-	g.addFloatChunk(g.words)
+	g.addFloatChunk(g.scratch[0])
 }
 
+// addByteBand has one band for each thread: exact sums do not depend on the cut.
 func (g *Gram) addByteBand(part, _ int) {
-	from, to := g.band(part, byteBand)
-	C.add_byte_band(doubles(g.lower), C.long(g.stride), g.packedWords(), int32s(g.wordSums),
-		C.long(g.wordRows), C.long(from), C.long(to))
+	parts, n := len(g.scratch), C.long(len(g.byteChunk)/g.d)
+	from, to := triangleRow(part, parts, g.d, C.BYTE_TILE), triangleRow(part+1, parts, g.d, C.BYTE_TILE)
+	g.scratch[part] = resized(g.scratch[part], int(C.byte_scratch(n, C.long(to))))
+	C.add_byte_band(doubles(g.lower), C.long(g.stride), doubles(g.sums), doubles(g.scratch[part]),
+		(*C.uint8_t)(&g.byteChunk[0]), n, C.long(g.d), C.long(from), C.long(to))
 }
-
-func (g *Gram) packedWords() *C.int32_t { return (*C.int32_t)(unsafe.Pointer(&g.words[0])) }

@@ -8,7 +8,8 @@ enum { WORDS = 2 * LANES };
 // In vectors. It is odd, so that the strips do not compete for the same cache sets.
 static inline long strip_length(long n) { return ceil_div(n, DEPTH) | 1; }
 
-KERNEL long NAME(byte_words)(long n, long d) { return round_up(d, BYTE_TILE) * strip_length(n); }
+// Scratch holds a sum and then the words, for each column.
+KERNEL long NAME(byte_scratch)(long n, long to) { return to * (1 + strip_length(n)) / 2; }
 
 INLINE ivec pack_words(int32_t *sums, const uint8_t *rows, long stride) {
 	ivec words = {0}, sum;
@@ -22,10 +23,12 @@ INLINE ivec pack_words(int32_t *sums, const uint8_t *rows, long stride) {
 	return words;
 }
 
-KERNEL void NAME(pack_bytes)(int32_t *words, int32_t *sums, const uint8_t *rows, long n, long d) {
+// Packs and sums the first width columns, of which those past d are zero.
+INLINE void pack_bytes(int32_t *words, int32_t *sums, const uint8_t *rows, long n, long d, long width) {
+	memset(sums, 0, width * sizeof *sums);
 	for (long i = 0; i < n; i += DEPTH) {
 		ivec *to = (ivec *)words + i / DEPTH;
-		for (long j = 0; j < round_up(d, BYTE_TILE); j += WORDS, to += strip_length(n)) {
+		for (long j = 0; j < width; j += WORDS, to += strip_length(n)) {
 			if (i + DEPTH <= n && j + WORDS <= d) {
 				*to = pack_words(sums + j, rows + i * d + j, d);
 				continue;
@@ -64,10 +67,18 @@ INLINE void byte_tile(double *c, long stride, const int32_t *words, const int32_
 	}
 }
 
-KERNEL void NAME(add_byte_band)(double *c, long stride, const int32_t *words, const int32_t *sums, long n,
-                                long from, long to) {
-	for (long j = 0; j < to; j += BYTE_TILE_VECTORS * WORDS)
-		for (long i = from > j ? from : j; i < to; i += BYTE_TILE_ROWS)
-			WITH_CONSTANT(VECTORS, min((i - j) / WORDS + 1, BYTE_TILE_VECTORS), BYTE_TILE_VECTORS,
-			              byte_tile(c, stride, words, sums, n, i, j, VECTORS))
+// The strips of this many rows of c stay in the second-level cache while the others pass by.
+enum { BYTE_BLOCK = 192 };
+
+// Each band packs for itself, which costs less than fetching the words from another core's cache.
+KERNEL void NAME(add_byte_band)(double *c, long stride, double *sums, double *scratch, const uint8_t *a, long n,
+                                long d, long from, long to) {
+	int32_t *own_sums = (int32_t *)scratch, *words = own_sums + to;
+	pack_bytes(words, own_sums, a, n, d, to);
+	for (long j = from; j < min(to, d); j++) sums[j] += own_sums[j];
+	for (; from < to; from += BYTE_BLOCK)
+		for (long j = 0, end = min(from + BYTE_BLOCK, to); j < end; j += BYTE_TILE_VECTORS * WORDS)
+			for (long i = from > j ? from : j; i < end; i += BYTE_TILE_ROWS)
+				WITH_CONSTANT(VECTORS, min((i - j) / WORDS + 1, BYTE_TILE_VECTORS), BYTE_TILE_VECTORS,
+				              byte_tile(c, stride, words, own_sums, n, i, j, VECTORS))
 }

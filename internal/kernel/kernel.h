@@ -1,4 +1,5 @@
 // The vector kernels as Go sees them. Each contract is stated here; sizes are checked in Go.
+// Scratch, packed and padded operands start on a cache line.
 #pragma once
 
 #include <stdbool.h>
@@ -44,7 +45,7 @@ DISPATCH(avx512, void, mul_add,
          (dst, base, alpha, a, m, d, p, q))
 
 // A large matrix times a thin one: panel.h. The thin operands are packed, which takes packed_size
-// values on a cache line. A range of rows or columns starts at a multiple of BLOCK.
+// values. A range of rows or columns starts at a multiple of BLOCK.
 
 enum { BLOCK = 8 };
 DISPATCH(avx512, long, packed_size, (long d, long r), (d, r))
@@ -70,17 +71,15 @@ DISPATCH(avx512, void, add_dense_transposed,
 
 enum { BYTE_ROWS = 1024, BYTE_TILE = 16 };
 
-// Packs the rows into byte_words(n, d) words on a cache line, and adds their column sums to sums,
-// which is padded to a multiple of BYTE_TILE.
-DISPATCH(vnni, long, byte_words, (long n, long d), (n, d))
-DISPATCH(vnni, void, pack_bytes, (int32_t *words, int32_t *sums, const uint8_t *rows, long n, long d),
-         (words, sums, rows, n, d))
+// The number of doubles of scratch for a band that ends at row to.
+DISPATCH(vnni, long, byte_scratch, (long n, long to), (n, to))
 
-// Adds rows [from, to) of the lower triangle to c, and some entries above it. from, to and stride
-// are multiples of BYTE_TILE, and sums belongs to these n rows alone.
+// Adds rows [from, to) of the lower triangle of aᵀa to c, with some entries above it, and the sums of
+// those columns of a to sums. from, to and stride are multiples of BYTE_TILE.
 DISPATCH(vnni, void, add_byte_band,
-         (double *c, long stride, const int32_t *words, const int32_t *sums, long n, long from, long to),
-         (c, stride, words, sums, n, from, to))
+         (double *c, long stride, double *sums, double *scratch, const uint8_t *a, long n, long d, long from,
+          long to),
+         (c, stride, sums, scratch, a, n, d, from, to))
 
 // Sparse products: sparse.h
 
@@ -105,12 +104,13 @@ struct lane {
 
 // Rows of x and grad are padded to a multiple of ROW_UNIT, and a zero row follows the last.
 // SEGMENT entries of each column are gathered at a time, or r if that is more.
-enum { ROW_UNIT = 4, SEGMENT = 96 };
+enum { ROW_UNIT = 4, SEGMENT = 768 };
 
 // The number of vectors of scratch that fit_batches needs, given the longest column.
 static inline long fit_scratch(long r, long longest) {
 	long segment = r > SEGMENT ? r : SEGMENT, entries = longest < segment ? longest : segment;
-	return (entries + 1) * (r + ROW_UNIT + 2) + r * (r + 6) + 2 * ROW_UNIT;
+	long stride = r + ROW_UNIT - 1;
+	return r * r + stride + 3 * r + entries * (2 + stride);
 }
 
 // Fits the columns of count lanes: writes their v, adds to grad and returns their loss. Columns that

@@ -18,11 +18,20 @@ type column struct {
 	residual      []float64 // x_Ω v − a, after a fit
 }
 
+func newColumn(r, longest int) *column {
+	lines := min(r, longest)
+	return &column{
+		z: make([]float64, longest*r), g: make([]float64, lines*lines),
+		y: make([]float64, lines), step: make([]float64, lines), residual: make([]float64, longest),
+	}
+}
+
+// gather loads the given rows of x.
 func (c *column) gather(x []float64, stride int, index []int32, r int) {
 	n := len(index)
 	c.dual, c.lines, c.length = n <= r, min(n, r), max(n, r)
-	c.z, c.g, c.residual = resized(c.z, n*r), resized(c.g, c.lines*c.lines), resized(c.residual, n)
-	c.y, c.step = resized(c.y, c.lines), resized(c.step, c.lines)
+	c.z, c.g, c.residual = c.z[:n*r], c.g[:c.lines*c.lines], c.residual[:n]
+	c.y, c.step = c.y[:c.lines], c.step[:c.lines]
 	across, along := 1, n
 	if c.dual {
 		across, along = r, 1

@@ -53,7 +53,7 @@ INLINE void add_normal(vec *g, vec *h, struct tall t) {
 }
 
 // Overwrites g (n x n) with L below the diagonal and D⁻¹ on it, where g = L D Lᵀ, and returns an
-// estimate of its condition number: NaN if a pivot is not positive. probe is scratch.
+// estimate of its condition number, as column.factor does: NaN if a pivot is not positive.
 INLINE vec factor(vec *g, vec *probe, long n) {
 	vec trace = {0}, growth = {0};
 	mask failed = {0};

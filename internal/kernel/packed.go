@@ -14,7 +14,7 @@ import "C"
 const block = C.BLOCK
 
 // Symmetric and Dense work on packed copies of their thin operands: in the layout of panel.h on a
-// vector path, and row-major on the plain one.
+// vector path, and transposed on the plain one, which makes its inner loops long.
 
 func packedSize(d, r int) int {
 	if plain() {
@@ -27,7 +27,7 @@ func packedSize(d, r int) int {
 func pack(buffer, x []float64, d, r int) []float64 {
 	buffer = resized(buffer, packedSize(d, r))
 	if plain() {
-		copy(buffer, x)
+		transpose(buffer, x, d, r)
 	} else {
 		C.pack(doubles(buffer), doubles(x), C.long(d), C.long(r))
 	}
@@ -36,8 +36,16 @@ func pack(buffer, x []float64, d, r int) []float64 {
 
 func unpack(dst, packed []float64, d, r int) {
 	if plain() {
-		copy(dst, packed)
+		transpose(dst, packed, r, d)
 	} else {
 		C.unpack(doubles(dst), doubles(packed), C.long(d), C.long(r))
+	}
+}
+
+func transpose(dst, a []float64, rows, cols int) {
+	for i := range rows {
+		for j, v := range a[i*cols:][:cols] {
+			dst[j*rows+i] = v
+		}
 	}
 }

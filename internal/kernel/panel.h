@@ -37,15 +37,14 @@ struct panel {
 	const double *rows[PANEL_ROWS];
 	const double *left, *right; // left starts at the panel's first row, right at column 0
 	double *left_sum, *right_sum;
-	long ahead; // how far on lies the panel to prefetch
+	long ahead; // how far on the next panel lies
 };
 
 INLINE void panel_step(struct panel p, vec sum[][PANEL_COLUMNS], long j, int width, int columns, int products) {
 	vec a[PANEL_ROWS];
-	EACH(m, PANEL_ROWS) {
-		a[m] = width == LANES ? load(p.rows[m] + j) : load_first(p.rows[m] + j, width);
-		__builtin_prefetch(p.rows[m] + j + p.ahead);
-	}
+	EACH(m, PANEL_ROWS) a[m] = width == LANES ? load(p.rows[m] + j) : load_first(p.rows[m] + j, width);
+	// With both products the load units have no time to spare.
+	if (products != (FORWARD | BACKWARD)) EACH(m, PANEL_ROWS) __builtin_prefetch(p.rows[m] + j + p.ahead);
 	EACH(c, columns) {
 		long at = j * PANEL_COLUMNS + c * LANES;
 		if (products & FORWARD) {
@@ -84,7 +83,7 @@ KERNEL void NAME(add_symmetric)(double *y, const double *triangle, const double 
 		for (long c = 0; c < r; c += PANEL_COLUMNS)
 			for (long i = 0; i < BLOCK && band + i < d; i += PANEL_ROWS) {
 				long left = packed_at(band + i, c, d), right = packed_at(0, c, d);
-				struct panel p = {{0}, x + left, x + right, y + left, y + right, PANEL_ROWS * length};
+				struct panel p = {{0}, x + left, x + right, y + left, y + right, 0};
 				EACH(m, PANEL_ROWS) p.rows[m] = rows + (i + m) * length;
 				multiply_panel(p, 0, length, r - c, FORWARD | BACKWARD);
 			}

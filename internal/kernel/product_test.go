@@ -21,9 +21,9 @@ var risingAndFalling = append(slices.Clone(ranks), 0, 7, 1)
 
 func TestSymmetricApply(t *testing.T) {
 	rng := newRand()
-	for _, d := range []int{0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 12, 13, 17, 67, 1451} {
+	for _, d := range []int{0, 1, 2, 3, 4, 5, 7, 8, 9, 10, 12, 13, 17, 67, 731} {
 		ranks := risingAndFalling
-		if d > 1000 { // in two parts
+		if d > 700 { // in two parts
 			ranks = []int{3}
 		}
 		full, x := normals(rng, d*d), normals(rng, d*slices.Max(ranks))

@@ -7,8 +7,6 @@ package kernel
 */
 import "C"
 
-import "math"
-
 // Symmetric is a symmetric matrix S, of which half is stored.
 type Symmetric struct {
 	d int
@@ -23,7 +21,7 @@ type Symmetric struct {
 }
 
 // symmetricGrain is the fewest entries that repay waking a thread.
-const symmetricGrain = 1 << 19
+const symmetricGrain = 1 << 17
 
 // NewSymmetric returns the d x d matrix with entries at(i, j), which it calls for i ≥ j.
 func NewSymmetric(d, threads int, at func(i, j int) float64) *Symmetric {
@@ -73,19 +71,27 @@ func (s *Symmetric) Apply(dst, x []float64, r int) {
 
 func (s *Symmetric) applyPart(part, _ int) {
 	y, r := s.products.zeroed(part, len(s.x)), s.r
-	from, to := s.firstRow(part), s.firstRow(part+1)
+	parts := len(s.products.terms)
+	from, to := triangleRow(part, parts, s.d, block), triangleRow(part+1, parts, s.d, block)
 	if !plain() {
 		C.add_symmetric(doubles(y), doubles(s.triangle), doubles(s.x), C.long(s.d), C.long(r), C.long(from), C.long(to))
 		return
 	}
 	for i := from; i < min(to, s.d); i++ {
-		addCrossPlain(y[i*r:], s.row(i), s.x, 1, r)
-		addCrossPlain(y, s.row(i), s.x[i*r:], i+1, r)
+		for c := range r {
+			addRowAndColumn(y[c*s.d:], s.row(i), s.x[c*s.d:])
+		}
 	}
 }
 
-// firstRow cuts the triangle into parts of equal area.
-func (s *Symmetric) firstRow(part int) int {
-	share := float64(part) / float64(len(s.products.terms))
-	return roundUp(int(float64(s.d)*math.Sqrt(share)), block)
+// addRowAndColumn adds to y the share of (L + Lᵀ) x that comes from one row of L.
+func addRowAndColumn(y, row, x []float64) {
+	i := len(row) - 1
+	x, y = x[:len(row)], y[:len(row)]
+	sum, own := 0.0, x[i]
+	for j, v := range row {
+		sum += v * x[j]
+		y[j] += v * own
+	}
+	y[i] += sum
 }

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"sync"
 	"sync/atomic"
 )
@@ -11,16 +12,16 @@ import (
 // Its goroutines last for one run, so nothing spins or needs closing. The runtime recycles them, and
 // the functions are bound once, so a run allocates nothing.
 type team struct {
-	threads      int
-	task         func(part, worker int)
-	help         func()
-	parts        int
-	next, joined atomic.Int64
-	done         sync.WaitGroup
+	task   func(part, worker int)
+	help   func()
+	parts  int
+	taken  []atomic.Int64 // from each worker's queue; its capacity is the thread count
+	joined atomic.Int64
+	done   sync.WaitGroup
 }
 
 func newTeam(threads int, task func(part, worker int)) *team {
-	t := &team{threads: max(threads, 1), task: task}
+	t := &team{task: task, taken: make([]atomic.Int64, min(max(threads, 1), mostParts))}
 	t.help = func() {
 		t.work(int(t.joined.Add(1)))
 		t.done.Done()
@@ -29,14 +30,14 @@ func newTeam(threads int, task func(part, worker int)) *team {
 }
 
 // workers is the number of threads that run(parts) uses.
-func (t *team) workers(parts int) int { return min(t.threads, parts) }
+func (t *team) workers(parts int) int { return max(min(cap(t.taken), parts), 1) }
 
 // run returns when all parts are done. The caller is worker 0.
 func (t *team) run(parts int) {
-	t.parts = parts
-	t.next.Store(0)
+	t.parts, t.taken = parts, t.taken[:t.workers(parts)]
+	clear(t.taken)
 	t.joined.Store(0)
-	for range t.workers(parts) - 1 {
+	for range len(t.taken) - 1 {
 		t.done.Add(1)
 		go t.help()
 	}
@@ -44,25 +45,39 @@ func (t *team) run(parts int) {
 	t.done.Wait()
 }
 
+// work empties a worker's own queue of every nth part before it turns to the others. A part then
+// tends to stay with the core whose cache holds its data from the last run.
 func (t *team) work(worker int) {
-	for {
-		part := int(t.next.Add(1)) - 1
-		if part >= t.parts {
-			return
+	n := len(t.taken)
+	for k := range n {
+		queue := (worker + k) % n
+		for {
+			part := queue + n*int(t.taken[queue].Add(1)-1)
+			if part >= t.parts {
+				break
+			}
+			t.task(part, worker)
 		}
-		t.task(part, worker)
 	}
 }
+
+// mostParts bounds the partial results of a task, and so the threads that can work on it.
+const mostParts = 64
 
 // partCount is how many parts of at least grain to cut work into. It is a power of two, which the
 // usual thread counts divide.
 func partCount(work, grain int) int {
-	const most = 64
 	parts := 1
-	for parts < most && 2*parts*grain <= work {
+	for parts < mostParts && 2*parts*grain <= work {
 		parts *= 2
 	}
 	return parts
+}
+
+// triangleRow cuts a lower triangle of d rows into parts of equal area, at multiples of unit, and
+// returns the first row of one.
+func triangleRow(part, parts, d, unit int) int {
+	return roundUp(int(float64(d)*math.Sqrt(float64(part)/float64(parts))), unit)
 }
 
 // partials holds one result for each part of a task, to be summed in a fixed order.
