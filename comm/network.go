@@ -1,7 +1,123 @@
 package comm
 
-// Network is one agent's view of the graph.
+import (
+	"math"
+	"time"
+
+	"dprg-mpi/internal/fault"
+)
+
+// Network is one agent's view of the graph. All agents must make the same calls
+// in the same order, with values of the same length.
 type Network struct {
 	transport Transport
-	parts     []float64
+	graph     *Graph
+
+	neighbours []int
+	weights    []float64 // W_ij for each neighbour j
+	self       float64   // W_ii
+
+	parent   []int // empty at the root of the spanning tree
+	children []int
+	height   int
+
+	traffic Traffic
+	gossips int64   // rounds in which all neighbours exchanged
+	haltAt  float64 // the count of gossips from which Halted holds
+
+	meanwhile, timedMeanwhile func()
+
+	inbox                        [][]float64
+	message, mixed, older, parts []float64
+}
+
+// Traffic is what one agent has done along the edges.
+type Traffic struct {
+	Rounds  int64         // alike for all agents; a tree sum takes one per level each way
+	Bytes   int64         // sent by this agent
+	Waiting time.Duration // spent in exchanges, less the work that they overlapped
+}
+
+// NewNetwork places the transport's agent in the graph.
+func NewNetwork(t Transport, g *Graph) (*Network, error) {
+	if t.Size() != g.Agents() {
+		return nil, fault.Input("the graph has %d agents but %d are running", g.Agents(), t.Size())
+	}
+	me := t.Rank()
+	n := &Network{transport: t, graph: g, neighbours: g.neighbours[me], self: 1, haltAt: math.Inf(1)}
+	n.inbox = make([][]float64, len(n.neighbours))
+	n.timedMeanwhile = func() {
+		began := time.Now()
+		n.meanwhile()
+		n.traffic.Waiting -= time.Since(began)
+	}
+	parent, longest := g.tree(g.centre)
+	n.height = len(longest) - 1
+	for _, j := range n.neighbours {
+		n.weights = append(n.weights, g.weight(me, j))
+		n.self -= g.weight(me, j)
+		if parent[j] == me {
+			n.children = append(n.children, j)
+		} else if parent[me] == j {
+			n.parent = []int{j}
+		}
+	}
+	return n, nil
+}
+
+// Rank is this agent's number, from 0.
+func (n *Network) Rank() int { return n.transport.Rank() }
+
+// Size is the number of agents.
+func (n *Network) Size() int { return n.transport.Size() }
+
+// Graph is the graph that the agents talk along.
+func (n *Network) Graph() *Graph { return n.graph }
+
+// Traffic returns the totals since NewNetwork.
+func (n *Network) Traffic() Traffic { return n.traffic }
+
+// RequestHalt asks all agents to halt. The request rides on the mixing
+// messages, so any one agent can make it, and no collective is needed.
+func (n *Network) RequestHalt() {
+	n.haltAt = min(n.haltAt, float64(n.gossips+int64(n.graph.diameter)))
+}
+
+// Halted reports whether a request to halt has had time to reach every agent.
+// It turns true for all of them after the same call of Mix or Accelerate.
+func (n *Network) Halted() bool { return float64(n.gossips) >= n.haltAt }
+
+// exchange is the only way onto the edges. It returns one message of the given
+// length from each agent in from, valid until the next call.
+func (n *Network) exchange(message []float64, to, from []int, meanwhile func()) [][]float64 {
+	inbox := n.inbox[:len(from)]
+	for k := range inbox {
+		resize(&inbox[k], len(message))
+	}
+	if n.meanwhile = meanwhile; meanwhile != nil {
+		meanwhile = n.timedMeanwhile
+	}
+	began := time.Now()
+	n.transport.Exchange(message, to, inbox, from, meanwhile)
+	n.traffic.Waiting += time.Since(began)
+	n.traffic.Bytes += int64(8 * len(message) * len(to))
+	return inbox
+}
+
+// Sum replaces values by their sums over all agents, added along a spanning
+// tree. Every agent ends with the same bits.
+func (n *Network) Sum(values []float64) { n.sweep(values, Sum) }
+
+// Max replaces values by their maxima over all agents, found along a spanning tree.
+func (n *Network) Max(values []float64) { n.sweep(values, Max) }
+
+func (n *Network) sweep(values []float64, op Op) {
+	for k := range n.children {
+		op.apply(values, n.exchange(values, nil, n.children[k:k+1], nil)[0])
+	}
+	if len(n.parent) > 0 {
+		copy(values, n.exchange(values, n.parent, n.parent, nil)[0])
+	}
+	n.exchange(values, n.children, nil, nil)
+	n.traffic.Rounds += 2 * int64(n.height)
 }

@@ -1,0 +1,122 @@
+// Package mpi runs one agent in each MPI rank. It is the only code that sees
+// mpi.h; build it with CC=mpicc, which chooses the MPI.
+package mpi
+
+// #include "binding.h"
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"dprg-mpi/comm"
+	"dprg-mpi/internal/fault"
+)
+
+// MPI wants all calls from the thread that started it.
+func init() { runtime.LockOSThread() }
+
+// Version names the MPI library that the program is linked with.
+func Version() string {
+	var text [256]C.char
+	C.dprg_version(&text[0], C.int(len(text)))
+	line, _, _ := strings.Cut(C.GoString(&text[0]), "\n")
+	line, _, _ = strings.Cut(line, ",")
+	return strings.Join(strings.Fields(strings.Replace(line, "Version:", "", 1)), " ")
+}
+
+// Run starts MPI, runs body as this rank's agent, and ends MPI. Call it once,
+// from the main goroutine. Without a launcher, body is the only agent.
+//
+// If body fails or panics on any rank, one rank prints the error to standard
+// error and Run returns it on all of them. Ranks that do not reach their next
+// Sync within seconds are aborted instead.
+func Run(body func(comm.Transport) error) error {
+	started := detectLaunch()
+	if !started.wired {
+		if started.size > 1 {
+			return refuse(started)
+		}
+		err := comm.RunLocal(1, body)
+		if err != nil {
+			report(err)
+		}
+		return err
+	}
+
+	preferSharedMemory()
+	var rank, size C.int
+	bounded("MPI_Init", func() { C.dprg_init(&rank, &size) })
+	defer bounded("MPI_Finalize", func() { C.dprg_finalize() })
+	if size == 1 && started.size > 1 {
+		return refuse(started)
+	}
+	w := &world{rank: int(rank), size: int(size), culprit: int(size)}
+	return w.conclude(fault.Guard(w.rank, func() error { return body(w) }))
+}
+
+// conclude brings all ranks to the same result, given this one's.
+func (w *world) conclude(err error) error {
+	switch {
+	case w.culprit < w.size: // Sync has already heard of a failure.
+	case err == nil:
+		_ = fault.Guard(w.rank, func() error { w.Sync(); return nil }) // It sets culprit.
+	default:
+		ballot := w.vote(w.rank)
+		if !w.complete(grace) {
+			w.abort(err)
+		}
+		w.culprit = -int(ballot[0])
+	}
+	if w.culprit == w.size {
+		return nil
+	}
+
+	var message []byte
+	if w.rank == w.culprit {
+		message = append([]byte{byte(fault.Status(err))}, err.Error()...)
+	}
+	message = w.broadcast(C.DPRG_CONTROL, message, w.culprit)
+	if w.rank != w.culprit {
+		err = &fault.Error{Status: int(message[0]), Err: errors.New(string(message[1:]))}
+	}
+	if w.rank == 0 {
+		report(err)
+	}
+	// A launcher kills the job at the first failing exit, so none may come before the message.
+	w.vote(0)
+	w.wait(nil, nil)
+	return err
+}
+
+// refuse ends one of several processes that do not know of each other.
+func refuse(started launch) error {
+	err := started.mismatch()
+	if started.rank == 0 {
+		report(err)
+	} else {
+		time.Sleep(grace) // Let the first one speak before the launcher kills it.
+	}
+	return err
+}
+
+// bounded puts the time-out on an MPI call that has no non-blocking form.
+func bounded(name string, call func()) {
+	if limit := timeout; limit > 0 {
+		limit = max(limit, time.Minute)
+		defer time.AfterFunc(limit, func() {
+			report(fmt.Errorf("%s has not returned in %v: a rank or its node has stopped answering", name, limit))
+			os.Exit(fault.Failure)
+		}).Stop()
+	}
+	call()
+}
+
+func report(err error) {
+	fmt.Fprintf(os.Stderr, "%s: %v\n", filepath.Base(os.Args[0]), err)
+}

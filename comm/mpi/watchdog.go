@@ -1,0 +1,131 @@
+package mpi
+
+/*
+#cgo noescape dprg_next_note
+#cgo nocallback dprg_next_note
+#include "binding.h"
+*/
+import "C"
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"time"
+
+	"dprg-mpi/internal/fault"
+)
+
+// The notes that ranks pass on the control channel.
+const (
+	ping = iota
+	pong
+	failing // the sender will report a failure, so higher ranks need not
+)
+
+const (
+	// slice is how long a wait stays in C between looks at the notes. Time is
+	// counted in slices, so suspending the whole job does not look like a stall.
+	slice = 50 * time.Millisecond
+	// grace is how long a failing rank gives the others to notice.
+	grace = 1500 * time.Millisecond
+	// patience is how many time-outs a rank waits among peers that all answer.
+	patience = 10
+)
+
+var timeout = 10 * time.Minute
+
+// SetTimeout sets how long a rank may stay silent before a rank that waits for it
+// ends the job; 0 is for ever. The default is ten minutes. It must exceed the
+// longest stretch of computing or reading between two messages.
+func SetTimeout(limit time.Duration) { timeout = limit }
+
+// watchdog tells a stopped rank from those that merely wait for it: a waiting
+// rank answers pings.
+type watchdog struct {
+	neighbours []int
+	unanswered []int
+	served     time.Time
+	outranked  bool // a lower rank is failing too
+}
+
+// wait completes all pending requests, which involve the given peers; none are
+// given for a collective.
+func (w *world) wait(to, from []int) {
+	if time.Since(w.served) > slice {
+		w.serve()
+	}
+	for silences := 0; !w.complete(timeout / 2); silences++ {
+		if timeout == 0 {
+			continue
+		}
+		if silences > 0 && len(w.unanswered) > 0 {
+			w.abort(fmt.Errorf("rank %d has not answered its neighbour, rank %d, within the time-out of %v: check its node, or raise the time-out if it is only busy",
+				w.unanswered[0], w.rank, timeout))
+		}
+		if silences == 2*patience {
+			w.abort(fmt.Errorf("rank %d has waited %v although the ranks around it answer: check the network, or raise the time-out", w.rank, patience*timeout))
+		}
+		w.unanswered = slices.Concat(from, to)
+		if len(w.unanswered) == 0 {
+			w.unanswered = slices.Clone(w.neighbours)
+		}
+		if len(w.unanswered) == 0 {
+			w.unanswered = []int{(w.rank + 1) % w.size}
+		}
+		for _, peer := range w.unanswered {
+			C.dprg_note(C.int(peer), ping)
+		}
+	}
+}
+
+// complete reports whether the pending requests ended within limit, or within a
+// few slices if that is longer.
+func (w *world) complete(limit time.Duration) bool {
+	for range max(limit/slice, 4) {
+		if C.dprg_wait(C.int64_t(slice)) != 0 {
+			w.pinned.Unpin()
+			return true
+		}
+		w.serve()
+	}
+	return false
+}
+
+// serve reads the notes that have arrived.
+func (w *world) serve() {
+	w.served = time.Now()
+	var from, kind C.int
+	for C.dprg_next_note(&from, &kind) != 0 {
+		switch kind {
+		case ping:
+			C.dprg_note(from, pong)
+		case pong:
+			w.unanswered = slices.DeleteFunc(w.unanswered, func(peer int) bool { return peer == int(from) })
+		case failing:
+			w.outranked = true
+		}
+	}
+}
+
+// abort ends a job whose ranks cannot all be reached. Of the ranks that come
+// here at about the same time, the lowest reports.
+func (w *world) abort(err error) {
+	for peer := w.rank + 1; peer < w.size; peer++ {
+		C.dprg_note(C.int(peer), failing)
+	}
+	w.linger(grace / 2)
+	if w.outranked {
+		w.linger(4 * grace)
+	}
+	report(err)
+	C.dprg_abort(C.int(fault.Status(err)))
+	os.Exit(fault.Status(err))
+}
+
+func (w *world) linger(limit time.Duration) {
+	for range limit / time.Millisecond {
+		time.Sleep(time.Millisecond)
+		w.serve()
+	}
+}
