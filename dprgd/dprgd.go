@@ -1,0 +1,71 @@
+// Package dprgd is decentralized projected Riemannian gradient descent
+// (Algorithm 1 of Deng and Hu) and its retraction-based sibling DRDGD.
+// Package spmd runs them.
+package dprgd
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/iterate"
+	"dprg-mpi/manifold"
+)
+
+// Mixer is the part of a comm.Network that the methods use.
+type Mixer interface {
+	Mix(values []float64, t int, meanwhile func())
+}
+
+// Stochastic is a problem whose gradient is an unbiased estimate from a batch.
+type Stochastic interface {
+	manifold.Problem
+	// Draw chooses the batch of iteration k, from k alone.
+	Draw(k int)
+}
+
+// Config is what one agent's method is made from.
+type Config struct {
+	Manifold manifold.Manifold
+	Problem  manifold.Problem // may be Stochastic
+	Network  Mixer
+	Start    *mat.Dense          // on the manifold
+	Rounds   int                 // t; 0 means 1
+	Step     func(k int) float64 // α_k, for k from 0
+}
+
+// Method is one agent's DPRGD or DRDGD.
+type Method struct {
+	config  Config
+	iterate *iterate.Iterate
+	move    iterate.Move
+	mixed   []float64
+}
+
+// New returns DPRGD: x⁺ = P(Wᵗx − α grad f_i(x)).
+func New(c Config) *Method { return newMethod(c, (*iterate.Iterate).Project) }
+
+// NewRetracted returns DRDGD (Chen, Garcia, Hong and Shahrampour, 2021):
+// x⁺ = P(x + P_T(Wᵗx − x) − α grad f_i(x)).
+func NewRetracted(c Config) *Method { return newMethod(c, (*iterate.Iterate).Retract) }
+
+func newMethod(c Config, move iterate.Move) *Method {
+	c.Rounds = max(c.Rounds, 1)
+	return &Method{c, iterate.New(c.Manifold, c.Problem, c.Start), move, dense.Data(dense.Like(c.Start))}
+}
+
+// Step makes update k.
+func (m *Method) Step(k int) error {
+	c, it := &m.config, m.iterate
+	if stochastic, ok := c.Problem.(Stochastic); ok {
+		stochastic.Draw(k)
+	}
+	copy(m.mixed, dense.Data(it.X))
+	c.Network.Mix(m.mixed, c.Rounds, it.Evaluate)
+	return m.move(it, m.mixed, c.Step(k), it.Gradient)
+}
+
+// Point is x_i.
+func (m *Method) Point() *mat.Dense { return m.iterate.X }
+
+// State is all that the next step depends on.
+func (m *Method) State() [][]float64 { return [][]float64{dense.Data(m.iterate.X)} }

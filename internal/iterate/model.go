@@ -1,0 +1,97 @@
+package iterate
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/kernel"
+	"dprg-mpi/manifold"
+)
+
+// Model treats every problem as a preconditioned one. Its gradients are lowered,
+// so that their plain dot product with a tangent vector is the slope along it.
+type Model struct {
+	manifold.Preconditioned
+	manifold manifold.Manifold
+	metric   manifold.Metric // nil for the Euclidean one
+	work     *mat.Dense
+}
+
+// NewModel returns the model of p on m.
+func NewModel(m manifold.Manifold, p manifold.Problem) *Model {
+	d, r := m.Dims()
+	model := &Model{manifold: m, work: mat.NewDense(d, r, nil)}
+	model.metric, _ = m.(manifold.Metric)
+	if model.Preconditioned, _ = p.(manifold.Preconditioned); model.Preconditioned == nil {
+		model.Preconditioned = newUnconditioned(p, model)
+	}
+	return model
+}
+
+// Gradient returns f_i(x) and sets dst to its lowered Riemannian gradient.
+func (m *Model) Gradient(dst, x *mat.Dense) float64 {
+	if m.metric == nil {
+		return manifold.Gradient(dst, m.work, m.manifold, m.Preconditioned, x)
+	}
+	value := manifold.Gradient(m.work, dst, m.manifold, m.Preconditioned, x)
+	m.metric.Lower(dst, m.work)
+	return value
+}
+
+// Length is the norm of a tangent vector.
+func (m *Model) Length(v *mat.Dense) float64 {
+	if m.metric == nil {
+		return dense.Norm(dense.Data(v))
+	}
+	m.metric.Lower(m.work, v)
+	return rootOfDot(m.work, v)
+}
+
+// Steepness is the norm of a lowered gradient.
+func (m *Model) Steepness(g *mat.Dense) float64 {
+	m.raise(m.work, g)
+	return rootOfDot(m.work, g)
+}
+
+func (m *Model) raise(dst, g *mat.Dense) {
+	if m.metric == nil {
+		dst.Copy(g)
+	} else {
+		m.metric.Raise(dst, g)
+	}
+}
+
+func rootOfDot(a, b *mat.Dense) float64 {
+	return math.Sqrt(max(kernel.Dot(dense.Data(a), dense.Data(b)), 0))
+}
+
+// unconditioned stands in where a problem has no preconditioner. Its one statistic
+// is the problem's scale: the size of the Euclidean gradient at an arbitrary point.
+type unconditioned struct {
+	manifold.Problem
+	model *Model
+	size  []float64
+	scale float64 // the mean size
+}
+
+func newUnconditioned(p manifold.Problem, model *Model) *unconditioned {
+	x, _ := manifold.Random(model.manifold, 0) // Only a matrix that is not finite fails.
+	gradient := dense.Like(x)
+	p.Evaluate(gradient, x)
+	return &unconditioned{Problem: p, model: model, size: []float64{model.Steepness(gradient)}}
+}
+
+func (u *unconditioned) Curvature() []float64 { return u.size }
+
+func (u *unconditioned) Prepare(_, gradient *mat.Dense, curvature []float64) float64 {
+	u.scale = max(math.Abs(curvature[0]), 1e-300)
+	return u.model.Steepness(gradient) / u.scale
+}
+
+func (u *unconditioned) Precondition(dst, x, g *mat.Dense) {
+	u.model.raise(dst, g)
+	u.model.manifold.Tangent(dst, x, dst)
+	kernel.Combine(dense.Data(dst), []float64{1 / u.scale}, [][]float64{dense.Data(dst)})
+}

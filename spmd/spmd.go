@@ -1,0 +1,125 @@
+// Package spmd is the one loop that every agent runs: step, diagnose, stop.
+//
+// Methods only step, and observers only watch. With ReportEvery and Tolerance
+// both 0, the loop makes no collective call until its last iteration is done.
+package spmd
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/comm"
+	"dprg-mpi/manifold"
+)
+
+// Method is one agent's part of an iteration. Packages dprgd and dprgt have several.
+type Method interface {
+	// Step makes update k, from 0, talking only to neighbours. Even when it fails,
+	// it makes all its exchanges and leaves Point on the manifold.
+	Step(k int) error
+	// Point is this agent's x_i.
+	Point() *mat.Dense
+	// State is the storage of all that the next Step depends on. Writing an earlier
+	// state's values into it takes the method back there.
+	State() [][]float64
+}
+
+// estimator is a Method whose agents share an estimate of Sample.Stationarity,
+// which saves testing for convergence before it is near.
+type estimator interface{ Stationarity() float64 }
+
+// Agent is what one agent brings to the loop.
+type Agent struct {
+	Network  *comm.Network
+	Manifold manifold.Manifold
+	Problem  manifold.Problem
+	Method   Method
+}
+
+// Settings must be the same for all agents, but for Observe and Interrupted.
+type Settings struct {
+	MaxIterations int
+	// Tolerance bounds the relative measures of a Sample; 0 runs all iterations.
+	Tolerance float64
+	// ReportEvery is the iterations between samples for Observe; 0 gives only the
+	// last. Neither the iterates nor the moment of stopping depend on it.
+	ReportEvery int
+	// Patience ends a run as Diverged after that many iterations without progress
+	// far from a solution; 0 never does.
+	Patience int
+	// Observe, unless nil, sees the start and every iteration. Its error ends the run.
+	Observe func(*State) error
+	// Interrupted, unless nil, is asked before every update. Once it is true on one
+	// agent, all stop at the same iteration.
+	Interrupted func() bool
+	// Resume, unless nil, is this agent's Snapshot of an earlier run to continue.
+	Resume []float64
+}
+
+// State is where a run stands on one agent.
+type State struct {
+	Status    Status
+	Iteration int     // updates done
+	Sample    *Sample // nil unless a report is due; never nil at the end
+	// Rounds and BytesSent are as in comm.Traffic, and include the set-up.
+	Rounds, BytesSent int64
+	// Stepping, which includes Waiting for neighbours, Diagnosing and Observing
+	// add up to the time in the loop.
+	Stepping, Waiting, Diagnosing, Observing time.Duration
+
+	method Method
+	failed bool // a step returned an error
+	// The least objective and error so far, and when either last fell.
+	bestObjective, bestError float64
+	improved                 int
+}
+
+// Run iterates until a reason to stop, and returns the last state. Every agent calls it.
+func Run(a Agent, settings Settings) (*State, error) {
+	setup := a.Network.Traffic()
+	s := &State{method: a.Method, Rounds: setup.Rounds, BytesSent: setup.Bytes, bestObjective: math.Inf(1), bestError: math.Inf(1)}
+	if err := s.restore(settings.Resume); err != nil {
+		return nil, err
+	}
+	diagnostics, clock := newDiagnostics(a), stopwatch{time.Now()}
+	for {
+		s.assess(&settings, diagnostics)
+		s.Diagnosing += clock.lap()
+		if settings.Observe != nil {
+			if err := settings.Observe(s); err != nil {
+				return nil, err
+			}
+			s.Observing += clock.lap()
+		}
+		if s.Status != Running {
+			return s, nil
+		}
+		if settings.Interrupted != nil && settings.Interrupted() {
+			a.Network.RequestHalt()
+		}
+		s.step(a.Network)
+		s.Stepping += clock.lap()
+	}
+}
+
+// step makes one update. A failure is only noted: the others are waiting for
+// this agent's messages, and learn of it at the next sample.
+func (s *State) step(network *comm.Network) {
+	before := network.Traffic()
+	s.failed = s.method.Step(s.Iteration) != nil || s.failed
+	after := network.Traffic()
+	s.Iteration++
+	s.Rounds += after.Rounds - before.Rounds
+	s.BytesSent += after.Bytes - before.Bytes
+	s.Waiting += after.Waiting - before.Waiting
+}
+
+type stopwatch struct{ last time.Time }
+
+func (w *stopwatch) lap() time.Duration {
+	elapsed := time.Since(w.last)
+	w.last = w.last.Add(elapsed)
+	return elapsed
+}

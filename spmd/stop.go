@@ -1,0 +1,57 @@
+package spmd
+
+const (
+	// testEvery spaces the tests for convergence, each of which costs a gradient.
+	testEvery = 20
+	// rarely is the spacing for a method that says when a test is worth making.
+	rarely = 5 * testEvery
+	// nearSolution is the error below which a lack of progress is rounding, not divergence.
+	nearSolution = 1e-6
+)
+
+// assess sets Status and Sample for the present iteration.
+func (s *State) assess(settings *Settings, d *diagnostics) {
+	last := s.Iteration >= settings.MaxIterations
+	test := settings.Tolerance > 0 && (last || s.testDue(settings.Tolerance))
+	report := settings.ReportEvery > 0 && s.Iteration%settings.ReportEvery == 0
+	halted := d.network.Halted()
+
+	s.Status, s.Sample = Running, nil
+	if !last && !test && !report && !halted {
+		return
+	}
+	healthy := d.take(s.method.Point(), s.failed)
+	distance := max(d.sample.Stationarity, d.sample.Disagreement)
+	switch {
+	case !healthy && (test || last):
+		s.Status = Diverged
+	case test && distance <= settings.Tolerance:
+		s.Status = Converged
+	case last && settings.Tolerance == 0:
+		s.Status = Completed
+	case last:
+		s.Status = IterationLimit
+	case test && s.stuck(d.sample.Objective, distance, settings.Patience):
+		s.Status = Diverged
+	case halted:
+		s.Status = Interrupted
+	}
+	if report || s.Status != Running {
+		s.Sample = &d.sample
+	}
+}
+
+func (s *State) testDue(tolerance float64) bool {
+	if method, ok := s.method.(estimator); ok {
+		return method.Stationarity() <= tolerance || s.Iteration%rarely == rarely-1
+	}
+	return s.Iteration%testEvery == 0
+}
+
+// stuck records progress, and reports whether patience has run out.
+func (s *State) stuck(objective, distance float64, patience int) bool {
+	if objective < s.bestObjective || distance < s.bestError {
+		s.bestObjective, s.bestError, s.improved = min(objective, s.bestObjective), min(distance, s.bestError), s.Iteration
+	}
+	return patience > 0 && s.Iteration-s.improved >= patience && distance > nearSolution
+}
