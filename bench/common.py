@@ -1,0 +1,70 @@
+"""What the scripts in this folder share: paths, running a command, and printing a table."""
+
+import gzip
+import json
+import os
+import subprocess
+from pathlib import Path
+from typing import Any, Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Matrix = NDArray[np.float64]
+Summary = dict[str, Any]
+
+ROOT = Path(__file__).resolve().parent.parent
+BINARY = os.environ.get("DPRG_MPI", str(ROOT / "bin" / "dprg-mpi"))
+MNIST = ROOT / "data" / "train-images-idx3-ubyte.gz"
+FASHION = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
+
+# Open MPI may run as root and on few cores, and keeps to this machine. Other MPIs ignore these.
+LOCAL_MPI = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_oob_tcp_if_include": "lo",
+    "OMPI_MCA_btl": "^tcp,openib,ofi,uct",
+}
+
+
+def mpirun(ranks: int) -> list[str]:
+    return ["timeout", "1800", os.environ.get("MPIRUN", "mpirun"), "-np", str(ranks)]
+
+
+def run(command: Sequence[object], **variables: str) -> Summary:
+    """Return the JSON that a command prints. Status 3, a run that did not converge, is a result."""
+    words = [str(word) for word in command]
+    done = subprocess.run(words, env=LOCAL_MPI | dict(os.environ) | variables, capture_output=True, text=True)
+    if done.returncode not in (0, 3):
+        raise SystemExit(f"{' '.join(words)} ended with status {done.returncode}:\n{done.stderr}")
+    summary: Summary = json.loads(done.stdout)
+    return summary
+
+
+def solve(problem: str, agents: int, *flags: object) -> Summary:
+    """Solve with all agents in one process."""
+    return run([BINARY, problem, "--json", "--agents", agents, *flags])
+
+
+def read_idx(path: Path) -> NDArray[np.uint8]:
+    with gzip.open(path) as file:
+        raw = file.read()
+    count = int.from_bytes(raw[4:8], "big")
+    return np.frombuffer(raw, np.uint8, offset=4 + 4 * raw[3]).reshape(count, -1)
+
+
+def write_triplets(path: Path, rows: NDArray[np.int64], cols: NDArray[np.int64], values: Matrix) -> Path:
+    with path.open("w") as file:
+        file.writelines(f"{i}\t{j}\t{v!r}\n" for i, j, v in zip(rows.tolist(), cols.tolist(), values.tolist()))
+    return path
+
+
+def print_row(cells: Iterable[object]) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*names: str) -> None:
+    print_row(names)
+    print("|---" * len(names) + "|")

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"dprg-mpi/comm/mpi"
+	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/figure"
+	"dprg-mpi/internal/paper"
+	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/scaling"
+	"dprg-mpi/internal/solve"
+)
+
+func (p *program) plotCommand() *cli.Command {
+	axis, out := "iterations", ""
+	return &cli.Command{
+		Name: "plot", Usage: "draw how finished runs converged", ArgsUsage: "DIR...",
+		Description: examples("dprg-mpi plot results/ring results/torus --out graphs.png", "dprg-mpi plot results/* --x seconds --out time.pdf"),
+		Flags: []cli.Flag{
+			textFlag("", "out", &out, "write `FILE`: .png, .svg or .pdf"),
+			choiceFlag("", "x", func(word string) { axis = word }, "the horizontal axis", "iterations", "rounds", "seconds"),
+		},
+		Action: p.alone(func(c *cli.Context) error {
+			dirs, err := folders(c)
+			if err != nil {
+				return err
+			}
+			if out == "" {
+				return fault.Input("--out is needed: name a .png, .svg or .pdf file")
+			}
+			runs := make([]figure.Run, len(dirs))
+			for k, dir := range dirs {
+				runs[k].Name = dir
+				if runs[k].Summary, err = results.ReadSummary(dir); err != nil {
+					return err
+				}
+				if runs[k].Trace, err = results.ReadTrace(dir); err != nil {
+					return err
+				}
+				if len(runs[k].Trace) < 5 {
+					p.log.Printf("%s has few samples: solve with --report-every 1 for a full curve", dir)
+				}
+			}
+			figure.NameByDifferences(runs)
+			return p.writeFigure(out, figure.Convergence(runs, axis, figure.Measures...))
+		}),
+	}
+}
+
+func (p *program) writeFigure(path string, panels []figure.Panel) error {
+	return p.writeFile(path, func(w io.Writer) error { return figure.Write(w, path, panels) })
+}
+
+func (p *program) reproduceCommand() *cli.Command {
+	var o paper.Options
+	return &cli.Command{
+		Name: "reproduce", Usage: "run every experiment of the paper, and test its claims",
+		Description: examples("dprg-mpi reproduce --data data/train-images-idx3-ubyte.gz --out results/paper", "dprg-mpi reproduce --quick --out /tmp/paper"),
+		Flags: []cli.Flag{
+			textFlag("", "out", &o.Out, "write figures, traces and the table into `DIR`"),
+			&cli.StringFlag{Name: "data", Aliases: []string{"mnist"}, Destination: &o.MNIST, Usage: "the MNIST training images `FILE`; without it that figure is left out"},
+			boolFlag("", "quick", &o.Quick, "use short runs and a coarse grid: a check of the command, not of the paper"),
+			boolFlag("", "overwrite", &o.Overwrite, "replace earlier results in --out"),
+		},
+		Action: p.alone(func(c *cli.Context) error {
+			if err := require(c, "out"); err != nil {
+				return err
+			}
+			o.Log, o.Host = p.log, solve.Host{Version: buildVersion(), MPI: mpi.Version()}
+			return paper.Reproduce(p.stdout, o)
+		}),
+	}
+}
+
+func (p *program) scalingCommand() *cli.Command {
+	var out, mode string
+	return &cli.Command{
+		Name: "scaling", Usage: "tabulate and draw a scaling study", ArgsUsage: "DIR...",
+		Description: "Each DIR is a result folder, or has some below it.\n\n" + examples("dprg-mpi scaling results/lrmc-strong", "dprg-mpi scaling results/n1 results/n2 results/n4 --out study"),
+		Flags: []cli.Flag{
+			&cli.StringFlag{
+				Name: "out", Destination: &out, DefaultText: "the one DIR given, else the current folder",
+				Usage: "write scaling.csv and scaling.png into `DIR`; or name the figure, and the CSV goes beside it",
+			},
+			choiceFlag("", "mode", func(word string) { mode = word }, "the kind of study, if the sizes do not tell", "strong", "weak"),
+		},
+		Action: p.alone(func(c *cli.Context) error {
+			dirs, err := folders(c)
+			if err != nil {
+				return err
+			}
+			study, err := scaling.Load(dirs, mode)
+			if err != nil {
+				return err
+			}
+			if out == "" && len(dirs) == 1 {
+				out = dirs[0]
+			}
+			if info, err := os.Stat(out); !figure.Knows(out) || err == nil && info.IsDir() {
+				out = filepath.Join(out, "scaling.png")
+			}
+			if err := study.WriteTable(p.stdout); err != nil {
+				return err
+			}
+			if err := p.writeFile(strings.TrimSuffix(out, filepath.Ext(out))+".csv", study.WriteCSV); err != nil {
+				return err
+			}
+			return p.writeFigure(out, study.Panels())
+		}),
+	}
+}

@@ -1,0 +1,77 @@
+package paper
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/solve"
+)
+
+// curve is an algorithm on a variant, at the β̂ that the search chose for the algorithm.
+type curve struct {
+	name string
+	beta float64
+	*results.Result
+	alone *results.Result // at the β̂ that is best for this variant alone
+}
+
+// trial is one point of a grid, for grid.csv.
+type trial struct {
+	figure      int
+	curve       string
+	beta, score float64
+}
+
+// search runs every variant at every β̂, and keeps the β̂ that is best for all
+// together: the paper tunes it once for each algorithm.
+func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error) {
+	rule, least := e.rule(algorithm), math.Inf(1)
+	curves := make([]*curve, len(e.variants))
+	for k, v := range e.variants {
+		curves[k] = &curve{name: strings.ToUpper(algorithm)}
+		if len(e.variants) > 1 {
+			curves[k].name += ", " + v.name
+		}
+	}
+	for _, beta := range rule.grid(r.Quick) {
+		runs, total := make([]*results.Result, len(curves)), 0.0
+		for k, c := range curves {
+			r.done++
+			r.Log.Status(r.done, func() string {
+				return fmt.Sprintf("run %d of %d: figure %d, %s, beta %.3g", r.done, r.total, e.figure, c.name, beta)
+			})
+			o, v := e.options, e.variants[k]
+			o.Algorithm, o.Graph, o.EdgeProb, o.ConsensusSteps = algorithm, v.graph, v.edgeProb, &v.t
+			o.Step, o.Schedule, o.Tol, o.MaxIter, o.ReportEvery = new(beta*rule.factor), "constant", 0, &e.iterations, new(max(e.iterations/100, 1))
+			var err error
+			if runs[k], err = solve.Local(e.agents, o, r.Host); err != nil {
+				return nil, err
+			}
+			total += e.score(runs[k])
+			r.trials = append(r.trials, trial{e.figure, strings.TrimSpace(c.name + " " + e.title), beta, e.score(runs[k])})
+			if c.alone == nil || e.score(runs[k]) < e.score(c.alone) {
+				c.alone = runs[k]
+			}
+		}
+		if total < least {
+			least = total
+			for k, c := range curves {
+				c.beta, c.Result = beta, runs[k]
+			}
+		}
+	}
+	return curves, nil
+}
+
+// score is the mean of log₁₀ of the judged measure, weighted towards the end: it
+// rewards a low final error and, among runs that reach rounding level, reaching it soon.
+func (e *experiment) score(run *results.Result) float64 {
+	var sum, weights float64
+	for _, row := range run.Trace {
+		weight := row[results.Iteration] * row[results.Iteration]
+		sum, weights = sum+weight*math.Log10(max(row[e.judge], 1e-12)), weights+weight
+	}
+	return sum / weights
+}

@@ -1,0 +1,46 @@
+package solve
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"dprg-mpi/internal/results"
+	"dprg-mpi/manifold"
+	"dprg-mpi/spmd"
+)
+
+// recorder is what the observer of the loop remembers.
+type recorder struct {
+	trace   []results.Row // on agent 0
+	saved   int           // the iteration of the last checkpoint
+	begun   bool
+	earlier time.Duration // in the loop, before the run was resumed
+}
+
+// observe writes the checkpoints, the trace and the progress.
+func (j *job) observe(state *spmd.State) error {
+	elapsed := state.Stepping + state.Diagnosing + state.Observing
+	if !j.recorder.begun && j.resumed != nil {
+		j.recorder.begun, j.recorder.earlier = true, elapsed
+	}
+	if err := j.checkpointIfDue(state); err != nil {
+		return err
+	}
+	sample := state.Sample
+	if sample == nil || j.transport.Rank() > 0 {
+		return nil
+	}
+	distance := math.NaN()
+	if j.instance.truth != nil {
+		distance = manifold.Distance(sample.Point, j.instance.truth)
+	}
+	j.recorder.trace = append(j.recorder.trace, results.Row{
+		float64(state.Iteration), elapsed.Seconds(), float64(state.Rounds), sample.Objective, sample.GradientNorm, sample.ConsensusError, distance,
+	})
+	j.Log.Status(state.Iteration, func() string {
+		return fmt.Sprintf("iteration %d  objective %.6g  gradient %.1e  consensus %.1e  %.1fs",
+			state.Iteration, sample.Objective, sample.GradientNorm, sample.ConsensusError, elapsed.Seconds())
+	})
+	return nil
+}
