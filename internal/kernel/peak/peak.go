@@ -28,7 +28,8 @@ func ByteOps() float64 {
 }
 
 // Bandwidth returns the bytes a second at which a buffer of the given size is read over and over,
-// from whichever cache it fits in.
+// from whichever cache it fits in. It is a yardstick and no bound: in the second-level cache, a
+// kernel whose pace suits the prefetcher better can pass it.
 func Bandwidth(size int) float64 {
 	buffer := make([]byte, size+64)
 	for i := range buffer {
@@ -44,7 +45,7 @@ func best(run func() C.double) float64 {
 		return 0
 	}
 	rate := 0.0
-	for range 15 {
+	for range 40 {
 		start := time.Now()
 		work := float64(run())
 		rate = math.Max(rate, work/time.Since(start).Seconds())

@@ -14,12 +14,14 @@ enum { ROUNDS = 100000, CHAINS = 12 };
 	                 "dec %0; jnz 1b; vzeroupper" \
 	                 : "+r"(rounds) : : CLOBBERED)
 
-// Loads size bytes, a multiple of 256, into a register of the given width.
+// Loads 256 bytes from each of the cursors at and at + apart into a register of the given width,
+// until at reaches end.
 #define READ(width, target) \
 	__asm__ volatile("1: .set .Lat, 0\n.rept 256 / " #width "\n" \
-	                 "vmovapd .Lat(%0), %%" target "\n.set .Lat, .Lat + " #width "\n.endr\n" \
-	                 "add $256, %0; cmp %1, %0; jb 1b; vzeroupper" \
-	                 : "+&r"(at) : "r"(end) : "memory", CLOBBERED)
+	                 "vmovapd .Lat(%0), %%" target "; vmovapd .Lat(%0,%2), %%" target "\n" \
+	                 ".set .Lat, .Lat + " #width "\n.endr\n" \
+	                 "add $256, %0; cmp %1, %0; jb 1b" \
+	                 : "+&r"(at) : "r"(end), "r"(apart) : "memory", CLOBBERED)
 
 #define CLOBBERED \
 	"cc", "xmm0", "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", \
@@ -44,15 +46,15 @@ static double dot_bytes(bool vnni) {
 }
 
 static double read_bytes(bool avx512, const void *start, long size) {
-	size -= size % 256;
-	long total = 0;
-	for (; size > 0 && total < 1 << 24; total += size) {
-		const char *at = start, *end = at + size;
+	long apart = size / 512 * 256, total = 0; // two streams go faster than one
+	for (; apart > 0 && total < 1 << 24; total += 2 * apart) {
+		const char *at = start, *end = at + apart;
 		if (avx512)
 			READ(64, "zmm0");
 		else
 			READ(32, "ymm0");
 	}
+	__asm__ volatile("vzeroupper" : : : CLOBBERED);
 	return total;
 }
 
