@@ -4,7 +4,6 @@
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <time.h>
 
 static MPI_Comm channels[2];
 static MPI_Request *requests;
@@ -35,7 +34,7 @@ void dprg_init(int *rank, int *size) {
 	MPI_Comm_size(MPI_COMM_WORLD, size);
 	channels[DPRG_DATA] = MPI_COMM_WORLD;
 	MPI_Comm_idup(MPI_COMM_WORLD, &channels[DPRG_CONTROL], next_request());
-	while (!dprg_wait(1000000000)) {}
+	while (!dprg_test()) sched_yield();
 }
 
 void dprg_finalize(void) {
@@ -65,29 +64,12 @@ void dprg_gather(const void *data, int bytes, void *all, const int *counts, cons
 	MPI_Igatherv(data, bytes, MPI_BYTE, all, counts, offsets, MPI_BYTE, 0, channels[DPRG_DATA], next_request());
 }
 
-static int64_t now(void) {
-	struct timespec t;
-	clock_gettime(CLOCK_MONOTONIC, &t);
-	return t.tv_sec * INT64_C(1000000000) + t.tv_nsec;
-}
-
-// Returns whether all requests completed in the time given. MPI_Waitall spins,
-// which starves the awaited rank when ranks share cores; so this yields between
-// tests, and naps once the wait is so long that a nap adds little to it.
-int dprg_wait(int64_t nanoseconds) {
-	enum { NAP_AFTER = 2000000, NAP = 50000 };
+// Returns whether all requests have completed.
+int dprg_test(void) {
 	int done;
-	for (int64_t start = 0;;) {
-		MPI_Testall(pending, requests, &done, statuses);
-		if (done) break;
-		if (!start) start = now();
-		int64_t waited = now() - start;
-		if (waited > nanoseconds) return 0;
-		if (waited < NAP_AFTER) sched_yield();
-		else nanosleep(&(struct timespec){.tv_nsec = NAP}, NULL);
-	}
-	pending = 0;
-	return 1;
+	MPI_Testall(pending, requests, &done, statuses);
+	if (done) pending = 0;
+	return done;
 }
 
 // A note is an empty message whose tag is its meaning. Nobody waits for one to arrive.

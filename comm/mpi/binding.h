@@ -1,6 +1,5 @@
 // Thin wrappers over MPI, so that Go sees no handle type and no macro.
-// Every operation is non-blocking: it adds a request that dprg_wait completes.
-#include <stdint.h>
+// Every operation is non-blocking: it adds a request that dprg_test completes.
 
 // The data channel carries the solver's traffic. The control channel carries
 // agreement on errors and the watchdog's notes, whatever the other is doing.
@@ -17,7 +16,7 @@ void dprg_send(const void *data, int bytes, int to, int tag);
 void dprg_reduce(int channel, double *values, int count, int maximum);
 void dprg_broadcast(int channel, void *data, int bytes, int root);
 void dprg_gather(const void *data, int bytes, void *all, const int *counts, const int *offsets);
-int dprg_wait(int64_t nanoseconds);
+int dprg_test(void);
 
 void dprg_note(int to, int kind);
 int dprg_next_note(int *from, int *kind);

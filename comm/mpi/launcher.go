@@ -53,14 +53,26 @@ func (l launch) mismatch() error {
 		l.name, l.size, Version(), remedy)
 }
 
-// preferSharedMemory spares a job on one node Open MPI's search for network
-// hardware, which takes longer than a small solve. The user's own choice stands.
-func preferSharedMemory() {
+// tuneOpenMPI changes some of Open MPI's defaults. What the user has set stands.
+func tuneOpenMPI() {
+	unset := func(names ...string) bool {
+		return !slices.ContainsFunc(names, func(name string) bool { return os.Getenv("OMPI_MCA_"+name) != "" })
+	}
+	set := func(name, value string) {
+		if unset(name) {
+			_ = os.Setenv("OMPI_MCA_"+name, value) // Failure costs only time.
+		}
+	}
+	set("mpi_yield_when_idle", "0") // poll yields, and more cheaply.
 	size := os.Getenv("OMPI_COMM_WORLD_SIZE")
-	if size == "" || size != os.Getenv("OMPI_COMM_WORLD_LOCAL_SIZE") || os.Getenv("OMPI_MCA_mtl") != "" {
+	if size == "" || size != os.Getenv("OMPI_COMM_WORLD_LOCAL_SIZE") {
 		return
 	}
-	if _, chosen := os.LookupEnv("OMPI_MCA_pml"); !chosen {
-		_ = os.Setenv("OMPI_MCA_pml", "ob1") // Failure costs only time.
+	// On one node, send small matrices without a handshake, and skip the search
+	// for network hardware, which takes longer than a small solve.
+	set("btl_vader_eager_limit", "16384")
+	if unset("pml", "mtl", "btl") {
+		set("pml", "ob1")
+		set("btl", "self,vader")
 	}
 }

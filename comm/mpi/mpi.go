@@ -49,7 +49,7 @@ func Run(body func(comm.Transport) error) error {
 		return err
 	}
 
-	preferSharedMemory()
+	tuneOpenMPI()
 	var rank, size C.int
 	bounded("MPI_Init", func() { C.dprg_init(&rank, &size) })
 	defer bounded("MPI_Finalize", func() { C.dprg_finalize() })

@@ -11,7 +11,10 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
+	"syscall"
 	"time"
+	"unsafe"
 
 	"dprg-mpi/internal/fault"
 )
@@ -24,7 +27,7 @@ const (
 )
 
 const (
-	// slice is how long a wait stays in C between looks at the notes. Time is
+	// slice is how long a wait goes between looks at the notes. Time is
 	// counted in slices, so suspending the whole job does not look like a stall.
 	slice = 50 * time.Millisecond
 	// grace is how long a failing rank gives the others to notice.
@@ -44,7 +47,7 @@ func SetTimeout(limit time.Duration) { timeout = limit }
 // rank answers pings.
 type watchdog struct {
 	neighbours []int
-	unanswered []int
+	unanswered map[int]int // pings to each rank since it was last heard from
 	served     time.Time
 	outranked  bool // a lower rank is failing too
 }
@@ -55,35 +58,49 @@ func (w *world) wait(to, from []int) {
 	if time.Since(w.served) > slice {
 		w.serve()
 	}
-	for silences := 0; !w.complete(timeout / 2); silences++ {
+	for thirds := 1; !w.complete(timeout / 3); thirds++ {
 		if timeout == 0 {
 			continue
 		}
-		if silences > 0 && len(w.unanswered) > 0 {
-			w.abort(fmt.Errorf("rank %d has not answered its neighbour, rank %d, within the time-out of %v: check its node, or raise the time-out if it is only busy",
-				w.unanswered[0], w.rank, timeout))
-		}
-		if silences == 2*patience {
+		if thirds == 3*patience {
 			w.abort(fmt.Errorf("rank %d has waited %v although the ranks around it answer: check the network, or raise the time-out", w.rank, patience*timeout))
 		}
-		w.unanswered = slices.Concat(from, to)
-		if len(w.unanswered) == 0 {
-			w.unanswered = slices.Clone(w.neighbours)
+		if thirds == 1 {
+			w.unanswered = map[int]int{}
 		}
-		if len(w.unanswered) == 0 {
-			w.unanswered = []int{(w.rank + 1) % w.size}
-		}
-		for _, peer := range w.unanswered {
-			C.dprg_note(C.int(peer), ping)
-		}
+		w.check(slices.Concat(from, to))
+	}
+}
+
+// check ends the job if a peer has let two pings pass, and otherwise pings again.
+func (w *world) check(peers []int) {
+	if len(peers) == 0 {
+		peers = slices.Clone(w.neighbours)
+	}
+	if len(peers) == 0 {
+		peers = []int{(w.rank + 1) % w.size}
+	}
+	slices.Sort(peers)
+	peers = slices.Compact(peers)
+	silent := slices.DeleteFunc(slices.Clone(peers), func(peer int) bool { return w.unanswered[peer] < 2 })
+	// A rank stopped while writing to this one's shared memory blocks all its mail.
+	// So if several are silent, a neighbour that can tell which one goes first.
+	if len(silent) == 1 || len(silent) > 1 && time.Duration(w.unanswered[silent[0]]-2)*max(timeout/3, 4*slice) > grace {
+		names := strings.ReplaceAll(strings.Trim(fmt.Sprint(silent[:min(len(silent), 4)]), "[]"), " ", " or ")
+		w.abort(fmt.Errorf("rank %s has not answered its neighbour, rank %d, within the time-out of %v: check its node, or raise the time-out if it is only busy",
+			names, w.rank, timeout))
+	}
+	for _, peer := range peers {
+		w.unanswered[peer]++
+		C.dprg_note(C.int(peer), ping)
 	}
 }
 
 // complete reports whether the pending requests ended within limit, or within a
 // few slices if that is longer.
 func (w *world) complete(limit time.Duration) bool {
-	for range max(limit/slice, 4) {
-		if C.dprg_wait(C.int64_t(slice)) != 0 {
+	for k := range max(limit/slice, 4) {
+		if poll(k > 0) {
 			w.pinned.Unpin()
 			return true
 		}
@@ -92,16 +109,37 @@ func (w *world) complete(limit time.Duration) bool {
 	return false
 }
 
+// poll tests the pending requests for one slice. MPI_Waitall spins, which starves
+// the awaited rank when ranks share cores; so this yields between tests, and naps
+// once the wait is so long that a nap adds little to it.
+//
+// The system calls are raw. Go's scheduler takes any other for a blocked thread,
+// and its response costs several times the exchange itself on a crowded node.
+func poll(long bool) bool {
+	const napAfter, nap = 10 * time.Millisecond, 200 * time.Microsecond
+	for began := time.Now(); C.dprg_test() == 0; {
+		switch waited := time.Since(began); {
+		case waited > slice:
+			return false
+		case long || waited > napAfter:
+			length := syscall.NsecToTimespec(int64(nap))
+			_, _, _ = syscall.RawSyscall(syscall.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0)
+		default:
+			_, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_YIELD, 0, 0, 0)
+		}
+	}
+	return true
+}
+
 // serve reads the notes that have arrived.
 func (w *world) serve() {
 	w.served = time.Now()
 	var from, kind C.int
 	for C.dprg_next_note(&from, &kind) != 0 {
+		delete(w.unanswered, int(from))
 		switch kind {
 		case ping:
 			C.dprg_note(from, pong)
-		case pong:
-			w.unanswered = slices.DeleteFunc(w.unanswered, func(peer int) bool { return peer == int(from) })
 		case failing:
 			w.outranked = true
 		}

@@ -83,5 +83,5 @@ func PeakMemory() float64 {
 	if syscall.Getrusage(syscall.RUSAGE_SELF, &usage) != nil {
 		return 0
 	}
-	return float64(usage.Maxrss) / maxrssPerMiB
+	return float64(usage.Maxrss) / 1024
 }

@@ -10,8 +10,6 @@ import (
 	"dprg-mpi/internal/datafile"
 )
 
-const maxrssPerMiB = 1 << 10
-
 // allowed lists the processors that this thread may run on.
 func allowed() (cpus []int) {
 	var set unix.CPUSet
