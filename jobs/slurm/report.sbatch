@@ -1,0 +1,11 @@
+#!/bin/bash
+# The last job of a study that scaling.sh submits. Its argument is the study's folder.
+#SBATCH --job-name=scaling
+#SBATCH --ntasks=1
+#SBATCH --time=00:05:00
+set -euo pipefail
+# shellcheck source=jobs/slurm/launch.sh
+. "${DPRG_ROOT:=$SLURM_SUBMIT_DIR}/jobs/slurm/launch.sh" || { echo "submit from the repository's root, or set DPRG_ROOT" >&2; exit 2; }
+
+prepare
+"$DPRG_MPI" scaling "$1" | tee "$1/scaling.txt"

@@ -1,0 +1,88 @@
+#!/usr/bin/env bash
+# Submits a scaling study, and a last job that tabulates it.
+set -euo pipefail
+DPRG_ROOT=$(cd "$(dirname "$0")/../.." && pwd)
+export DPRG_ROOT
+# shellcheck source=jobs/slurm/launch.sh
+. "$DPRG_ROOT/jobs/slurm/launch.sh"
+
+usage() {
+  cat <<'USAGE'
+usage: scaling.sh [OPTION...] [-- FLAGS FOR dprg-mpi]
+  --workload lrmc|mnist   default lrmc
+  --mode strong|weak      one problem for all, or one that grows with the ranks; default strong
+  --nodes LIST            default 1,2,4,8
+  --ntasks-per-node N     default 8
+  --repeats N             default 3
+  --small                 a small problem, to try the scripts out
+  --out DIR               default results/WORKLOAD-MODE-TIME
+  --dry-run               print the commands, and change nothing
+USAGE
+}
+
+workload=lrmc mode=strong nodes=1,2,4,8 tasks=8 repeats=3 small='' out='' dry=''
+while [ $# -gt 0 ]; do
+  case $1 in
+    --*=*) set -- "${1%%=*}" "${1#*=}" "${@:2}"; continue ;;
+    --workload | --mode | --nodes | --repeats | --out) printf -v "${1#--}" %s "${2:?needs a value}"; shift ;;
+    --ntasks-per-node) tasks=${2:?needs a value}; shift ;;
+    --small) small=yes ;;
+    --dry-run) dry=yes ;;
+    -h | --help) usage; exit ;;
+    --) shift; break ;;
+    *) die "scaling.sh: there is no option $1"$'\n'"$(usage)" ;;
+  esac
+  shift
+done
+IFS=', ' read -ra counts <<<"$nodes"
+[[ $workload-$mode =~ ^(lrmc|mnist)-(strong|weak)$ ]] || die "scaling.sh: --workload is lrmc or mnist, and --mode is strong or weak"
+for number in "${counts[@]}" "$tasks" "$repeats"; do
+  [[ $number =~ ^[1-9][0-9]*$ ]] || die "scaling.sh: '$number' is not a count of nodes, tasks or repeats"
+done
+out=$(realpath -m "${out:-$DPRG_RESULTS/$workload-$mode-$(date +%Y%m%d-%H%M%S)}")
+[ ! -e "$out" ] || [ -z "$(ls -A "$out")" ] || die "scaling.sh: $out holds an earlier study: choose another --out"
+
+# act COMMAND...: does it or, in a dry run, shows it.
+act() {
+  if [ -n "$dry" ]; then printf '%q ' "$@" && echo; else "$@"; fi
+}
+
+# submit ARGUMENT...: sets job to the new job's id.
+submit() {
+  job=JOB$((${#jobs[@]} + 1))
+  if [ -n "$dry" ]; then act sbatch "$@"; else job=$(sbatch --parsable "$@"); fi
+  job=${job%%;*}
+}
+
+# choose_instance RANKS: sets script and instance. The large completion has 80 million
+# entries in a strong study, and 4 million for each rank in a weak one.
+choose_instance() {
+  local rows=10000 rank=10 cols=2000000 share=100000 components=50
+  [ -z "$small" ] || rows=100 rank=5 cols=2000 share=250 components=5
+  [ "$mode" = strong ] || cols=$((share * $1))
+  script=lrmc.sbatch instance=(--rows "$rows" --cols "$cols" --rank "$rank" --oversampling 4)
+  [ "$workload" = lrmc ] && return
+  script=mnist-pca.sbatch instance=(--rank "$components")
+  [ "$mode" = strong ] || instance+=(--data "$out/inputs/mnist-{agent}")
+}
+
+act mkdir -p "$out/logs"
+if [ "$workload-$mode" = mnist-weak ] && [ -z "$dry" ]; then # Every agent gets all of MNIST.
+  mkdir "$out/inputs"
+  most=$(printf '%s\n' "${counts[@]}" | sort -n | tail -n 1)
+  for ((agent = 0; agent < most * tasks; agent++)); do ln -s "$(realpath "$DPRG_MNIST")" "$out/inputs/mnist-$agent"; done
+fi
+
+jobs=()
+for count in "${counts[@]}"; do
+  choose_instance $((count * tasks))
+  for ((repeat = 1; repeat <= repeats; repeat++)); do
+    run=nodes-$count-run-$repeat
+    [ -n "$dry" ] || mkdir -p "$out/$run" # An empty folder is how the report knows of a missing run.
+    submit --exclusive --nodes="$count" --ntasks-per-node="$tasks" --output="$out/logs/$run.out" \
+      "$DPRG_ROOT/jobs/slurm/$script" "${instance[@]}" --graph exponential --threads 1 "$@" --out "$out/$run"
+    jobs+=("$job")
+  done
+done
+submit --dependency="afterany:$(IFS=: && echo "${jobs[*]}")" --output="$out/logs/report.out" "$DPRG_ROOT/jobs/slurm/report.sbatch" "$out"
+[ -n "$dry" ] || echo "submitted ${#jobs[@]} runs; job $job will write $out/scaling.txt, .csv and .png"
