@@ -25,7 +25,7 @@ LOCAL_MPI = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "OMPI_MCA_oob_tcp_if_include": "lo",
-    "OMPI_MCA_btl": "^tcp,openib,ofi,uct",
+    "OMPI_MCA_btl_tcp_if_include": "lo",
 }
 
 

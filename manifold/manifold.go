@@ -42,10 +42,11 @@ type Metric interface {
 var ErrNotFinite = errors.New("the matrix has an entry that is not finite")
 
 // Random returns the projection of a Gaussian matrix. One seed gives one point.
-func Random(m Manifold, seed uint64) (*mat.Dense, error) {
+func Random(m Manifold, seed uint64) *mat.Dense {
 	d, r := m.Dims()
 	x := dense.NewStream(seed, "point").Gaussian(d, r)
-	return x, m.Project(x, x)
+	_ = m.Project(x, x) // Only a matrix that is not finite fails.
+	return x
 }
 
 // Inner is the inner product of m.

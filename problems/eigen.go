@@ -157,7 +157,7 @@ func (e *Eigen) Start(network Network, seed uint64) (x *mat.Dense, passes int, e
 		x, err = dominantSubspace(e.scatter, network, d, r, eigenPasses, seed)
 		return x, eigenPasses, err
 	}
-	x, err = manifold.Random(e.manifold, seed)
+	x = manifold.Random(e.manifold, seed)
 	for ; passes < eigenPasses && err == nil; passes++ {
 		if y := e.work[0]; e.inverse == nil {
 			e.scatter.Apply(dense.Data(y), dense.Data(x), r)

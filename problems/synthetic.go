@@ -68,11 +68,8 @@ func (s SyntheticRows) gaussian(agent int, add func(rows []float64)) {
 }
 
 // Metric returns the paper's B = QΛQᵀ, with Q random and Λ = (1.1, 1.1^0.5, 1.1^1, ...).
-func (s SyntheticRows) Metric() (*mat.Dense, error) {
-	q, err := manifold.Random(manifold.NewStiefel(s.Dim, s.Dim), ^s.Seed)
-	if err != nil {
-		return nil, err
-	}
+func (s SyntheticRows) Metric() *mat.Dense {
+	q := manifold.Random(manifold.NewStiefel(s.Dim, s.Dim), ^s.Seed)
 	values := make([]float64, s.Dim)
 	for k := range values {
 		values[k] = math.Pow(1.1, float64(k)/2)
@@ -80,7 +77,7 @@ func (s SyntheticRows) Metric() (*mat.Dense, error) {
 	values[0] = 1.1
 	b := dense.Like(q)
 	(&dense.Eigen{Vectors: dense.Data(q)}).Compose(dense.Data(b), values)
-	return b, nil
+	return b
 }
 
 // SyntheticColumns is the paper's completion instance: the product of two Gaussian

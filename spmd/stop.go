@@ -2,9 +2,9 @@ package spmd
 
 const (
 	// testEvery spaces the tests for convergence, each of which costs a gradient.
-	testEvery = 20
+	testEvery = 50
 	// rarely is the spacing for a method that says when a test is worth making.
-	rarely = 5 * testEvery
+	rarely = 2 * testEvery
 	// nearSolution is the error below which a lack of progress is rounding, not divergence.
 	nearSolution = 1e-6
 )

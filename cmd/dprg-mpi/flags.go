@@ -1,6 +1,7 @@
 package main
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -68,7 +69,7 @@ func loopFlags(o *solve.Options) []cli.Flag {
 		&cli.StringFlag{Category: headNetwork, Name: "timeout", Value: "10m", EnvVars: []string{"DPRG_MPI_TIMEOUT"}, Usage: "end the job when a rank is silent for this `TIME`, such as 90s; 0 never does"},
 		autoFlag(headMethod, "max-iter", &o.MaxIter, "iteration limit", "10000; 1000000 for dprgt, drgta, rextra and consensus"),
 		floatFlag(headMethod, "tol", &o.Tol, "relative tolerance; 0 runs exactly --max-iter iterations"),
-		autoFlag(headOutput, "report-every", &o.ReportEvery, "iterations between rows of the trace; 0 for only the last", "20; 1 for consensus"),
+		autoFlag(headOutput, "report-every", &o.ReportEvery, "iterations between rows of the trace; 0 for only the last", "50; 20 for dprgt-acc; 1 for consensus"),
 		textFlag(headOutput, "out", &o.Out, "write the results into `DIR`"),
 		boolFlag(headOutput, "overwrite", &o.Overwrite, "replace earlier results in --out"),
 		intFlag(headOutput, "checkpoint-every", &o.CheckpointEvery, "write a checkpoint into --out every `N` iterations; 0 only on a signal"),
@@ -79,7 +80,7 @@ func loopFlags(o *solve.Options) []cli.Flag {
 
 // solveFlags are those of every command that minimizes.
 func solveFlags(o *solve.Options) []cli.Flag {
-	return append(append(loopFlags(o), textFlags(&o.Source)...),
+	return append(slices.Concat(loopFlags(o), textFlags(&o.Source), columnFlags(&o.Source)),
 		textFlag(headMethod, "algorithm", &o.Algorithm, "dprgt-acc, the paper's dprgt or dprgd, or a baseline: drgta, drdgd, rextra"),
 		autoFlag(headMethod, "step", &o.Step, "`alpha` as in the update formulas, or auto", "auto"),
 		&cli.StringFlag{
@@ -111,7 +112,7 @@ func columnFlags(s *shard.Source) []cli.Flag {
 }
 
 func eigenFlags(o *solve.Options) []cli.Flag {
-	return append(append(solveFlags(o), columnFlags(&o.Source)...),
+	return append(solveFlags(o),
 		boolFlag(headData, "center", &o.Center, "subtract each column's mean over all rows"),
 		boolFlag(headData, "standardize", &o.Standardize, "centre, and divide by each column's standard deviation"),
 		intFlag(headSynthetic, "samples", &o.Samples, "rows of each agent"),

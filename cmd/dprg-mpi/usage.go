@@ -68,8 +68,8 @@ func folders(c *cli.Context) (dirs []string, err error) {
 			dirs = append(dirs, rest[0])
 			continue
 		case joined:
-		case c.Value(name) == false || c.Value(name) == true:
-			value = "true"
+		case name == "help" || name == "h":
+			return nil, usageError(c, errors.New("--help comes before the folders"), true)
 		case len(rest) > 1:
 			value, rest = rest[1], rest[1:]
 		default:

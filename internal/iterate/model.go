@@ -77,7 +77,7 @@ type unconditioned struct {
 }
 
 func newUnconditioned(p manifold.Problem, model *Model) *unconditioned {
-	x, _ := manifold.Random(model.manifold, 0) // Only a matrix that is not finite fails.
+	x := manifold.Random(model.manifold, 0)
 	gradient := dense.Like(x)
 	p.Evaluate(gradient, x)
 	return &unconditioned{Problem: p, model: model, size: []float64{model.Steepness(gradient)}}

@@ -89,10 +89,10 @@ func experiments(o Options) []*experiment {
 	}
 
 	if o.MNIST != "" {
-		mnist, rule := solve.Defaults(solve.PCA), stepRule{1.0 / 60000, 0.01, 0.5}
+		mnist, rule := solve.Defaults(solve.PCA), stepRule{1.0 / 60000, 0.02, 0.3}
 		mnist.Source.Path, mnist.Source.Shuffle = o.MNIST, true
 		list = append(list, &experiment{
-			figure: 4, name: "mnist", options: mnist, agents: 8, iterations: length(3000),
+			figure: 4, name: "mnist", options: mnist, agents: 8, iterations: length(8000),
 			algorithms: four, variants: []variant{sparse}, measures: gapAndDistance, judge: results.Distance, tracking: rule, descent: rule,
 		})
 	}
@@ -104,7 +104,7 @@ func experiments(o Options) []*experiment {
 		list = append(list, &experiment{
 			figure: 6, name: "lrmc", title: fmt.Sprint("n = ", n), options: lrmc, agents: n, iterations: k,
 			algorithms: four, variants: []variant{ring}, measures: []int{results.Objective}, judge: results.Objective,
-			tracking: stepRule{float64(n), 3e-8, 3e-5}, descent: stepRule{1 / math.Sqrt(float64(k)), 1e-4, 0.1},
+			tracking: stepRule{float64(n), 1e-6, 1e-3}, descent: stepRule{1 / math.Sqrt(float64(k)), 3e-3, 3},
 		})
 	}
 	return list

@@ -24,8 +24,8 @@ type trial struct {
 	beta, score float64
 }
 
-// search runs every variant at every β̂, and keeps the β̂ that is best for all
-// together: the paper tunes it once for each algorithm.
+// search runs every variant at every β̂, and keeps the β̂ whose worst variant is
+// best: the paper tunes it once for each algorithm.
 func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error) {
 	rule, least := e.rule(algorithm), math.Inf(1)
 	curves := make([]*curve, len(e.variants))
@@ -36,7 +36,7 @@ func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error)
 		}
 	}
 	for _, beta := range rule.grid(r.Quick) {
-		runs, total := make([]*results.Result, len(curves)), 0.0
+		runs, worst := make([]*results.Result, len(curves)), math.Inf(-1)
 		for k, c := range curves {
 			r.done++
 			r.Log.Status(r.done, func() string {
@@ -49,14 +49,14 @@ func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error)
 			if runs[k], err = solve.Local(e.agents, o, r.Host); err != nil {
 				return nil, err
 			}
-			total += e.score(runs[k])
+			worst = max(worst, e.score(runs[k]))
 			r.trials = append(r.trials, trial{e.figure, strings.TrimSpace(c.name + " " + e.title), beta, e.score(runs[k])})
 			if c.alone == nil || e.score(runs[k]) < e.score(c.alone) {
 				c.alone = runs[k]
 			}
 		}
-		if total < least {
-			least = total
+		if worst < least {
+			least = worst
 			for k, c := range curves {
 				c.beta, c.Result = beta, runs[k]
 			}

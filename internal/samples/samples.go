@@ -103,9 +103,6 @@ func (s *Store) SetSparse(start []int, index []int32, value []float64) {
 	}
 }
 
-// Rows is the number of this agent's rows.
-func (s *Store) Rows() int { return s.shape.Rows }
-
 // Batch returns the Scatter of `size` rows, and the function that chooses them.
 // The store must keep its rows.
 func (s *Store) Batch(size int) (batch problems.Scatter, choose func(rows []int)) {

@@ -21,12 +21,15 @@ type Statistics struct {
 // Finish centres and scales the rows, and readies the store for Apply. Every agent calls it.
 func (s *Store) Finish(network *comm.Network) Statistics {
 	var stats Statistics
-	d, rows, total := s.shape.Cols, float64(s.shape.Rows), float64(s.shape.TotalRows)
+	d, rows := s.shape.Cols, float64(s.shape.Rows)
+	count := []float64{rows}
+	network.Sum(count)
+	total := count[0]
 	gram, sums, squares := s.moments()
 
 	offset := make([]float64, d) // the global mean less this agent's shift
 	if s.options.Center {
-		stats.Mean = s.globalMean(offset, sums, network)
+		stats.Mean = s.globalMean(offset, sums, total, network)
 		floats.Scale(s.shape.Scale, stats.Mean)
 	}
 	centred := func(i, j int, product float64) float64 {
@@ -103,7 +106,7 @@ func (s *Store) moments() (gram *kernel.Symmetric, sums, squares []float64) {
 // globalMean returns the mean of all rows, and sets offset to it less this
 // agent's shift. All sums are of differences from a common reference among the
 // data, which makes them small, and exactly zero in a constant column.
-func (s *Store) globalMean(offset, sums []float64, network *comm.Network) []float64 {
+func (s *Store) globalMean(offset, sums []float64, total float64, network *comm.Network) []float64 {
 	reference := slices.Repeat([]float64{-math.MaxFloat64}, len(offset))
 	if s.shift == nil {
 		s.shift = make([]float64, len(offset))
@@ -116,7 +119,7 @@ func (s *Store) globalMean(offset, sums []float64, network *comm.Network) []floa
 	floats.AddScaledTo(excess, sums, float64(s.shape.Rows), excess)
 	network.Sum(excess)
 	for j := range offset {
-		excess[j] /= float64(s.shape.TotalRows)
+		excess[j] /= total
 		offset[j] = reference[j] - s.shift[j] + excess[j]
 	}
 	return floats.AddTo(reference, reference, excess)

@@ -44,11 +44,20 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 		}
 	}
 	local := localNumbers(len(allCols), t.Size(), owner)
-	c := compress(route(t, pile.Entries, func(e *Entry) int {
+	place := func(e *Entry) int {
 		rank := owner(int(e.Col))
 		e.Col = local[e.Col]
 		return rank
-	}), len(r.ColIDs), func(_, later float64) float64 { return later })
+	}
+	piles := [][]Entry{pile.Entries}
+	if f.private {
+		for k := range pile.Entries {
+			place(&pile.Entries[k])
+		}
+	} else {
+		piles = route(t, pile.Entries, place)
+	}
+	c := compress(piles, len(r.ColIDs), func(_, later float64) float64 { return later })
 	r.Start, r.Index, r.Value = c.start, c.index, c.value
 
 	var sum checksum

@@ -142,20 +142,12 @@ func (c *completionJob) finish() {
 	x, s := c.result.X, c.result.Summary
 	value := c.problem.Evaluate(dense.Like(x), x)
 	c.model.X, c.model.V = x, c.problem.Coefficients()
-	totals := []float64{max(2*value-*c.Ridge*kernel.Dot(c.model.V, c.model.V), 0), c.model.Misfit(c.test), float64(len(c.test)), 0}
-	for _, entry := range c.test {
-		if entry.Row < 0 || entry.Col < 0 {
-			totals[3]++
-		}
-	}
+	totals := []float64{max(2*value-*c.Ridge*kernel.Dot(c.model.V, c.model.V), 0), c.model.Misfit(c.test), float64(len(c.test))}
 	c.network.Total(totals)
 	s.Baseline = &c.model.Baseline
 	s.TrainRMSE, s.RelativeResidual = new(math.Sqrt(totals[0]/c.entries)), new(math.Sqrt(totals[0]/max(c.energy, 1e-300)))
 	if totals[2] > 0 {
 		s.TestRMSE = new(math.Sqrt(totals[1] / totals[2]))
-	}
-	if totals[3] > 0 {
-		c.note("%.0f of the %.0f test entries have a row or column that training did not have", totals[3], totals[2])
 	}
 	c.warn(*s.RelativeResidual)
 	if c.Out != "" {

@@ -39,11 +39,7 @@ func (j *job) loadConsensus() (prepare func() error, err error) {
 	j.result.Summary.Algorithm = Consensus
 	j.instance = instance{manifold: m, problem: flat{}, finish: j.measureRate}
 	return func() error {
-		x, err := manifold.Random(m, j.Seed)
-		if err != nil {
-			return err
-		}
-		stream := dense.NewStream(j.Seed, "scatter")
+		x, stream := manifold.Random(m, j.Seed), dense.NewStream(j.Seed, "scatter")
 		stream.Jump(j.transport.Rank())
 		noise := dense.Data(stream.Gaussian(m.Dims()))
 		dense.Add(dense.Data(x), dense.Data(x), j.Spread/dense.Norm(noise), noise)

@@ -87,11 +87,8 @@ func (e *eigenJob) loadMetric(s problems.SyntheticRows) (b *mat.Dense, err error
 		return nil, err
 	}
 	if e.Metric == "" {
-		b, err = s.Metric()
-	} else {
-		b, err = e.readMatrix("--metric", e.Metric, d, d)
-	}
-	if err != nil {
+		b = s.Metric()
+	} else if b, err = e.readMatrix("--metric", e.Metric, d, d); err != nil {
 		return nil, err
 	}
 	if e.instance.manifold, err = manifold.NewGeneralizedStiefel(b, e.Rank); err != nil && e.Metric == "" {

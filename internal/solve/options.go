@@ -85,7 +85,7 @@ func (o *Options) resolve() error {
 		o.Schedule = a.schedule()
 	}
 	if o.Algorithm != accelerated {
-		o.ConsensusSteps = orElse(o.ConsensusSteps, 1)
+		o.ConsensusSteps, o.ReportEvery = orElse(o.ConsensusSteps, 1), orElse(o.ReportEvery, 50)
 	}
 	o.MaxIter, o.ReportEvery = orElse(o.MaxIter, a.maxIter), orElse(o.ReportEvery, 20)
 	o.Center = o.Center || o.Standardize
@@ -154,7 +154,7 @@ func (o *Options) settings() map[string]any {
 	})
 	add(eigen, map[string]any{"center": o.Center, "standardize": o.Standardize})
 	add(eigen && !file, map[string]any{"samples": o.Samples, "dim": o.Dim, "decay": o.Decay})
-	add(eigen && file, map[string]any{"columns": strings.Join(o.Source.Columns, ","), "drop_columns": strings.Join(o.Source.DropColumns, ",")})
+	add(file, map[string]any{"columns": strings.Join(o.Source.Columns, ","), "drop_columns": strings.Join(o.Source.DropColumns, ",")})
 	add(o.Problem == GEVP, map[string]any{"metric": o.Metric, "largest": o.Largest})
 	add(o.Problem == LRMC, map[string]any{"ridge": orAuto(o.Ridge), "biases": o.Biases})
 	add(o.Problem == LRMC && !file, map[string]any{"rows": o.Rows, "cols": o.Cols, "oversampling": o.Oversampling, "noise": o.Noise})

@@ -79,5 +79,5 @@ func (j *job) chooseStart() (x *mat.Dense, err error) {
 	default:
 		j.Init = "random"
 	}
-	return manifold.Random(in.manifold, j.Seed)
+	return manifold.Random(in.manifold, j.Seed), nil
 }

@@ -1,0 +1,115 @@
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"dprg-mpi/internal/results"
+)
+
+// startCluster brings up four nodes on loopback, and moves to a copy of the repository's job scripts.
+func startCluster(t *testing.T) {
+	if os.Getenv("DPRG_TEST_SLURM") == "" {
+		t.Skip("it needs root and SLURM: run 'make test-slurm'")
+	}
+	inTempDir(t, nil)
+	dir, err := os.MkdirTemp("", "slurm") // A socket's path must be short.
+	if err != nil {
+		t.Fatal(err)
+	}
+	script := filepath.Join(root, "jobs/slurm/local-cluster.sh")
+	t.Cleanup(func() {
+		_ = exec.Command(script, "stop", dir).Run()
+		_ = os.RemoveAll(dir)
+	})
+	run(t, "cp -r", root+"/jobs .; ln -s", flavours[0].bin, "bin; ln -s", root+"/data data;", script, "start", dir, "&>cluster.log")
+	for line := range strings.Lines(run(t, ".", dir+"/env; env | grep -E '^(SLURM|OMPI)_'").stdout.String()) {
+		name, value, _ := strings.Cut(strings.TrimSpace(line), "=")
+		t.Setenv(name, value)
+	}
+}
+
+func submit(t *testing.T, words ...any) (job string) {
+	t.Helper()
+	return strings.TrimSpace(run(t, append([]any{"sbatch --parsable"}, words...)...).stdout.String())
+}
+
+// drain waits until no job is left.
+func drain(t *testing.T) {
+	t.Helper()
+	run(t, `while [ -n "$(squeue --noheader)" ]; do sleep 0.3; done`)
+}
+
+func finished(t *testing.T, dir string, nodes, agents int) *results.Summary {
+	t.Helper()
+	drain(t)
+	s, err := results.ReadSummary(dir)
+	if err != nil || !s.Succeeded() || s.Machine.Nodes != nodes || s.Agents != agents {
+		t.Fatalf("%s: %+v, %v\n%s", dir, s, err, &run(t, "tail slurm-*.out").stdout)
+	}
+	return s
+}
+
+func TestSlurm(t *testing.T) {
+	startCluster(t)
+
+	t.Run("plain sbatch", func(t *testing.T) {
+		if s := finished(t, "results/lrmc-"+submit(t, "jobs/slurm/lrmc.sbatch"), 4, 32); *s.Distance > 1e-6 {
+			t.Errorf("distance %v", *s.Distance)
+		}
+		finished(t, "results/mnist-pca-"+submit(t, "jobs/slurm/mnist-pca.sbatch"), 1, 8)
+	})
+
+	t.Run("mpirun, a shape and arguments", func(t *testing.T) {
+		t.Setenv("DPRG_LAUNCHER", flavours[0].launcher)
+		submit(t, "-N2 --ntasks-per-node=3 -c2 jobs/slurm/mnist-pca.sbatch -r 2 --out 'my results'")
+		if s := finished(t, "my results", 2, 6); len(s.Eigenvalues) != 2 || s.Settings["threads"] != 2.0 {
+			t.Errorf("%+v", s)
+		}
+	})
+
+	t.Run("a requeued job finishes", func(t *testing.T) {
+		const flags = "--algorithm dprgt --tol 0 --max-iter 15000 --cols 20000 --report-every 100"
+		run(t, binary, "lrmc --agents 2 --out whole", flags)
+		for _, launcher := range []string{"srun", flavours[0].launcher} {
+			t.Setenv("DPRG_LAUNCHER", launcher)
+			job := submit(t, "-N2 --ntasks-per-node=1 jobs/slurm/lrmc.sbatch", flags)
+			await(t, "slurm-"+job+".out", "objective")
+			run(t, "scancel --batch --signal=USR1", job) // as SLURM does before the time limit
+			finished(t, "results/lrmc-"+job, 2, 2)
+			run(t, "cat slurm-"+job+".out").says("requeueing", "resuming from the checkpoint")
+			mustMatch(t, "results/lrmc-"+job, "whole")
+		}
+	})
+
+	t.Run("a cancelled job stays cancelled", func(t *testing.T) {
+		job := submit(t, "-N2 --ntasks-per-node=1 jobs/slurm/lrmc.sbatch --tol 0 --max-iter 1000000000 --out cancelled")
+		await(t, "slurm-"+job+".out", "objective")
+		run(t, "scancel", job)
+		drain(t)
+		run(t, "cat cancelled/summary.json; ls cancelled/checkpoint").says(`"interrupted"`, "manifest")
+	})
+
+	t.Run("launch mistakes", func(t *testing.T) {
+		start(t, "srun --mpi=none -N2 -n4", binary, "pca").expect(2).says("each would run alone", "--mpi=pmix")
+		start(t, "srun --mpi=pmix -N2 -n4", binary, "pca --data missing").expect(2).says("dprg-mpi: ")
+		submit(t, "-N2 -n4 --wrap '", binary, "pca --out serial'")
+		finished(t, "serial", 1, 1)
+	})
+
+	t.Run("scaling studies", func(t *testing.T) {
+		const study = "jobs/slurm/scaling.sh --small --ntasks-per-node 2"
+		run(t, study, "--nodes 1,4 --repeats 1 --dry-run --out dry; test ! -e dry").says("--nodes=1", "--nodes=4", "afterany:JOB1:JOB2")
+		for _, c := range [][2]string{{"lrmc", "strong"}, {"lrmc", "weak"}, {"mnist", "strong"}, {"mnist", "weak"}} {
+			repeats := map[bool]int{true: 2, false: 1}[c == [2]string{"lrmc", "strong"}]
+			run(t, study, "--nodes 1,2 --repeats", repeats, "--workload", c[0], "--mode", c[1], "--out", c[0]+c[1])
+			drain(t)
+			run(t, "cd", c[0]+c[1], "; test -s scaling.png; cat scaling.csv").says(fmt.Sprintf("%s,1,2,2,1,%d,", c[1], repeats), fmt.Sprintf("%s,2,4,4,1,%d,", c[1], repeats))
+		}
+		run(t, "rm lrmcstrong/nodes-2-run-1/*;", binary, "scaling lrmcstrong").says("missing: lrmcstrong/nodes-2-run-1")
+	})
+}
