@@ -12,9 +12,7 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
-	"unsafe"
 
 	"dprg-mpi/internal/fault"
 )
@@ -107,28 +105,6 @@ func (w *world) complete(limit time.Duration) bool {
 		w.serve()
 	}
 	return false
-}
-
-// poll tests the pending requests for one slice. MPI_Waitall spins, which starves
-// the awaited rank when ranks share cores; so this yields between tests, and naps
-// once the wait is so long that a nap adds little to it.
-//
-// The system calls are raw. Go's scheduler takes any other for a blocked thread,
-// and its response costs several times the exchange itself on a crowded node.
-func poll(long bool) bool {
-	const napAfter, nap = 10 * time.Millisecond, 200 * time.Microsecond
-	for began := time.Now(); C.dprg_test() == 0; {
-		switch waited := time.Since(began); {
-		case waited > slice:
-			return false
-		case long || waited > napAfter:
-			length := syscall.NsecToTimespec(int64(nap))
-			_, _, _ = syscall.RawSyscall(syscall.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&length)), 0, 0)
-		default:
-			_, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_YIELD, 0, 0, 0)
-		}
-	}
-	return true
 }
 
 // serve reads the notes that have arrived.

@@ -39,10 +39,10 @@ ReturnToService=2
 NodeName=n[1-4] NodeHostname=$host NodeAddr=127.0.0.1 Port=[17001-17004] CPUs=8 RealMemory=4000
 PartitionName=local Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
-  # The nodes share one host name and its few cores, so ranks use loopback TCP and yield.
+  # The nodes share one host name, so ranks use loopback TCP.
   cat >"$dir/env" <<ENV
 export SLURM_CONF='$dir/slurm.conf'
-export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,tcp OMPI_MCA_mpi_yield_when_idle=1
+export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,tcp
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 export OMPI_MCA_btl_tcp_if_include=lo OMPI_MCA_oob_tcp_if_include=lo
 ENV
