@@ -21,7 +21,7 @@ BASELINE = [sys.executable, ROOT / "bench" / "baseline.py"]
 ER = ["--graph", "er", "--edge-prob", 0.3]
 LARGE = ["--rows", 2000, "--cols", 100_000, "--rank", 10, "--oversampling", 4]
 # The baseline's fastest steps to a distance of 1e-8; `--only steps` searches for them.
-MNIST_STEP, LRMC_STEP = 1.3e-6, 4e-5
+MNIST_STEP, LRMC_STEP = 9.5e-7, 4e-5
 
 
 @dataclass
@@ -144,7 +144,7 @@ class Bench:
         print_header("baseline", "step", "iterations to 1e-8, at most 10000")
         for name, ranks, words, best in (("MNIST", 8, self.mnist_baseline, MNIST_STEP),
                                          ("LRMC", 32, self.lrmc_baseline, LRMC_STEP)):
-            for step in (0.8 * best, best, 1.2 * best):
+            for step in (0.9 * best, best, 1.1 * best):
                 print_row((name, f"{step:.2g}", run([*mpirun(ranks), *words, "--step", step],
                                                     OPENBLAS_NUM_THREADS="1")["iterations"]))
 

@@ -3,19 +3,17 @@ package comm
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"dprg-mpi/internal/kernel"
 )
 
 // Mix replaces values by Σ_j W^t_ij values_j, in t rounds. Unless it is nil,
 // meanwhile runs during the first round; it must not use values or the network.
 func (n *Network) Mix(values []float64, t int, meanwhile func()) {
-	n.load(values)
 	for range t {
-		n.gossip(len(values), 0, 1, meanwhile)
-		n.message, n.mixed = n.mixed, n.message
+		n.load(values)
+		n.gossip(values, 0, 1, 0, meanwhile)
 		meanwhile = nil
 	}
-	copy(values, n.message)
 }
 
 // Accelerate mixes values by the Chebyshev polynomial in W of the given degree,
@@ -25,31 +23,22 @@ func (n *Network) Mix(values []float64, t int, meanwhile func()) {
 // agents, which lets the agents take a decision together. That takes as many
 // rounds as the graph's diameter; those beyond the degree carry nothing else.
 func (n *Network) Accelerate(values []float64, shared, degree int) {
-	length := len(values) - shared
+	mixed, agreed := values[:len(values)-shared], values[len(values)-shared:]
 	centre, radius := n.graph.interval()
-	n.load(values)
-	resize(&n.older, len(n.message))
 	omega := 1.0
 	for k := range degree {
-		n.gossip(length, centre, omega/(1-centre), nil)
+		n.message, n.older = n.older, n.message
+		n.load(values)
+		copy(agreed, n.gossip(mixed, centre, omega/(1-centre), 1-omega, nil))
 		if k == 0 {
 			omega = 2
-		} else {
-			floats.AddScaled(n.mixed[:length], 1-omega, n.older[:length])
 		}
 		omega = 1 / (1 - radius*radius*omega/4)
-		n.older, n.message, n.mixed = n.message, n.mixed, n.older
 	}
-	copy(values, n.message)
-	if shared == 0 {
-		return
+	for k := degree; k < n.graph.diameter && shared > 0; k++ {
+		n.load(agreed)
+		copy(agreed, n.gossip(nil, 0, 1, 0, nil))
 	}
-	n.load(values[length:])
-	for k := degree; k < n.graph.diameter; k++ {
-		n.gossip(0, 0, 1, nil)
-		n.message, n.mixed = n.mixed, n.message
-	}
-	copy(values[length:], n.message)
 }
 
 // Degree returns the least degree at which Accelerate multiplies disagreement by
@@ -66,27 +55,30 @@ func (g *Graph) interval() (centre, radius float64) {
 	return centre, (g.second - centre) / (1 - centre)
 }
 
-// load makes values the next message, with one more place for the halt request.
+// load makes values, and the request to halt, the next message.
 func (n *Network) load(values []float64) {
-	copy(resize(&n.message, len(values)+1), values)
-	resize(&n.mixed, len(n.message))
+	n.message = append(append(n.message[:0], values...), -n.haltAt)
 }
 
-// gossip is one round with all neighbours. It sets the first length places of
-// mixed to scale·(W − shift·I)·message, and the rest to the largest value heard.
-func (n *Network) gossip(length int, shift, scale float64, meanwhile func()) {
-	last := len(n.message) - 1
-	n.message[last] = -n.haltAt
+// gossip is one round with all neighbours. It sets dst to the head of
+// scale·(W − shift·I)·message + keep·older, and returns the maxima of the rest.
+func (n *Network) gossip(dst []float64, shift, scale, keep float64, meanwhile func()) []float64 {
+	length := len(dst)
 	inbox := n.exchange(n.message, n.neighbours, n.neighbours, meanwhile)
-	floats.ScaleTo(n.mixed[:length], scale*(n.self-shift), n.message[:length])
-	copy(n.mixed[length:], n.message[length:])
+	n.factors, n.terms = append(n.factors[:0], scale*(n.self-shift)), append(n.terms[:0], n.message[:length])
+	rest := n.message[length:]
 	for k, theirs := range inbox {
-		floats.AddScaled(n.mixed[:length], scale*n.weights[k], theirs[:length])
-		Max.apply(n.mixed[length:], theirs[length:])
+		n.factors, n.terms = append(n.factors, scale*n.weights[k]), append(n.terms, theirs[:length])
+		Max.apply(rest, theirs[length:])
 	}
-	n.haltAt = -n.mixed[last]
+	if keep != 0 {
+		n.factors, n.terms = append(n.factors, keep), append(n.terms, n.older[:length])
+	}
+	kernel.Combine(dst, n.factors, n.terms)
+	n.haltAt = -rest[len(rest)-1]
 	if len(inbox) > 0 {
 		n.traffic.Rounds++
 		n.gossips++
 	}
+	return rest
 }

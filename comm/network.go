@@ -27,8 +27,8 @@ type Network struct {
 
 	meanwhile, timedMeanwhile func()
 
-	inbox                        [][]float64
-	message, mixed, older, parts []float64
+	inbox, terms                   [][]float64
+	message, older, factors, parts []float64
 }
 
 // Traffic is what one agent has done along the edges.

@@ -27,7 +27,7 @@ type generalized struct {
 func NewGeneralizedStiefel(b *mat.Dense, r int) (Metric, error) {
 	d, cols := b.Dims()
 	if d != cols {
-		return nil, fmt.Errorf("B is %d x %d, which is not square", d, cols)
+		return nil, fmt.Errorf("matrix B is %d x %d, which is not square", d, cols)
 	}
 	symmetric := mat.NewSymDense(d, nil)
 	for i := range d {
@@ -35,7 +35,7 @@ func NewGeneralizedStiefel(b *mat.Dense, r int) (Metric, error) {
 			// The slack admits a matrix that was computed in single precision.
 			slack := 1e-6 * math.Sqrt(math.Abs(b.At(i, i))) * math.Sqrt(math.Abs(b.At(j, j)))
 			if !(math.Abs(b.At(i, j)-b.At(j, i)) <= slack) {
-				return nil, fmt.Errorf("B is not symmetric: row %d, column %d is %g but row %d, column %d is %g", i+1, j+1, b.At(i, j), j+1, i+1, b.At(j, i))
+				return nil, fmt.Errorf("matrix B is not symmetric: row %d, column %d is %g but row %d, column %d is %g", i+1, j+1, b.At(i, j), j+1, i+1, b.At(j, i))
 			}
 			symmetric.SetSym(i, j, (b.At(i, j)+b.At(j, i))/2)
 		}
@@ -43,10 +43,10 @@ func NewGeneralizedStiefel(b *mat.Dense, r int) (Metric, error) {
 	var cholesky mat.Cholesky
 	var inverse mat.SymDense
 	if !cholesky.Factorize(symmetric) {
-		return nil, errors.New("B is not positive definite")
+		return nil, errors.New("matrix B is not positive definite")
 	}
 	if cholesky.Cond() > 1e15 || cholesky.InverseTo(&inverse) != nil {
-		return nil, fmt.Errorf("B is not positive definite to working precision: its condition number is %.1g", cholesky.Cond())
+		return nil, fmt.Errorf("matrix B is not positive definite to working precision: its condition number is %.1g", cholesky.Cond())
 	}
 	var factor mat.TriDense
 	cholesky.UTo(&factor)

@@ -51,6 +51,7 @@ func NewLRMC(a Columns, r, threads int, network Network) *LRMC {
 		v: make([]float64, (len(a.Start)-1)*r), statistics: make([]float64, r*r+1), ritz: newRitz(r),
 		work: [2]*mat.Dense{mat.NewDense(a.Rows, r, nil), mat.NewDense(a.Rows, r, nil)},
 	}
+	clear(p.v)                 // Touching the pages now keeps their cost out of the first iteration.
 	floats.AddConst(1, p.seen) // No row may weigh nothing.
 	floats.Scale(1/(counts[a.Rows]+1), p.seen)
 	p.statistics[r*r] = kernel.Dot(a.Value, a.Value)

@@ -1,9 +1,13 @@
 package problems
 
 import (
-	"fmt"
+	"errors"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
@@ -20,63 +24,77 @@ type SyntheticRows struct {
 	Seed         uint64
 }
 
-// Generate passes this agent's rows to add, in blocks that add may overwrite, and
-// returns the eigenvectors V of AᵀA, largest eigenvalue first.
-func (s SyntheticRows) Generate(network Network, add func(rows []float64)) (*mat.Dense, error) {
-	d := s.Dim
-	if s.Samples*network.Size() < d {
-		return nil, fmt.Errorf("%d rows in all cannot have %d singular values", s.Samples*network.Size(), d)
+// Rank is the number of singular values: those below the rounding of the first are left out.
+func (s SyntheticRows) Rank(agents int) int {
+	rank := min(s.Dim, s.Samples*agents)
+	if s.Decay < 1 {
+		rank = int(min(float64(rank), math.Ceil(math.Log(0x1p-53)/math.Log(s.Decay))))
 	}
-	gram := kernel.NewGram(d, 1)
-	s.gaussian(network.Rank(), gram.AddFloats)
-	local, _ := gram.Finish()
-	total := mat.NewDense(d, d, nil)
-	total.Apply(func(i, j int, _ float64) float64 { return local.At(i, j) }, total)
-	network.Sum(dense.Data(total))
-	eigen := dense.NewEigen(d)
-	if !eigen.Factor(dense.Data(total)) {
-		return nil, manifold.ErrNotFinite
-	}
-
-	// Multiplying by V Σ⁻¹ Σ̃ Vᵀ exchanges the singular values.
-	gains, exchange := make([]float64, d), make([]float64, d*d)
-	for k, square := range eigen.Values {
-		gains[k] = math.Pow(s.Decay, float64(d-k)) / math.Sqrt(square)
-	}
-	eigen.Compose(exchange, gains)
-	var rows []float64
-	s.gaussian(network.Rank(), func(block []float64) {
-		rows = append(rows[:0], block...)
-		kernel.MulAdd(rows, nil, 1, block, exchange, d, d)
-		add(rows)
-	})
-	total.Apply(func(i, j int, _ float64) float64 { return eigen.Vectors[i*d+d-1-j] }, total)
-	return total, nil
+	return rank
 }
 
-func (s SyntheticRows) gaussian(agent int, add func(rows []float64)) {
+// Generate passes this agent's rows to add, in blocks that add may overwrite, and
+// returns V, which has Rank columns.
+//
+// The singular vectors of a Gaussian matrix are uniformly distributed frames, so
+// they are drawn as such: U = GR⁻¹, where G is Gaussian and GᵀG = RᵀR.
+func (s SyntheticRows) Generate(network Network, add func(rows []float64)) (*mat.Dense, error) {
+	d, k := s.Dim, s.Rank(network.Size())
+	gram := kernel.NewGram(k, 1)
+	s.gaussian(network.Rank(), k, gram.AddFloats)
+	local, _ := gram.Finish()
+	total := mat.NewDense(k, k, nil)
+	total.Apply(func(i, j int, _ float64) float64 { return local.At(i, j) }, total)
+	network.Sum(dense.Data(total))
+	r, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: k, Stride: k, Data: dense.Data(total)})
+	if !ok {
+		return nil, errors.New("the random matrix is singular: choose another seed")
+	}
+
+	v, right := randomFrame(d, k, dense.NewStream(s.Seed, "axes")), mat.NewDense(k, d, nil)
+	right.Apply(func(i, j int, _ float64) float64 { return math.Pow(s.Decay, float64(i+1)) * v.At(j, i) }, right)
+	blas64.Trsm(blas.Left, blas.NoTrans, 1, r, right.RawMatrix())
+	var rows []float64
+	s.gaussian(network.Rank(), k, func(block []float64) {
+		rows = slices.Grow(rows[:0], len(block)/k*d)[:len(block)/k*d]
+		kernel.MulAdd(rows, nil, 1, block, dense.Data(right), k, d)
+		add(rows)
+	})
+	return v, nil
+}
+
+// gaussian passes an agent's rows of G to add.
+func (s SyntheticRows) gaussian(agent, width int, add func(rows []float64)) {
 	height := min(s.Samples, 1+1<<17/s.Dim)
-	block, stream := make([]float64, height*s.Dim), dense.NewStream(s.Seed, "rows")
+	block, stream := make([]float64, height*width), dense.NewStream(s.Seed, "rows")
 	for first := 0; first < s.Samples; first += height {
 		count := min(height, s.Samples-first)
 		for k := range count {
 			stream.Jump(agent*s.Samples + first + k)
-			stream.Normal(block[k*s.Dim:][:s.Dim])
+			stream.Normal(block[k*width:][:width])
 		}
-		add(block[:count*s.Dim])
+		add(block[:count*width])
 	}
+}
+
+// randomFrame returns k random orthonormal columns. QR is much cheaper than a projection here.
+func randomFrame(d, k int, stream *dense.Stream) *mat.Dense {
+	q, tau, work := stream.Gaussian(d, k), make([]float64, k), make([]float64, 64*k)
+	lapack64.Geqrf(q.RawMatrix(), tau, work, len(work))
+	lapack64.Orgqr(q.RawMatrix(), tau, work, len(work))
+	return q
 }
 
 // Metric returns the paper's B = QΛQᵀ, with Q random and Λ = (1.1, 1.1^0.5, 1.1^1, ...).
 func (s SyntheticRows) Metric() *mat.Dense {
-	q := manifold.Random(manifold.NewStiefel(s.Dim, s.Dim), ^s.Seed)
-	values := make([]float64, s.Dim)
-	for k := range values {
-		values[k] = math.Pow(1.1, float64(k)/2)
-	}
-	values[0] = 1.1
-	b := dense.Like(q)
-	(&dense.Eigen{Vectors: dense.Data(q)}).Compose(dense.Data(b), values)
+	root, b := randomFrame(s.Dim, s.Dim, dense.NewStream(s.Seed, "metric")), new(mat.Dense)
+	root.Apply(func(_, k int, q float64) float64 {
+		if k == 0 {
+			k = 2
+		}
+		return q * math.Pow(1.1, float64(k)/4)
+	}, root)
+	b.Mul(root, root.T())
 	return b
 }
 

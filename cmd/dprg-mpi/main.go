@@ -102,7 +102,9 @@ func (p *program) catchSignals() {
 	signal.Notify(p.signals, syscall.SIGUSR1, syscall.SIGTERM, syscall.SIGINT)
 	go func() {
 		for caught := range p.signals {
-			p.signalled.Store(true)
+			if !p.signalled.Swap(true) {
+				p.log.Printf("signal received: stopping at the next iteration that all agents can reach")
+			}
 			if caught == syscall.SIGINT {
 				signal.Reset(syscall.SIGINT)
 			}

@@ -65,7 +65,8 @@ func tuneOpenMPI() {
 	}
 	set("mpi_yield_when_idle", "0") // poll yields, and more cheaply.
 	size := os.Getenv("OMPI_COMM_WORLD_SIZE")
-	if size == "" || size != os.Getenv("OMPI_COMM_WORLD_LOCAL_SIZE") {
+	knowsVader := strings.HasPrefix(Version(), "Open MPI v4.") || strings.HasPrefix(Version(), "Open MPI v5.")
+	if size == "" || size != os.Getenv("OMPI_COMM_WORLD_LOCAL_SIZE") || !knowsVader {
 		return
 	}
 	// On one node, send small matrices without a handshake, and skip the search

@@ -1,6 +1,8 @@
 package cores
 
 import (
+	"bytes"
+	"fmt"
 	"os"
 	"runtime"
 	"strconv"
@@ -24,10 +26,18 @@ func allowed() (cpus []int) {
 	return cpus
 }
 
-// unbind lets every thread run wherever the launcher may, so within the job's allocation.
+// unbind undoes the binding that Open MPI gives a rank unasked: every thread may
+// then run wherever the launcher may, so within the job's allocation.
 func unbind() {
+	launcher := os.Getpid()
+	for bytes.Contains(proc(launcher, "environ"), []byte("OMPI_COMM_WORLD_RANK=")) { // the rank, or a wrapper around it
+		_, rest, _ := bytes.Cut(proc(launcher, "status"), []byte("PPid:"))
+		if _, err := fmt.Sscan(string(rest), &launcher); err != nil {
+			return
+		}
+	}
 	var set unix.CPUSet
-	if unix.SchedGetaffinity(os.Getppid(), &set) != nil || set.Count() <= len(allowed()) {
+	if unix.SchedGetaffinity(launcher, &set) != nil || set.Count() <= len(allowed()) {
 		return
 	}
 	threads, _ := os.ReadDir("/proc/self/task")
@@ -36,4 +46,10 @@ func unbind() {
 			_ = unix.SchedSetaffinity(id, &set) // Failure shows as oversubscription.
 		}
 	}
+}
+
+// proc returns a file about a process, or nothing if it cannot be read.
+func proc(pid int, name string) []byte {
+	text, _ := os.ReadFile(fmt.Sprint("/proc/", pid, "/", name))
+	return text
 }

@@ -29,7 +29,7 @@ type seat struct {
 // Every rank calls it.
 func Divide(t comm.Transport, threads int) (Share, error) {
 	if threads > len(allowed()) {
-		unbind() // A launcher binds a rank to one core unless told otherwise.
+		unbind()
 	}
 	host, _ := os.Hostname() // Nameless nodes count as one, which is the cautious error.
 	mine, _ := json.Marshal(seat{host, host + "/" + os.Getenv("SLURMD_NODENAME"), allowed()})

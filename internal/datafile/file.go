@@ -34,7 +34,7 @@ func (t *Table) probe() (int64, error) {
 	}
 	defer in.close()
 	var magic [2]byte
-	if _, err := in.Read(magic[:]); err != nil && err != io.EOF {
+	if _, err := in.Read(magic[:]); err != nil && !errors.Is(err, io.EOF) {
 		return 0, err
 	}
 	t.Gzip = magic == [2]byte{0x1f, 0x8b}
@@ -69,7 +69,7 @@ func (t *Table) open(offset int64) (*input, error) {
 
 func (in *input) Read(p []byte) (int, error) {
 	n, err := in.content.Read(p)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = in.table.explain(err)
 	}
 	return n, err
@@ -84,7 +84,7 @@ func (t *Table) explain(err error) error {
 	switch {
 	case errors.As(err, &system):
 		return t.errorf("cannot be read: %v", system.Err)
-	case err == io.EOF || err == io.ErrUnexpectedEOF:
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return t.errorf("the file is truncated; copy or download it again")
 	}
 	return t.errorf("the compressed data is damaged (%v); copy or download it again", err)
@@ -93,7 +93,7 @@ func (t *Table) explain(err error) error {
 // readFull fills p from content, whose end is an error.
 func (t *Table) readFull(content io.Reader, p []byte) error {
 	_, err := io.ReadFull(content, p)
-	if err == io.EOF || err == io.ErrUnexpectedEOF {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return t.explain(err)
 	}
 	return err

@@ -7,6 +7,7 @@ package datafile
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -70,7 +71,7 @@ func Inspect(path string, options Options) (*Table, error) {
 	content := bufio.NewReader(in)
 	head, err := content.Peek(512)
 	switch {
-	case err != nil && err != io.EOF:
+	case err != nil && !errors.Is(err, io.EOF):
 	case bytes.HasPrefix(head, []byte(npyMagic)):
 		err = t.inspectNPY(content, size)
 	case isIDX(head):

@@ -20,7 +20,7 @@ type File struct {
 	Write func(io.Writer) error
 }
 
-// Write replaces the files, in order, but only once all of them are on disk.
+// Write replaces some files of one folder, in order, but only once all of them are on disk.
 func Write(files ...File) error {
 	for _, file := range files {
 		defer os.Remove(staged(file.Path)) //nolint:errcheck // Normally it has been renamed.
@@ -32,8 +32,8 @@ func Write(files ...File) error {
 		if err := os.Rename(staged(file.Path), file.Path); err != nil {
 			return explain(file.Path, err)
 		}
-		syncFolder(filepath.Dir(file.Path))
 	}
+	syncFolder(filepath.Dir(files[0].Path))
 	return nil
 }
 

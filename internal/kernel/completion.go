@@ -61,6 +61,9 @@ func NewCompletion(columns Sparse, rows, r, threads int) *Completion {
 	}
 	c.results = newPartials(parts)
 	c.x = aligned((rows + 1) * c.stride)
+	for part := range parts { // The first Solve should not pay for fresh memory.
+		c.results.zeroed(part, len(c.x)+r*r+1)
+	}
 	if !plain() && r > 0 {
 		c.batches = make([]batches, parts)
 		newTeam(threads, func(p, _ int) {

@@ -2,6 +2,7 @@ package results
 
 import (
 	"encoding/csv"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -80,7 +81,7 @@ func readTable(path string, header []string, each func(cells []string) error) er
 		if err == nil {
 			err = each(cells)
 		}
-		if err == io.EOF && line > 2 {
+		if errors.Is(err, io.EOF) && line > 2 {
 			return nil
 		} else if err != nil {
 			return fault.Input("%s, line %d: %w: %s", path, line, err, remedy)

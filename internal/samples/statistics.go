@@ -57,7 +57,7 @@ func (s *Store) Finish(network *comm.Network) Statistics {
 	switch {
 	case gram != nil:
 		gram.Update(func(i, j int, product float64) float64 { return centred(i, j, product) * factor[i] * factor[j] })
-		s.Scatter = gram
+		s.Scatter = trim(gram, d, s.options.Threads)
 	case s.sparse != nil:
 		for k, column := range s.sparse.Index {
 			s.sparse.Value[k] *= factor[column]

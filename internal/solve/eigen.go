@@ -32,13 +32,14 @@ type eigenJob struct {
 func (j *job) loadEigen() (prepare func() error, err error) {
 	e := &eigenJob{job: j}
 	synthetic := problems.SyntheticRows{Samples: j.Samples, Dim: j.Dim, Decay: j.Decay, Seed: j.Seed}
-	var vectors *mat.Dense
+	var vectors *mat.Dense // of the synthetic data
 	if j.Source.Path == "" {
 		vectors, err = e.generate(synthetic)
 	} else {
 		var report shard.Report
 		report, err = shard.Rows(j.transport, j.Source, e.open)
 		j.announce(report, err)
+		j.instance.checksum ^= math.Float64bits(e.shape.Scale) // The same bytes mean other values in IDX.
 	}
 	if err != nil {
 		return nil, err
@@ -67,17 +68,14 @@ func (e *eigenJob) open(shape shard.Shape) (shard.Sink, error) {
 }
 
 func (e *eigenJob) generate(s problems.SyntheticRows) (vectors *mat.Dense, err error) {
-	if err := e.checkRoom(fmt.Sprint("generating data of --dim ", s.Dim), 6*float64(s.Dim)*float64(s.Dim)); err != nil {
+	if err := e.checkRoom(fmt.Sprint("generating data of --dim ", s.Dim), 6*float64(s.Dim)*float64(s.Rank(e.transport.Size()))); err != nil {
 		return nil, err
 	}
 	if _, err := e.open(shard.Shape{Rows: s.Samples, TotalRows: s.Samples * e.transport.Size(), Cols: s.Dim}); err != nil {
 		return nil, err
 	}
 	e.transport.Sync()
-	if vectors, err = s.Generate(e.network, e.store.AddFloats); err != nil {
-		return nil, fault.Input("%w: raise --samples, or lower --dim", err)
-	}
-	return vectors, nil
+	return s.Generate(e.network, e.store.AddFloats)
 }
 
 // loadMetric sets the generalized Stiefel manifold, and returns its B.
@@ -100,10 +98,12 @@ func (e *eigenJob) loadMetric(s problems.SyntheticRows) (b *mat.Dense, err error
 }
 
 // truth is the solution for synthetic data whose AᵀA has the given eigenvectors,
-// or nil if LAPACK cannot find it.
+// or nil if there is no single one.
 func (e *eigenJob) truth(vectors, b *mat.Dense) *mat.Dense {
 	d, r := e.instance.manifold.Dims()
-	if b == nil {
+	if _, rank := vectors.Dims(); rank < r || !e.descending() && rank < d {
+		return nil
+	} else if b == nil {
 		return mat.DenseCopyOf(vectors.Slice(0, d, 0, r))
 	}
 	// With B = UᵀU and AᵀA = FFᵀ, the problem is the ordinary one for (U⁻ᵀF)(U⁻ᵀF)ᵀ.

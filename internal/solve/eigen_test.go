@@ -123,13 +123,13 @@ func TestEveryAlgorithmSolvesTheGeneralizedProblem(t *testing.T) {
 func TestBadEigenproblemsAreRefused(t *testing.T) {
 	data := write(t, "a.csv", "1,2\n3,4\n5,7\n")
 	for want, change := range map[string]func(*Options){
-		"b.csv: B is not positive definite":   func(o *Options) { o.Metric = write(t, "b.csv", "1,2\n2,1\n") },
-		"is 1 x 2, but this problem needs 2":  func(o *Options) { o.Metric = write(t, "b.csv", "1,2\n") },
-		"add --metric":                        func(o *Options) { o.Metric = "" },
-		"--rank 3 is more than the 2 columns": func(o *Options) { o.Rank = 3 },
-		"linearly dependent":                  func(o *Options) { o.Init = write(t, "x.csv", "1,2\n2,4\n") },
-		"too large or too small":              func(o *Options) { o.Source.Path = write(t, "a.csv", "1e200,1\n1,2e200\n") },
-		"{0}, {1}":                            func(o *Options) { o.Graph = write(t, "edges", "0 0\n") },
+		"b.csv: matrix B is not positive definite": func(o *Options) { o.Metric = write(t, "b.csv", "1,2\n2,1\n") },
+		"is 1 x 2, but this problem needs 2":       func(o *Options) { o.Metric = write(t, "b.csv", "1,2\n") },
+		"add --metric":                             func(o *Options) { o.Metric = "" },
+		"--rank 3 is more than the 2 columns":      func(o *Options) { o.Rank = 3 },
+		"linearly dependent":                       func(o *Options) { o.Init = write(t, "x.csv", "1,2\n2,4\n") },
+		"too large or too small":                   func(o *Options) { o.Source.Path = write(t, "a.csv", "1e200,1\n1,2e200\n") },
+		"{0}, {1}":                                 func(o *Options) { o.Graph = write(t, "edges", "0 0\n") },
 	} {
 		o := with(GEVP, func(o *Options) { o.Source.Path, o.Metric, o.Rank = data, write(t, "b.csv", "2,1\n1,2\n"), 2 })
 		change(&o)

@@ -127,6 +127,7 @@ func run(t comm.Transport, g *comm.Graph, o Options, host Host, machine results.
 	if err != nil {
 		return nil, err
 	}
+	t.Sync() // Waiting for the slowest set-up is no part of the loop.
 	ready := time.Now()
 	state, err := spmd.Run(agent, settings)
 	if err != nil {
