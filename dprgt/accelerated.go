@@ -35,6 +35,8 @@ type Accelerated struct {
 	config   Config
 	model    *iterate.Model
 	momentum *momentum
+	weak     bool      // Config.Rounds is too few for the mixing that momentum needs
+	before   []float64 // what a weak mixing started from
 
 	x, direction *mat.Dense
 	// These hold a gradient and then the problem's curvature statistics.
@@ -76,6 +78,11 @@ func NewAccelerated(c Config) *Accelerated {
 		*m = dense.Like(a.x)
 	}
 	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
+	if needed := c.Network.Degree(weakestMixing); c.Rounds > 0 && c.Rounds < needed {
+		// The step must stay within the spectral gap that is left.
+		shrink := 1 / math.Cosh(math.Acosh(1/weakestMixing)*float64(c.Rounds)/float64(needed))
+		a.weak, a.control[gain] = true, (1-shrink)/4
+	}
 	return a
 }
 
@@ -94,7 +101,9 @@ func (a *Accelerated) Step(k int) error {
 
 	dense.Add(step, dense.Data(a.x), -1, step)
 	dense.Add(change, dense.Data(a.tracker), -1, change)
-	a.learn()
+	if !a.weak {
+		a.learn()
+	}
 	a.aim()
 	return err
 }
@@ -104,7 +113,7 @@ func (a *Accelerated) move(alpha float64) error {
 	point := dense.Data(a.point)
 	dense.Add(point, dense.Data(a.x), -alpha, dense.Data(a.direction))
 	copy(a.message[len(point):], a.control[:shared])
-	a.config.Network.Accelerate(a.message, shared, a.degree())
+	a.mix(a.message, shared)
 	copy(a.control[shared:], a.message[len(point):])
 	return a.config.Manifold.Project(a.x, a.point)
 }
@@ -120,7 +129,7 @@ func (a *Accelerated) track(exactly bool) {
 		network.Sum(floats.ScaleTo(a.tracked, 1/float64(network.Size()), a.local))
 	} else {
 		copy(a.tracked, a.unmixed)
-		network.Accelerate(a.tracked, 0, a.degree())
+		a.mix(a.tracked, 0)
 	}
 	a.control[stationarity] = a.model.Prepare(a.x, a.tracker, a.tracked[size:])
 
@@ -174,12 +183,20 @@ func (a *Accelerated) aim() {
 	}
 }
 
-// degree is that of M, the same on all agents.
-func (a *Accelerated) degree() int {
-	if a.config.Rounds > 0 {
-		return a.config.Rounds
+// mix applies M, whose degree is the same on all agents.
+func (a *Accelerated) mix(values []float64, shared int) {
+	network, degree, mixed := a.config.Network, a.config.Rounds, values[:len(values)-shared]
+	if degree == 0 {
+		degree = network.Degree(max(min(1/a.control[agreedDemand], weakestMixing), strongestMixing))
 	}
-	return a.config.Network.Degree(max(min(1/a.control[agreedDemand], weakestMixing), strongestMixing))
+	if !a.weak {
+		network.Accelerate(values, shared, degree)
+		return
+	}
+	// A polynomial of low degree has eigenvalues near −1, on which tracking oscillates. (I + M)/2 has none.
+	a.before = append(a.before[:0], mixed...)
+	network.Accelerate(values, shared, degree)
+	kernel.Combine(mixed, []float64{0.5, 0.5}, [][]float64{mixed, a.before})
 }
 
 // Stationarity is the agents' common estimate of how far from stationary they

@@ -67,7 +67,7 @@ func loopFlags(o *solve.Options) []cli.Flag {
 		autoFlag(headNetwork, "consensus-steps", &o.ConsensusSteps, "`t`, the rounds of each mixing", "1; automatic for dprgt-acc"),
 		autoFlag(headNetwork, "threads", &o.Threads, "compute threads of each rank", "its fair share of the node"),
 		&cli.StringFlag{Category: headNetwork, Name: "timeout", Value: "10m", EnvVars: []string{"DPRG_MPI_TIMEOUT"}, Usage: "end the job when a rank is silent for this `TIME`, such as 90s; 0 never does"},
-		autoFlag(headMethod, "max-iter", &o.MaxIter, "iteration limit", "10000; 1000000 for dprgt, drgta, rextra and consensus"),
+		autoFlag(headMethod, "max-iter", &o.MaxIter, "iteration limit", "10000; 1000000 for the other exact methods, or with --consensus-steps"),
 		floatFlag(headMethod, "tol", &o.Tol, "relative tolerance; 0 runs exactly --max-iter iterations"),
 		autoFlag(headOutput, "report-every", &o.ReportEvery, "iterations between rows of the trace; 0 for only the last", "50; 20 for dprgt-acc; 1 for consensus"),
 		textFlag(headOutput, "out", &o.Out, "write the results into `DIR`"),

@@ -176,7 +176,7 @@ func (c *completionJob) warn(residual float64) {
 	}
 	unknowns := r * (float64(a.Rows) + c.cols - r)
 	if c.entries < 1.5*unknowns && c.entries < float64(a.Rows)*c.cols || c.cols < r {
-		c.note("too few observations to determine the answer: %.0f for %.0f unknowns, where recovery needs about two for each; lower --rank, or observe more", c.entries, unknowns)
+		c.note("too few observations to determine the answer: %.0f for %.0f unknowns, where reliable recovery needs about two for each; lower --rank, or observe more", c.entries, unknowns)
 	} else if *c.Ridge == 0 && float64(shortRows)+counts[a.Rows] > 0 {
 		c.note("%d rows and %.0f columns have fewer than %d entries, too few to determine their values", shortRows, counts[a.Rows], c.Rank)
 	}

@@ -201,10 +201,14 @@ func (e *eigenJob) finish() {
 	if e.Problem == PCA {
 		e.explain()
 	}
-	scale := floats.Max(s.Eigenvalues)
-	if floats.Min(s.Eigenvalues) <= 1e-9*scale {
-		e.note("rounding limits each eigenvalue to about ±%.0e, so the least ones and their vectors may be inexact or arbitrary: "+
-			"the data has a rank below %d, or needs --center or --standardize", 1e-14*scale, r)
+	largest := []float64{floats.Max(s.Eigenvalues)}
+	if !e.descending() {
+		largest[0] = e.problem.Lipschitz()
+		e.network.Total(largest)
+	}
+	if floats.Min(s.Eigenvalues) <= 1e-9*largest[0] {
+		e.note("rounding limits each eigenvalue to about ±%.1g, so the least ones and their vectors may be inexact or arbitrary: "+
+			"the data has too low a rank, or needs --center or --standardize", 1e-14*largest[0])
 	}
 }
 

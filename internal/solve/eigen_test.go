@@ -141,4 +141,5 @@ func TestEigenvaluesLostInRoundingAreFlagged(t *testing.T) {
 	a := dense.NewStream(1, "mean").Gaussian(100, 30)
 	a.Apply(func(_, _ int, v float64) float64 { return v + 1e8 }, a)
 	mustNote(t, mustSolve(t, 2, with(PCA, func(o *Options) { o.Source.Path = writeMatrix(t, a) }), spmd.Converged), "rounding limits")
+	mustNote(t, mustSolve(t, 2, with(GEVP, func(o *Options) { o.Dim, o.Decay, o.Tol, o.MaxIter = 12, 0.1, 0, new(5) }), spmd.Completed), "rounding limits")
 }

@@ -86,6 +86,8 @@ func (o *Options) resolve() error {
 	}
 	if o.Algorithm != accelerated {
 		o.ConsensusSteps, o.ReportEvery = orElse(o.ConsensusSteps, 1), orElse(o.ReportEvery, 50)
+	} else if o.ConsensusSteps != nil {
+		a.maxIter *= 100 // Weak mixing makes it as slow as the others.
 	}
 	o.MaxIter, o.ReportEvery = orElse(o.MaxIter, a.maxIter), orElse(o.ReportEvery, 20)
 	o.Center = o.Center || o.Standardize

@@ -71,6 +71,13 @@ func TestTheDefaultStaysAtTheSolutionOnceThere(t *testing.T) {
 	}
 }
 
+func TestTheDefaultSlowsDownWhenItsMixingIsFixedTooWeak(t *testing.T) {
+	o := with(LRMC, func(o *Options) { o.Rows, o.Cols, o.Rank, o.Oversampling, o.ConsensusSteps = 30, 200, 2, 5, new(2) })
+	if s := mustSolve(t, 12, o, spmd.Converged).Summary; *s.Distance > 1e-6 {
+		t.Errorf("it ends %g from the truth", *s.Distance)
+	}
+}
+
 func TestCompletionWarnsOfAnUndeterminedOrPoorFit(t *testing.T) {
 	few := with(LRMC, func(o *Options) { o.Oversampling, o.Tol, o.MaxIter = 1, 0, new(20) })
 	mustNote(t, mustSolve(t, 2, few, spmd.Completed), "too few observations")

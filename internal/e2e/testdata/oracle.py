@@ -40,7 +40,8 @@ def check_completion(flags):
     seen = random.random(full.shape) < 0.6
     test = [(users[i], films[j], full[i, j]) for i, j in zip(*np.nonzero(~seen))]
     test += [("stranger", "007", 1.0), ("stranger", "new", 1.0)]
-    for name, rows in (("train", [(users[i], films[j], full[i, j]) for i, j in zip(*np.nonzero(seen))]), ("test", test)):
+    train = [(users[i], films[j], full[i, j]) for i, j in zip(*np.nonzero(seen))]
+    for name, rows in (("train", train), ("test", test)):
         with open(name, "w") as file:
             csv.writer(file).writerows(rows)
     dprg(f"lrmc --agents 3 -r 2 --data train --test test {flags} --out model --overwrite")
@@ -70,7 +71,8 @@ def check_completion(flags):
     else:
         np.testing.assert_allclose(misses[:-2], 0, atol=1e-6)
     for user, film, _ in test[:-2]:
-        np.testing.assert_allclose(predicted[user, film], product[list(rows).index((user,)), list(columns).index((film,))])
+        place = list(rows).index((user,)), list(columns).index((film,))
+        np.testing.assert_allclose(predicted[user, film], product[place])
 
 
 digits, wine = load_digits().data, load_wine().data
