@@ -3,8 +3,11 @@ package figure
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
 )
 
 // setAxes widens the ranges of the data to round numbers.
@@ -26,7 +29,7 @@ func (panel Panel) setAxes(p *plot.Plot) {
 		p.Y.Min, p.Y.Max = 0, max(1.08*p.Y.Max, 1e-9)
 		return
 	}
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, decadeTicks{}
+	p.Y.Scale, p.Y.Tick.Marker, p.Y.Tick.Label.Handler = plot.LogScale{}, decadeTicks{}, powers{plot.DefaultTextHandler}
 	p.Y.Min, p.Y.Max = math.Pow10(int(math.Floor(math.Log10(p.Y.Min)))), math.Pow10(int(math.Floor(math.Log10(p.Y.Max)))+1)
 }
 
@@ -48,6 +51,18 @@ func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// powers draws the right-aligned label "10^-8" with its exponent raised. The fonts
+// lack some superscript characters.
+type powers struct{ text.Handler }
+
+func (p powers) Draw(c vg.Canvas, label string, style text.Style, at vg.Point) {
+	base, exponent, _ := strings.Cut(label, "^")
+	small := style
+	small.Font.Size *= 0.8
+	p.Handler.Draw(c, exponent, small, at.Add(vg.Point{Y: 0.4 * style.Font.Size}))
+	p.Handler.Draw(c, base, style, at.Sub(vg.Point{X: small.Width(exponent)}))
+}
+
 // decadeTicks marks at most eight powers of ten.
 type decadeTicks struct{}
 
@@ -57,7 +72,7 @@ func (decadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	for exponent := first; exponent <= last; exponent++ {
 		tick := plot.Tick{Value: math.Pow10(exponent)}
 		if exponent%stride == 0 {
-			tick.Label = "1e" + strconv.Itoa(exponent)
+			tick.Label = "10^" + strconv.Itoa(exponent)
 		}
 		ticks = append(ticks, tick)
 	}

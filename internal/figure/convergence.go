@@ -39,7 +39,7 @@ func Convergence(runs []Run, axis string, measures ...int) (panels []Panel) {
 			}
 			for _, row := range run.Trace {
 				y := row[measure] - floor
-				if measure == results.ConsensusError && row[results.Iteration] == 0 && run.Summary.Consensus == nil {
+				if measure == results.ConsensusError && row[results.Iteration] <= 1 && y < 1e-13 {
 					y = 0 // The agents start together.
 				}
 				curve.X, curve.Y, empty = append(curve.X, row[x]), append(curve.Y, y), empty && !(y > 0)

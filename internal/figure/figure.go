@@ -4,6 +4,7 @@ package figure
 import (
 	"image/color"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -37,7 +38,7 @@ type Curve struct {
 }
 
 const (
-	panelWidth, panelHeight = 4.2 * vg.Inch, 2.9 * vg.Inch
+	panelWidth, panelHeight = 4.2 * vg.Inch, 2.7 * vg.Inch
 	margin                  = 3 * vg.Millimeter
 	legendLine              = 5.5 * vg.Millimeter
 )
@@ -80,8 +81,12 @@ func Write(w io.Writer, path string, panels []Panel) error {
 		PadTop: legend.height(), PadBottom: margin, PadLeft: margin, PadRight: margin,
 	}
 	areas := plot.Align(plots, tiles, page)
-	for k := range panels {
-		plots[k/cols][k%cols].Draw(areas[k/cols][k%cols])
+	for k, panel := range panels {
+		p, area, style := plots[k/cols][k%cols], areas[k/cols][k%cols], textStyle(10)
+		p.Draw(area)
+		style.Rotation, style.XAlign, style.YAlign = math.Pi/2, draw.XCenter, draw.YTop
+		data := p.DataCanvas(area)
+		area.FillText(style, vg.Point{X: area.Min.X, Y: data.Center().Y}, panel.YLabel)
 	}
 	_, err := canvas.WriteTo(w)
 	return err
@@ -111,7 +116,8 @@ func lineStyle(k int) draw.LineStyle {
 
 func (panel Panel) plot(names []string) *plot.Plot {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel.Title, panel.XLabel, panel.YLabel
+	// The y label only takes its room here. Given its text, plot leaves half that length empty above the panel.
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = panel.Title, panel.XLabel, " "
 	p.Title.TextStyle.Font = textStyle(10).Font
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font = textStyle(10).Font, textStyle(9).Font

@@ -39,7 +39,7 @@ func (j *job) observe(state *spmd.State) error {
 		float64(state.Iteration), elapsed.Seconds(), float64(state.Rounds), sample.Objective, sample.GradientNorm, sample.ConsensusError, distance,
 	})
 	j.Log.Status(state.Iteration, func() string {
-		return fmt.Sprintf("iteration %d  objective %.6g  gradient %.1e  consensus %.1e  %.1fs",
+		return fmt.Sprintf("iteration %d: objective %.4g, grad %.1e, consensus %.1e, %.0f s",
 			state.Iteration, sample.Objective, sample.GradientNorm, sample.ConsensusError, elapsed.Seconds())
 	})
 	return nil
