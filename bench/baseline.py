@@ -4,7 +4,8 @@
 It is the speed baseline: Gram matrices are formed once, column solves are batched, and
 x and s travel in one non-blocking message. Needs Debian's python3-scipy and python3-mpi4py.
 
-With --truth, it stops at --distance from that subspace, looking every 20 iterations.
+With --truth it reports its distance from that subspace, and with --distance it also looks
+every 20 iterations, and stops there.
 
     mpirun -np 8 baseline.py pca --data train-images-idx3-ubyte.gz --step 1e-6 --max-iter 200
     mpirun -np 2 baseline.py lrmc --rows 2000 --cols 100000 --rank 10 --oversampling 4
@@ -114,7 +115,7 @@ def dprgt(args: argparse.Namespace) -> None:
         x = polar(mixed_x - args.step * tangent(x, s))
         g, previous = tangent(x, gradient(x)), g
         s = mixed_s + g - previous
-        if truth is not None and iteration % 20 == 0:
+        if truth is not None and args.distance and iteration % 20 == 0:
             total = np.empty_like(x)
             comm.Allreduce(x, total)
             if distance(polar(total), truth) < args.distance:
@@ -145,7 +146,7 @@ def main() -> None:
     parser.add_argument("--init")
     parser.add_argument("--edges")
     parser.add_argument("--truth")
-    parser.add_argument("--distance", type=float, default=1e-8)
+    parser.add_argument("--distance", type=float)
     parser.add_argument("--rank", type=int, default=5)
     parser.add_argument("--rows", type=int, default=100)
     parser.add_argument("--cols", type=int, default=1000)

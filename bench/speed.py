@@ -20,8 +20,10 @@ Words = Sequence[object]
 BASELINE = [sys.executable, ROOT / "bench" / "baseline.py"]
 ER = ["--graph", "er", "--edge-prob", 0.3]
 LARGE = ["--rows", 2000, "--cols", 100_000, "--rank", 10, "--oversampling", 4]
-# The baseline's fastest steps to a distance of 1e-8; `--only steps` searches for them.
-MNIST_STEP, LRMC_STEP = 9.5e-7, 4e-5
+# The baseline's best steps, and the iterations that they take to a distance of 1e-8, from `--only steps`.
+# Told when to stop, it is timed without any test for convergence.
+MNIST_STEP, MNIST_ITERATIONS = 9.8e-7, 4520
+LRMC_STEP, LRMC_ITERATIONS = 4e-5, 5420
 
 
 @dataclass
@@ -54,7 +56,8 @@ def iterating(side: Side, count: int) -> Side:
 
 
 def show(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 0.1 else f"{seconds * 1e3:.3g} ms"
+    unit, size = ("s", 1) if seconds >= 0.5 else ("ms", 1e-3) if seconds >= 1e-4 else ("µs", 1e-6)
+    return f"{seconds / size:.3g} {unit}"
 
 
 class Bench:
@@ -66,8 +69,8 @@ class Bench:
         np.save(scratch / "lrmc.npy", np.linalg.qr(np.random.default_rng(0).standard_normal((100, 5)))[0])
         np.savetxt(scratch / "edges", run([BINARY, "graph", "--agents", 8, "--json", *ER])["edges"], "%d")
         self.mnist = ["pca", "--data", MNIST, "--truth", scratch / "mnist.npy"]
-        self.mnist_baseline = [*BASELINE, *self.mnist, "--edges", scratch / "edges", "--max-iter", 10_000]
-        self.lrmc_baseline = [*BASELINE, "lrmc", "--truth", scratch / "lrmc.npy", "--max-iter", 10_000]
+        self.mnist_baseline = [*BASELINE, *self.mnist, "--edges", scratch / "edges"]
+        self.lrmc_baseline = [*BASELINE, "lrmc", "--truth", scratch / "lrmc.npy"]
 
     def compare(self, name: str, first: Side, second: Side, *more: object) -> list[Summary]:
         """Print a row, and return what the second side printed."""
@@ -81,13 +84,15 @@ class Bench:
         exact, dprgt = ["--tol", 1e-9], ["--algorithm", "dprgt", "--tol", 0, "--report-every", 0]
         self.compare("MNIST, whole command, 2 ranks, against centralized NumPy",
                      Side(0, [*BASELINE, "central", "--data", MNIST]), ours(2, *self.mnist, *exact), 1)
-        self.compare("MNIST, whole command, 8 ranks, ER 0.3", Side(8, [*self.mnist_baseline, "--step", MNIST_STEP]),
+        self.compare("MNIST, whole command, 8 ranks, ER 0.3",
+                     Side(8, [*self.mnist_baseline, "--step", MNIST_STEP, "--max-iter", MNIST_ITERATIONS]),
                      ours(8, *self.mnist, *ER, *exact), "8, under 100 MiB")
         for name, flags, counts, target in (("MNIST", ["pca", "--data", MNIST, "--step", 1e-7], (1000, 1000), 3),
                                             ("LRMC 2000 x 100000", ["lrmc", *LARGE, "--step", 1e-8], (10, 100), 10)):
             self.compare(f"one DPRGT iteration, {name}, 2 ranks", iterating(Side(2, [*BASELINE, *flags]), counts[0]),
                          iterating(ours(2, *flags, *dprgt), counts[1]), target)
-        self.compare("`lrmc`, whole command, 32 ranks", Side(32, [*self.lrmc_baseline, "--step", LRMC_STEP]),
+        self.compare("`lrmc`, whole command, 32 ranks",
+                     Side(32, [*self.lrmc_baseline, "--step", LRMC_STEP, "--max-iter", LRMC_ITERATIONS]),
                      ours(32, "lrmc", *exact), 10)
 
     def threads(self) -> None:
@@ -145,8 +150,8 @@ class Bench:
         for name, ranks, words, best in (("MNIST", 8, self.mnist_baseline, MNIST_STEP),
                                          ("LRMC", 32, self.lrmc_baseline, LRMC_STEP)):
             for step in (0.9 * best, best, 1.1 * best):
-                print_row((name, f"{step:.2g}", run([*mpirun(ranks), *words, "--step", step],
-                                                    OPENBLAS_NUM_THREADS="1")["iterations"]))
+                command = [*mpirun(ranks), *words, "--step", step, "--distance", 1e-8, "--max-iter", 10_000]
+                print_row((name, f"{step:.3g}", run(command, OPENBLAS_NUM_THREADS="1")["iterations"]))
 
 
 def main() -> None:

@@ -23,3 +23,11 @@ func TextCell(id string) string {
 	}
 	return `="` + strings.ReplaceAll(id, `"`, `""`) + `"`
 }
+
+// CellText undoes TextCell.
+func CellText(cell string) string {
+	if id, wrapped := literal([]byte(cell)); wrapped {
+		return id
+	}
+	return cell
+}

@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -145,16 +144,8 @@ func ReadModel(dir string) (*Result, error) {
 func readIDs(path string) (ids []string, offsets []float64, err error) {
 	err = readTable(path, idHeader, func(cells []string) error {
 		offset, err := strconv.ParseFloat(cells[1], 64)
-		ids, offsets = append(ids, cellText(cells[0])), append(offsets, offset)
+		ids, offsets = append(ids, datafile.CellText(cells[0])), append(offsets, offset)
 		return err
 	})
 	return ids, offsets, err
-}
-
-// cellText undoes datafile.TextCell.
-func cellText(cell string) string {
-	if inner, wrapped := strings.CutPrefix(cell, `="`); wrapped {
-		return strings.ReplaceAll(strings.TrimSuffix(inner, `"`), `""`, `"`)
-	}
-	return cell
 }

@@ -80,6 +80,31 @@ func TestAHugeMeanAndAConstantColumnCostNoAccuracy(t *testing.T) {
 	}
 }
 
+func TestColumnsOfZerosChangeNothing(t *testing.T) {
+	few, many := dense.NewStream(1, "zeros").Gaussian(600, 40), mat.NewDense(600, 120, nil)
+	o := with(PCA, func(o *Options) { o.Source.Path = writeMatrix(t, many) })
+	mustBeNear(t, "the eigenvalues of nothing", mustSolve(t, 2, o, spmd.Converged).Summary.Eigenvalues, make([]float64, 5), 0)
+	for j := range 40 {
+		many.SetCol(1+j+4*(j/2), mat.Col(nil, j, few))
+	}
+	o.Source.Path = writeMatrix(t, many)
+	got := mustSolve(t, 2, o, spmd.Converged).Summary.Eigenvalues
+	o.Source.Path = writeMatrix(t, few)
+	mustBeNear(t, "eigenvalues", got, mustSolve(t, 2, o, spmd.Converged).Summary.Eigenvalues, 1e-12)
+}
+
+func TestBatchesOfSparseRowsEqualThoseOfDenseRows(t *testing.T) {
+	o := with(PCA, func(o *Options) {
+		o.Algorithm, o.Rank, o.Center, o.BatchSize, o.Tol, o.MaxIter = "dprgd", 1, true, 2, 0, new(20)
+		o.Source.Path = write(t, "a.csv", "1.5,0,2\n0,3,0\n0,0,4\n5,0,0\n")
+	})
+	want := mustSolve(t, 1, o, spmd.Completed).X
+	o.Source.Path = write(t, "a.mtx", "%%MatrixMarket matrix coordinate real general\n4 3 5\n1 1 1.5\n1 3 2\n2 2 3\n3 3 4\n4 1 5\n")
+	if got := mustSolve(t, 1, o, spmd.Completed).X; !mat.EqualApprox(got, want, 1e-12) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestEveryAlgorithmSolvesTheGeneralizedProblem(t *testing.T) {
 	const d, r = 10, 3
 	a, q := dense.NewStream(1, "gevp").Gaussian(200, d), manifold.Random(manifold.NewStiefel(d, d), 1)
