@@ -17,6 +17,8 @@ GO = CGO_CPPFLAGS="$$CGO_CPPFLAGS -DDPRG_MPI_ID=$$($(MPICC) -show | cksum | cut 
 SOURCES := go.mod go.sum Makefile README.md .gitignore .ci bench cmd comm docs dprgd dprgt internal jobs manifold problems spmd
 SCRIPTS := .ci/run .ci/packages .ci/mnist jobs/slurm/*.sh jobs/slurm/*.sbatch
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
+# Optimizing the linter takes longer than it saves in one run.
+QUICK_BUILD := -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w'
 
 .PHONY: build run test test-slurm lint mnist install dist bench robustness reproduce clean
 
@@ -41,7 +43,7 @@ test-slurm:
 lint: export PATH := $(CURDIR)/bin:$(PATH)
 lint:
 	@.ci/packages build lint
-	@command -v golangci-lint >/dev/null || CC=cc GOBIN=$(CURDIR)/bin go install $(GOLANGCI_LINT)
+	@command -v golangci-lint >/dev/null || CGO_ENABLED=0 GOBIN=$(CURDIR)/bin go install $(QUICK_BUILD) $(GOLANGCI_LINT)
 	@unformatted=$$(gofmt -l $(filter-out .% %.mod %.sum %.md Makefile,$(SOURCES))); \
 	test -z "$$unformatted" || { echo "gofmt would change $$unformatted"; exit 1; }
 	for module in . docs/example; do \

@@ -27,7 +27,8 @@ Gradient = Callable[[Matrix], Matrix]
 
 def polar(y: Matrix) -> Matrix:
     values, vectors = np.linalg.eigh(y.T @ y)
-    return y @ (vectors / np.sqrt(values) @ vectors.T)
+    x: Matrix = y @ (vectors / np.sqrt(values) @ vectors.T)
+    return x
 
 
 def tangent(x: Matrix, g: Matrix) -> Matrix:
@@ -42,7 +43,8 @@ def distance(x: Matrix, truth: Matrix) -> float:
 
 def neighbourhood(args: argparse.Namespace, agent: int, agents: int) -> tuple[list[int], Matrix]:
     """Return an agent's neighbours and their Metropolis weights, on a ring or on the graph in --edges."""
-    edges = np.loadtxt(args.edges, int, ndmin=2) if args.edges else [(i, (i + 1) % agents) for i in range(agents)]
+    ring = [(i, (i + 1) % agents) for i in range(agents)]
+    edges = np.loadtxt(args.edges, int, ndmin=2).tolist() if args.edges else ring
     joined = [sorted({int(a + b - i) for a, b in edges if i in (a, b)} - {i}) for i in range(agents)]
     return joined[agent], np.array([1 / (1 + max(len(joined[agent]), len(joined[j]))) for j in joined[agent]])
 
@@ -55,7 +57,8 @@ def read_rows(path: str, agent: int, agents: int) -> Matrix:
         raw = file.read()
     count = int.from_bytes(raw[4:8], "big")
     pixels = np.frombuffer(raw, np.uint8, offset=16).reshape(count, -1)
-    return np.array_split(pixels, agents)[agent] / 255.0
+    rows: Matrix = np.array_split(pixels, agents)[agent] / 255.0
+    return rows
 
 
 def pca(args: argparse.Namespace, agent: int, agents: int) -> tuple[int, Gradient]:
@@ -81,7 +84,8 @@ def lrmc(args: argparse.Namespace, agent: int, agents: int) -> tuple[int, Gradie
         grams = (mask @ (x[:, :, None] * x[:, None, :]).reshape(m, -1)).reshape(cols, r, r)
         v = np.linalg.solve(grams + 1e-12 * np.eye(r), (data @ x)[..., None])[..., 0]
         residual.data = np.einsum("ij,ij->i", x.take(row, 0), v.take(col, 0)) - values
-        return residual.T @ v
+        result: Matrix = residual.T @ v
+        return result
 
     return m, gradient
 
