@@ -136,7 +136,7 @@ class Sweep:
         conditioned = write_triplets(self.folder / "data", *self.low_rank(np.logspace(0, -2, 5), 0.17))
         yield line("LRMC, condition number 100", "--data", conditioned)
         yield line("the same with `--ridge 0`", "--data", conditioned, "--ridge", 0)
-        chance = 40 * np.outer(np.arange(1.0, 101) ** -0.8, np.arange(1.0, 1001) ** -0.5)
+        chance = 40 * np.outer(np.arange(1, 101) ** -0.8, np.arange(1, 1001) ** -0.5).astype(np.float64)
         rows, cols, values = self.low_rank(np.ones(5), chance)
         skewed = write_triplets(self.folder / "data", rows, cols, values + self.random.normal(0, 0.3, len(values)))
         yield line("LRMC, power-law counts, `--ridge 0.01`", "--data", skewed, "--ridge", 0.01)
