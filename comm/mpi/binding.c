@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 #include <sched.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -28,8 +29,15 @@ int dprg_version(char *text, int room) {
 }
 
 void dprg_init(int *rank, int *size) {
+	// MPICH takes over SIGUSR1, with a handler that runs on a goroutine's stack and so
+	// crashes Go. The signals that stop a job go back to the program.
+	const int signals[] = {SIGUSR1, SIGTERM, SIGINT};
+	struct sigaction handlers[3];
 	int provided;
+	for (int k = 0; k < 3; k++) sigaction(signals[k], NULL, &handlers[k]);
 	MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+	for (int k = 0; k < 3; k++) sigaction(signals[k], &handlers[k], NULL);
+
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
 	channels[DPRG_DATA] = MPI_COMM_WORLD;
