@@ -116,13 +116,13 @@ func (s SyntheticColumns) Density() float64 {
 
 // Generate returns an agent's contiguous share of the columns, and the true subspace.
 func (s SyntheticColumns) Generate(agent, agents int) (Columns, *mat.Dense, error) {
-	first := func(agent int) int { return agent*(s.Cols/agents) + min(agent, s.Cols%agents) }
-	expected := int(1.02 * s.Density() * float64(s.Rows) * float64(first(agent+1)-first(agent)))
+	first, count := dense.Share(s.Cols, agents, agent)
+	expected := int(1.02 * s.Density() * float64(s.Rows) * float64(count))
 	a := Columns{Rows: s.Rows, Start: []int{0}, Index: make([]int32, 0, expected), Value: make([]float64, 0, expected)}
 
 	left, right := dense.NewStream(s.Seed, "left").Gaussian(s.Rows, s.Rank), make([]float64, s.Rank)
 	stream, gap := dense.NewStream(s.Seed, "columns"), -1/math.Log1p(-s.Density())
-	for column := first(agent); column < first(agent+1); column++ {
+	for column := first; column < first+count; column++ {
 		stream.Jump(column)
 		stream.Normal(right)
 		// The gaps between observed rows are geometric.

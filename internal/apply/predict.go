@@ -33,12 +33,11 @@ func Predict(w io.Writer, npy bool, dir string, source shard.Source, log *progre
 	}
 
 	var values []float64
-	text := datafile.Options{Header: source.Header, Delimiter: source.Delimiter, Decimal: source.Decimal, Encoding: source.Encoding}
 	table, unseen := csv.NewWriter(w), 0
 	if !npy {
 		_ = table.Write([]string{"row", "column", "prediction"}) // Error reports for every Write.
 	}
-	read, err := datafile.ReadPairsWith(source.Path, text, func(first, second string) bool {
+	read, err := datafile.ReadPairs(source.Path, source.Options, func(first, second string) bool {
 		row, column := locate(first, second)
 		return row >= 0 || column >= 0
 	}, func(first, second string) error {

@@ -41,7 +41,7 @@ func fuzzReaders(f *testing.F, seeds ...string) {
 				t.Fatalf("an agent is out of range: %v", edges)
 			}
 		}
-		_, err = ReadPairs(path, func(row, _ string) bool { return row == "a" }, func(_, _ string) error { return nil })
+		_, err = ReadPairs(path, Options{}, func(row, _ string) bool { return row == "a" }, func(_, _ string) error { return nil })
 		succeeded(err)
 		for _, layout := range []string{"", "triplets", "matrix"} {
 			if !succeeded(table.ChooseLayout(layout, Choice{})) {

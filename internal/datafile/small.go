@@ -85,12 +85,7 @@ func ReadEdges(path string, agents int) ([][2]int, string, error) {
 // ReadPairs passes to each the row id and the column id that begin every
 // record. known tells whether the model has either id of a pair; a first line
 // of known ids is no header. The string says what was read and skipped.
-func ReadPairs(path string, known func(row, col string) bool, each func(row, col string) error) (string, error) {
-	return ReadPairsWith(path, Options{}, known, each)
-}
-
-// ReadPairsWith is ReadPairs with options for text.
-func ReadPairsWith(path string, options Options, known func(row, col string) bool, each func(row, col string) error) (string, error) {
+func ReadPairs(path string, options Options, known func(row, col string) bool, each func(row, col string) error) (string, error) {
 	t, err := Inspect(path, options)
 	if err != nil {
 		return "", err

@@ -38,7 +38,7 @@ func TestEdges(t *testing.T) {
 
 func pairsOf(t *testing.T, content string, known ...string) (ids []string) {
 	t.Helper()
-	_, err := ReadPairs(datatest.File(t, content),
+	_, err := ReadPairs(datatest.File(t, content), Options{},
 		func(row, col string) bool { return slices.Contains(known, row) || slices.Contains(known, col) },
 		func(row, col string) error {
 			ids = append(ids, row, col)

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/fault"
 )
 
@@ -15,7 +16,7 @@ type reader[T any] func(r datafile.Range, room func(int) []T, each func([]T) err
 // where it can; otherwise agent 0 reads the file once, for all.
 func readDense[T any](f *files, columns []int, read reader[T], add func([]T)) error {
 	all := datafile.Range{Count: f.mine.Rows, Columns: columns}
-	first, count := part(all.Count, f.Size(), f.Rank())
+	first, count := dense.Share(all.Count, f.Size(), f.Rank())
 	switch {
 	case f.private || f.Size() == 1:
 		return pipeline(f.Rank(), all, read, add, func(block []T) []T { return block })
@@ -63,7 +64,7 @@ type dealer[T any] struct {
 func newDealer[T any](f *files, cols int) *dealer[T] {
 	d := &dealer[T]{files: f, cols: cols, owner: f.split(f.mine.Rows), hands: make([][]T, f.Size()), due: make([]int, f.Size())}
 	for rank := range d.due {
-		_, d.due[rank] = part(f.mine.Rows, f.Size(), rank)
+		_, d.due[rank] = dense.Share(f.mine.Rows, f.Size(), rank)
 	}
 	return d
 }

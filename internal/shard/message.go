@@ -27,15 +27,20 @@ func decode[T any](message []byte) T {
 	return l.Content
 }
 
+// Gather returns every agent's value, by rank, to agent 0, and nil to the rest.
+func Gather[T any](t comm.Transport, mine T) (all []T) {
+	for _, message := range t.Gather(encode(mine)) {
+		all = append(all, decode[T](message))
+	}
+	return all
+}
+
 // merge has agent 0 combine the agents' values, and gives all the result.
 func merge[T, R any](t comm.Transport, mine T, combine func([]T) R) R {
 	if t.Size() == 1 {
 		return combine([]T{mine})
 	}
-	var all []T
-	for _, message := range t.Gather(encode(mine)) {
-		all = append(all, decode[T](message))
-	}
+	all := Gather(t, mine)
 	if t.Rank() > 0 {
 		return decode[R](t.Broadcast(nil))
 	}

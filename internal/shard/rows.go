@@ -5,6 +5,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/dense"
 )
 
 // Kind tells which method of a Sink receives the rows.
@@ -108,7 +109,7 @@ func (f *files) shape(cols int) Shape {
 		s.Kind, s.Scale = kind, scale
 	}
 	if !f.private {
-		_, s.Rows = part(s.TotalRows, f.Size(), f.Rank())
+		_, s.Rows = dense.Share(s.TotalRows, f.Size(), f.Rank())
 	}
 	return s
 }

@@ -34,8 +34,7 @@ type Source struct {
 	// Want picks and orders the columns by name, if the file has names.
 	Want []string
 
-	// These four are as in datafile.Options.
-	Header, Delimiter, Decimal, Encoding string
+	datafile.Options // for text
 
 	// Layout is "triplets", "matrix", or "" to tell from the content.
 	Layout    string
@@ -83,7 +82,7 @@ func inspect(t comm.Transport, src Source, look func(string, datafile.Options) (
 	t.Sync()
 	var found []*datafile.Table
 	if f.private || t.Rank() == 0 {
-		table, err := look(path, datafile.Options{Header: src.Header, Delimiter: src.Delimiter, Decimal: src.Decimal, Encoding: src.Encoding})
+		table, err := look(path, src.Options)
 		if err != nil {
 			return nil, err
 		}

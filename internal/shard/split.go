@@ -1,19 +1,13 @@
 package shard
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
 
-// part returns the range that numpy.array_split gives one of n agents.
-func part(items, n, rank int) (first, count int) {
-	count, extra := items/n, items%n
-	first = rank*count + min(rank, extra)
-	if rank < extra {
-		count++
-	}
-	return first, count
-}
+	"dprg-mpi/internal/dense"
+)
 
 // split returns the function that tells which agent owns each of so many items.
-// Shuffled or not, the agents' counts are those of part.
+// Shuffled or not, the agents' counts are those of dense.Share.
 func (f *files) split(items int) func(item int) int {
 	count, extra := items/f.Size(), items%f.Size()
 	contiguous := func(item int) int {
@@ -48,5 +42,5 @@ func (f *files) piece() (first, count int) {
 	if f.private {
 		return 0, f.mine.Records()
 	}
-	return part(f.mine.Records(), f.Size(), f.Rank())
+	return dense.Share(f.mine.Records(), f.Size(), f.Rank())
 }

@@ -1,8 +1,6 @@
 package solve
 
 import (
-	"bytes"
-	"encoding/gob"
 	"fmt"
 	"math"
 	"strconv"
@@ -57,9 +55,10 @@ func (j *job) loadCompletion() (prepare func() error, err error) {
 
 func (c *completionJob) read() error {
 	data, report, err := shard.Entries(c.transport, c.Source)
-	if c.announce(report, err); err != nil {
+	if err != nil {
 		return err
 	}
+	c.announce(report)
 	c.data, c.columns = data, problems.Columns{Rows: len(data.RowIDs), Start: data.Start, Index: data.Index, Value: data.Value}
 	return c.checkShape(c.columns.Rows, "rows of "+c.dataName())
 }
@@ -79,8 +78,7 @@ func (c *completionJob) generate() (err error) {
 	if c.columns, c.instance.truth, err = s.Generate(me, agents); err != nil {
 		return err
 	}
-	first := me*(c.Cols/agents) + min(me, c.Cols%agents)
-	c.data = &shard.Ratings{RowIDs: numbered(0, c.Rows), ColIDs: numbered(first, len(c.columns.Start)-1)}
+	c.data = &shard.Ratings{RowIDs: numbered(0, c.Rows), ColIDs: numbered(dense.Share(c.Cols, agents, me))}
 	return nil
 }
 
@@ -190,13 +188,9 @@ func (c *completionJob) collect() {
 		IDs        []string
 		Offsets, V []float64
 	}
-	var message bytes.Buffer
-	_ = gob.NewEncoder(&message).Encode(share{c.data.ColIDs, c.model.ColumnOffsets, c.model.V}) // Such plain types always encode.
 	whole := *c.model
 	whole.ColumnOffsets, whole.V = nil, nil
-	for _, received := range c.transport.Gather(message.Bytes()) {
-		var part share
-		_ = gob.NewDecoder(bytes.NewReader(received)).Decode(&part)
+	for _, part := range shard.Gather(c.transport, share{c.data.ColIDs, c.model.ColumnOffsets, c.model.V}) {
 		c.result.ColumnIDs = append(c.result.ColumnIDs, part.IDs...)
 		whole.ColumnOffsets, whole.V = append(whole.ColumnOffsets, part.Offsets...), append(whole.V, part.V...)
 	}

@@ -13,11 +13,9 @@ func (j *job) dataName() string {
 }
 
 // announce says what was read, and records it as the run's data.
-func (j *job) announce(report shard.Report, err error) {
-	if err == nil {
-		j.Log.Read(report.Summary, report.Notices...)
-		j.result.Summary.Data, j.instance.checksum = &report, report.Checksum
-	}
+func (j *job) announce(report shard.Report) {
+	j.Log.Read(report.Summary, report.Notices...)
+	j.result.Summary.Data, j.instance.checksum = &report, report.Checksum
 }
 
 // checkMagnitude refuses sums of squares whose own squares, which the norm of a

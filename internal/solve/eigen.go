@@ -36,10 +36,7 @@ func (j *job) loadEigen() (prepare func() error, err error) {
 	if j.Source.Path == "" {
 		vectors, err = e.generate(synthetic)
 	} else {
-		var report shard.Report
-		report, err = shard.Rows(j.transport, j.Source, e.open)
-		j.announce(report, err)
-		j.instance.checksum ^= math.Float64bits(e.shape.Scale) // The same bytes mean other values in IDX.
+		err = e.read()
 	}
 	if err != nil {
 		return nil, err
@@ -56,6 +53,16 @@ func (j *job) loadEigen() (prepare func() error, err error) {
 		j.instance.truth = e.truth(vectors, b)
 	}
 	return e.prepare, nil
+}
+
+func (e *eigenJob) read() error {
+	report, err := shard.Rows(e.transport, e.Source, e.open)
+	if err != nil {
+		return err
+	}
+	e.announce(report)
+	e.instance.checksum ^= math.Float64bits(e.shape.Scale) // The same bytes mean other values in IDX.
+	return nil
 }
 
 func (e *eigenJob) open(shape shard.Shape) (shard.Sink, error) {

@@ -176,9 +176,9 @@ func (j *job) summarize(state *spmd.State) {
 	j.result.X, j.result.Trace = sample.Point, j.recorder.trace
 	if truth := j.instance.truth; truth != nil {
 		s.Distance = new(manifold.Distance(sample.Point, truth))
-		optimum := []float64{j.instance.problem.Evaluate(mat.DenseCopyOf(truth), truth) / float64(s.Agents)}
-		j.network.Total(optimum)
 		if j.Noise == 0 && *orElse(j.Ridge, 0) == 0 { // Otherwise the truth is not the minimizer.
+			optimum := []float64{j.instance.problem.Evaluate(mat.DenseCopyOf(truth), truth) / float64(s.Agents)}
+			j.network.Total(optimum)
 			s.Optimum = &optimum[0]
 		}
 	}
