@@ -40,6 +40,9 @@ void dprg_init(int *rank, int *size) {
 
 	MPI_Comm_rank(MPI_COMM_WORLD, rank);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
+}
+
+void dprg_open_channels(void) {
 	channels[DPRG_DATA] = MPI_COMM_WORLD;
 	MPI_Comm_idup(MPI_COMM_WORLD, &channels[DPRG_CONTROL], next_request());
 	while (!dprg_test()) sched_yield();

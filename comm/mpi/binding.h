@@ -8,6 +8,7 @@ enum { DPRG_TAG_EXCHANGE, DPRG_TAG_LENGTH, DPRG_TAG_BYTES };
 
 int dprg_version(char *text, int room);
 void dprg_init(int *rank, int *size);
+void dprg_open_channels(void);
 void dprg_finalize(void);
 void dprg_abort(int status);
 

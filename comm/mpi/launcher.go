@@ -16,12 +16,14 @@ type launch struct {
 	wired      bool // a process manager is there for MPI to talk to
 }
 
+const srun = "srun"
+
 // launchers come innermost first: mpirun may run inside a SLURM step.
 // SLURM_NTASKS is of no use, since a batch script has it too.
 var launchers = []struct{ name, rank, size string }{
 	{"Open MPI's mpirun", "OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
 	{"a PMI launcher (MPICH's mpiexec, or srun --mpi=pmi2)", "PMI_RANK", "PMI_SIZE"},
-	{"srun", "SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+	{srun, "SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
 }
 
 func detectLaunch() launch {

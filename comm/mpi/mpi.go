@@ -51,7 +51,11 @@ func Run(body func(comm.Transport) error) error {
 
 	tuneOpenMPI()
 	var rank, size C.int
-	bounded("MPI_Init", func() { C.dprg_init(&rank, &size) })
+	bounded("MPI_Init", func() {
+		C.dprg_init(&rank, &size)
+		started.awaitPeers()
+		C.dprg_open_channels()
+	})
 	defer bounded("MPI_Finalize", func() { C.dprg_finalize() })
 	if size == 1 && started.size > 1 {
 		return refuse(started)

@@ -49,7 +49,7 @@ func finished(t *testing.T, dir string, nodes, agents int) *results.Summary {
 	drain(t)
 	s, err := results.ReadSummary(dir)
 	if err != nil || !s.Succeeded() || s.Machine.Nodes != nodes || s.Agents != agents {
-		t.Fatalf("%s: %+v, %v\n%s", dir, s, err, &run(t, "tail slurm-*.out").stdout)
+		t.Fatalf("%s: %+v, %v\n%s", dir, s, err, &run(t, "head -n 20 slurm-*.out; tail slurm-*.out").stdout)
 	}
 	return s
 }
@@ -92,6 +92,23 @@ func TestSlurm(t *testing.T) {
 		run(t, "scancel", job)
 		drain(t)
 		run(t, "cat cancelled/summary.json; ls cancelled/checkpoint").says(`"interrupted"`, "manifest")
+	})
+
+	t.Run("a rank that is late in MPI_Init", func(t *testing.T) {
+		const wrapper = "#!/bin/sh\n[ $SLURM_PROCID != 2 ] || export LD_PRELOAD=$PWD/late.so\nexec bin/dprg-mpi \"$@\"\n"
+		if err := os.WriteFile("late", []byte(wrapper), 0o777); err != nil {
+			t.Fatal(err)
+		}
+		run(t, "cc -shared -fPIC -pthread -o late.so", root+"/internal/e2e/testdata/late.c -ldl")
+		t.Run("srun", func(t *testing.T) {
+			run(t, "srun --mpi=pmix --wait=5 -N4 -n4 ./late pca").says("this rank is late", "converged")
+		})
+		t.Run("sbatch", func(t *testing.T) {
+			t.Setenv("DPRG_MPI", "./late")
+			job := submit(t, "-N4 --ntasks-per-node=1 jobs/slurm/lrmc.sbatch")
+			finished(t, "results/lrmc-"+job, 4, 4)
+			run(t, "cat slurm-"+job+".out").says("this rank is late")
+		})
 	})
 
 	t.Run("launch mistakes", func(t *testing.T) {

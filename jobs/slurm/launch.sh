@@ -37,6 +37,8 @@ launch() {
     export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
     flags=("$1" --threads "$SLURM_CPUS_PER_TASK" "${flags[@]:1}")
   fi
+  # SLURM's default fence can let a node out of MPI_Init early, which crashes Open MPI.
+  export SLURM_PMIX_FENCE=${SLURM_PMIX_FENCE:-ring}
   case $DPRG_LAUNCHER in
     # --wait ends the job when a rank dies. --kill-on-bad-exit would too, but it hides status 75.
     *srun) read -ra launcher <<<"$DPRG_LAUNCHER --wait=5 $DPRG_SRUN_FLAGS" ;;
