@@ -1,8 +1,10 @@
 package datafile
 
 import (
+	"flag"
 	"fmt"
 	"math"
+	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -12,6 +14,11 @@ import (
 
 	"dprg-mpi/internal/datafile/datatest"
 )
+
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1")
+	os.Exit(m.Run())
+}
 
 func littleEndian16(text string) string {
 	var file []byte
