@@ -74,7 +74,7 @@ func loopFlags(o *solve.Options) []cli.Flag {
 		boolFlag(headOutput, "overwrite", &o.Overwrite, "replace earlier results in --out"),
 		intFlag(headOutput, "checkpoint-every", &o.CheckpointEvery, "write a checkpoint into --out every `N` iterations; 0 only on a signal"),
 		boolFlag(headOutput, "resume", &o.Resume, "continue from the checkpoint in --out, if there is one"),
-		&cli.BoolFlag{Category: headOutput, Name: "json", DisableDefaultText: true, Usage: "print summary.json in place of the table"},
+		boolFlag(headOutput, "json", nil, "print summary.json in place of the table"),
 	)
 }
 

@@ -29,7 +29,7 @@ func (p *program) graphCommand() *cli.Command {
 		Description: examples("dprg-mpi graph --agents 64 --graph torus", "dprg-mpi graph --agents 8 --graph er --edge-prob 0.3 --json"),
 		Flags: append(graphFlags(&o),
 			intFlag(headNetwork, "agents", &agents, "the number `N` of agents"),
-			&cli.BoolFlag{Category: headOutput, Name: "json", DisableDefaultText: true, Usage: "print JSON, with the list of edges"}),
+			boolFlag(headOutput, "json", nil, "print JSON, with the list of edges")),
 		Action: p.alone(func(c *cli.Context) error {
 			if err := require(c); err != nil {
 				return err

@@ -2,12 +2,12 @@
 package cores
 
 import (
-	"encoding/json"
 	"os"
 	"runtime"
 	"syscall"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/shard"
 )
 
 // Share is what the ranks of a job have between them.
@@ -27,23 +27,13 @@ type seat struct {
 // Divide gives each rank the threads asked for or, for 0, its fair share: every
 // core that it may run on, divided by the ranks that may run there too.
 // Every rank calls it.
-func Divide(t comm.Transport, threads int) (Share, error) {
+func Divide(t comm.Transport, threads int) Share {
 	if threads > len(allowed()) {
 		unbind()
 	}
 	host, _ := os.Hostname() // Nameless nodes count as one, which is the cautious error.
-	mine, _ := json.Marshal(seat{host, host + "/" + os.Getenv("SLURMD_NODENAME"), allowed()})
-	var share Share
-	var text []byte
-	if all := t.Gather(mine); all != nil {
-		seats := make([]seat, len(all))
-		for rank := range all {
-			_ = json.Unmarshal(all[rank], &seats[rank]) // It was marshalled just above.
-		}
-		text, _ = json.Marshal(divide(seats, threads))
-	}
-	err := json.Unmarshal(t.Broadcast(text), &share)
-	return share, err
+	mine := seat{host, host + "/" + os.Getenv("SLURMD_NODENAME"), allowed()}
+	return shard.Merge(t, mine, func(seats []seat) Share { return divide(seats, threads) })
 }
 
 func divide(seats []seat, threads int) Share {

@@ -32,7 +32,7 @@ func (t *Table) ChooseLayout(asked string, choice Choice) error {
 	if t.Rows == 0 || t.Market != nil {
 		return nil
 	}
-	columns, _, err := t.choose(choice)
+	columns, dropped, err := t.choose(choice)
 	if err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ func (t *Table) ChooseLayout(asked string, choice Choice) error {
 		}
 	}
 	if asked == "matrix" {
-		return t.layMatrix(columns, choice)
+		return t.layMatrix(columns, dropped)
 	}
 	if len(fields) < 3 {
 		return t.errorf("has %s, and a triplet needs 3: row, column and value", Count(len(fields), "column", "columns"))
@@ -135,12 +135,12 @@ func (t *Table) profileArray() error {
 	})
 }
 
-func (t *Table) layMatrix(columns []int, choice Choice) error {
+func (t *Table) layMatrix(columns []int, dropped map[int]bool) error {
 	l := t.Layout
 	// Row ids that are numbers show by their name, by counting, or by a word beside names that are numbers.
 	corner := t.Cols > 1 && t.Names != nil && (t.Text.Counts || idName.MatchString(t.Names[0]) && len(t.Names[0]) > 1 ||
 		classify([]byte(t.Names[0])) == word && classify([]byte(t.Names[1])).isNumber())
-	if _, dropped, _ := t.choose(choice); !dropped[0] && (t.LeftOut[0] == Index || t.LeftOut[0] == Labels || corner) {
+	if !dropped[0] && (t.LeftOut[0] == Index || t.LeftOut[0] == Labels || corner) {
 		l.Labels = 0
 	} else if k := slices.IndexFunc(columns, func(col int) bool { return t.LeftOut[col] == Labels }); k >= 0 {
 		l.Labels = columns[k]

@@ -49,9 +49,10 @@ func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error)
 			if runs[k], err = solve.Local(e.agents, o, r.Host); err != nil {
 				return nil, err
 			}
-			worst = max(worst, e.score(runs[k]))
-			r.trials = append(r.trials, trial{e.figure, strings.TrimSpace(c.name + " " + e.title), beta, e.score(runs[k])})
-			if c.alone == nil || e.score(runs[k]) < e.score(c.alone) {
+			score := e.score(runs[k])
+			worst = max(worst, score)
+			r.trials = append(r.trials, trial{e.figure, strings.TrimSpace(c.name + " " + e.title), beta, score})
+			if c.alone == nil || score < e.score(c.alone) {
 				c.alone = runs[k]
 			}
 		}

@@ -29,8 +29,8 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	if err != nil {
 		return nil, Report{}, err
 	}
-	r := &Ratings{RowIDs: merge(t, pile.RowIDs, unite)}
-	allCols := merge(t, pile.ColIDs, unite)
+	r := &Ratings{RowIDs: Merge(t, pile.RowIDs, unite)}
+	allCols := Merge(t, pile.ColIDs, unite)
 	renumber(pile, r.RowIDs, allCols)
 	owner := f.split(len(allCols))
 	if f.private {
@@ -80,7 +80,7 @@ func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report,
 		return nil, Report{}, err
 	}
 	size := func(ids [][]string) int { return len(union(ids)) }
-	report.Rows, report.Cols = merge(t, pile.RowIDs, size), merge(t, pile.ColIDs, size)
+	report.Rows, report.Cols = Merge(t, pile.RowIDs, size), Merge(t, pile.ColIDs, size)
 	var allCols []string
 	var owners []int
 	for rank, ids := range allGather(t, train.ColIDs) {
@@ -134,7 +134,7 @@ func readPile(t comm.Transport, src Source) (*files, *datafile.Pile, Report, err
 	if missing := total(t, pile.Missing); missing > 0 {
 		report.noticef("skipped %s without a value", datafile.Count(missing, "entry", "entries"))
 	}
-	if example := merge(t, pile.Respelled, slices.Max[[]string]); example != "" {
+	if example := Merge(t, pile.Respelled, slices.Max[[]string]); example != "" {
 		report.noticef("ids written as floats were read as integers, such as %s", example)
 	}
 	if src.Transpose {
@@ -193,7 +193,7 @@ func (f *files) holders(pile *datafile.Pile, allCols []string) (func(col int) in
 		Owners []int32
 		Clash  string
 	}
-	v := merge(f, claims, func(all []map[int32]bool) verdict {
+	v := Merge(f, claims, func(all []map[int32]bool) verdict {
 		v := verdict{Owners: slices.Repeat([]int32{-1}, len(allCols))}
 		held := make([]bool, len(allCols))
 		for rank, claims := range all {

@@ -35,8 +35,8 @@ func Gather[T any](t comm.Transport, mine T) (all []T) {
 	return all
 }
 
-// merge has agent 0 combine the agents' values, and gives all the result.
-func merge[T, R any](t comm.Transport, mine T, combine func([]T) R) R {
+// Merge has agent 0 combine the agents' values, and gives all the result.
+func Merge[T, R any](t comm.Transport, mine T, combine func([]T) R) R {
 	if t.Size() == 1 {
 		return combine([]T{mine})
 	}
@@ -51,7 +51,7 @@ func merge[T, R any](t comm.Transport, mine T, combine func([]T) R) R {
 
 // allGather returns every agent's value, by rank.
 func allGather[T any](t comm.Transport, mine T) []T {
-	return merge(t, mine, func(all []T) []T { return all })
+	return Merge(t, mine, func(all []T) []T { return all })
 }
 
 // total returns the sum of the agents' counts.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/datafile/datatest"
 	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/spmd"
 )
@@ -36,16 +36,13 @@ func mustSolve(t *testing.T, agents int, o Options, want spmd.Status) *results.R
 
 func mustRefuse(t *testing.T, agents int, o Options, want string) {
 	t.Helper()
-	if _, err := Local(agents, o, Host{}); err == nil || fault.Status(err) != fault.BadInput || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v, want a refusal with %q", err, want)
-	}
+	_, err := Local(agents, o, Host{})
+	datatest.Refused(t, err, want)
 }
 
 func mustNote(t *testing.T, result *results.Result, want string) {
 	t.Helper()
-	if notes := strings.Join(result.Summary.Notes, "\n"); !strings.Contains(notes, want) {
-		t.Errorf("the notes are %q, want %q", notes, want)
-	}
+	datatest.Says(t, strings.Join(result.Summary.Notes, "\n"), want)
 }
 
 func write(t *testing.T, path, text string) string {

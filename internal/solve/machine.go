@@ -8,21 +8,15 @@ import (
 	"dprg-mpi/internal/cores"
 	"dprg-mpi/internal/datafile"
 	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/kernel"
 	"dprg-mpi/internal/results"
 )
 
 // shareNodes sets o.Threads for a rank among others.
-func shareNodes(t comm.Transport, o *Options) (results.Machine, error) {
-	share, err := cores.Divide(t, *orElse(o.Threads, 0))
-	if err != nil {
-		return results.Machine{}, err
-	}
+func shareNodes(t comm.Transport, o *Options) results.Machine {
+	share := cores.Divide(t, *orElse(o.Threads, 0))
 	o.Threads = &share.Threads[t.Rank()]
 	cores.Limit(*o.Threads)
-	return results.Machine{
-		Ranks: t.Size(), Nodes: share.Nodes, Cores: share.Cores, Oversubscribed: share.Oversubscribed, BLAS: kernel.BLAS(), Kernels: kernel.Path(),
-	}, nil
+	return results.Machine{Ranks: t.Size(), Nodes: share.Nodes, Cores: share.Cores, Oversubscribed: share.Oversubscribed}
 }
 
 // shareProcess sets o.Threads for each of n agents in this process.
@@ -34,7 +28,7 @@ func shareProcess(n int, o *Options) (results.Machine, error) {
 	o.Threads = new(max(*orElse(o.Threads, available)/n, 1))
 	const perAgent = 1 << 17
 	return results.Machine{
-		Ranks: 1, Nodes: 1, Cores: available, Oversubscribed: n**o.Threads > available, BLAS: kernel.BLAS(), Kernels: kernel.Path(),
+		Ranks: 1, Nodes: 1, Cores: available, Oversubscribed: n**o.Threads > available,
 	}, datafile.CheckMemory(fmt.Sprint(n, " agents in one process"), perAgent*float64(n))
 }
 

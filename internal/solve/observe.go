@@ -14,15 +14,14 @@ import (
 type recorder struct {
 	trace   []results.Row // on agent 0
 	saved   int           // the iteration of the last checkpoint
-	begun   bool
 	earlier time.Duration // in the loop, before the run was resumed
 }
 
 // observe writes the checkpoints, the trace and the progress.
 func (j *job) observe(state *spmd.State) error {
 	elapsed := state.Stepping + state.Diagnosing + state.Observing
-	if !j.recorder.begun && j.resumed != nil {
-		j.recorder.begun, j.recorder.earlier = true, elapsed
+	if j.resumed != nil && state.Iteration == j.resumed.Iteration {
+		j.recorder.earlier = elapsed
 	}
 	if err := j.checkpointIfDue(state); err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/checkpoint"
+	"dprg-mpi/internal/kernel"
 	"dprg-mpi/internal/progress"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/manifold"
@@ -62,10 +63,7 @@ func Ranks(t comm.Transport, o Options, host Host) (*results.Result, error) {
 	if t.Rank() > 0 {
 		host.Log = nil
 	}
-	machine, err := shareNodes(t, &o)
-	if err != nil {
-		return nil, err
-	}
+	machine := shareNodes(t, &o)
 	g, err := NewGraph(o, t.Size(), host.Log)
 	if err != nil {
 		return nil, err
@@ -106,7 +104,7 @@ func run(t comm.Transport, g *comm.Graph, o Options, host Host, machine results.
 	}
 	j := &job{Options: o, Host: host, transport: t, network: network}
 	defer j.Log.Clear()
-	machine.MPI = host.MPI
+	machine.MPI, machine.BLAS, machine.Kernels = host.MPI, kernel.BLAS(), kernel.Path()
 	j.result.Summary = &results.Summary{
 		Format: results.Format, Version: host.Version, Problem: o.Problem, Algorithm: o.Algorithm, Agents: t.Size(), Machine: machine,
 	}
