@@ -15,6 +15,7 @@ Summary = dict[str, Any]
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = os.environ.get("DPRG_MPI", str(ROOT / "bin" / "dprg-mpi"))
+RELEASE = "205933b"
 MNIST = ROOT / "data" / "train-images-idx3-ubyte.gz"
 FASHION = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
 
@@ -27,6 +28,21 @@ LOCAL_MPI = {
     "OMPI_MCA_oob_tcp_if_include": "lo",
     "OMPI_MCA_btl_tcp_if_include": "lo",
 }
+
+
+def release() -> str:
+    """Return the first release's binary: $DPRG_MPI_RELEASE, or else one built from this repository's history."""
+    if "DPRG_MPI_RELEASE" in os.environ:
+        return os.environ["DPRG_MPI_RELEASE"]
+    source = ROOT / "bin" / ".release"
+    if not (source / "bin" / "dprg-mpi").exists():
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            raise SystemExit(f"commit {RELEASE} is not in this copy: set DPRG_MPI_RELEASE to that release's binary")
+        source.mkdir(parents=True, exist_ok=True)
+        subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
+        subprocess.run(["make", "build", f"VERSION={RELEASE}"], cwd=source, check=True, stdout=subprocess.DEVNULL)
+    return str(source / "bin" / "dprg-mpi")
 
 
 def mpirun(ranks: int) -> list[str]:

@@ -8,15 +8,15 @@ import (
 	"strconv"
 
 	"golang.org/x/sys/unix"
-
-	"dprg-mpi/internal/datafile"
 )
 
 // allowed lists the processors that this thread may run on.
 func allowed() (cpus []int) {
 	var set unix.CPUSet
 	if unix.SchedGetaffinity(0, &set) != nil {
-		return datafile.Positions(runtime.NumCPU())
+		for cpu := range runtime.NumCPU() {
+			set.Set(cpu)
+		}
 	}
 	for cpu, count := 0, set.Count(); len(cpus) < count; cpu++ {
 		if set.IsSet(cpu) {

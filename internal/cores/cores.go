@@ -7,7 +7,7 @@ import (
 	"syscall"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/shard"
+	"dprg-mpi/internal/collective"
 )
 
 // Share is what the ranks of a job have between them.
@@ -33,7 +33,7 @@ func Divide(t comm.Transport, threads int) Share {
 	}
 	host, _ := os.Hostname() // Nameless nodes count as one, which is the cautious error.
 	mine := seat{host, host + "/" + os.Getenv("SLURMD_NODENAME"), allowed()}
-	return shard.Merge(t, mine, func(seats []seat) Share { return divide(seats, threads) })
+	return collective.Merge(t, mine, func(seats []seat) Share { return divide(seats, threads) })
 }
 
 func divide(seats []seat, threads int) Share {
