@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"dprg-mpi/internal/fault"
 )
@@ -16,6 +17,9 @@ type Graph struct {
 	centre     int     // the root of the spanning tree
 	second     float64 // the largest eigenvalue of W after 1
 	least      float64 // the smallest eigenvalue of W
+
+	surveyed sync.Once
+	routes   layout
 }
 
 // NewGraph returns the graph on agents 0 to n-1 with the given edges. Repeated
@@ -95,11 +99,13 @@ func (g *Graph) weight(i, j int) float64 {
 	return 1 / float64(1+max(len(g.neighbours[i]), len(g.neighbours[j])))
 }
 
-// search visits, breadth first, the agents that root reaches and that have no
-// parent yet (-1). It returns them in that order; root is its own parent.
-func (g *Graph) search(root int, parent []int) []int {
-	parent[root] = root
-	order := []int{root}
+// search visits, breadth first, the agents that the roots reach and that have no
+// parent yet (-1). It returns them in that order; a root is its own parent.
+func (g *Graph) search(parent []int, roots ...int) []int {
+	for _, root := range roots {
+		parent[root] = root
+	}
+	order := slices.Clone(roots)
 	for next := 0; next < len(order) && len(order) < len(parent); next++ {
 		for _, j := range g.neighbours[order[next]] {
 			if parent[j] < 0 {
@@ -111,27 +117,26 @@ func (g *Graph) search(root int, parent []int) []int {
 	return order
 }
 
-// tree returns the shortest-path tree from root, and its longest path, leaf first.
-func (g *Graph) tree(root int) (parent, longest []int) {
-	parent = slices.Repeat([]int{-1}, g.Agents())
-	order := g.search(root, parent)
+// farthest returns a shortest path to root from an agent as far from it as any.
+func (g *Graph) farthest(root int) (longest []int) {
+	parent := slices.Repeat([]int{-1}, g.Agents())
+	order := g.search(parent, root)
 	for i := order[len(order)-1]; i != root; i = parent[i] {
 		longest = append(longest, i)
 	}
-	return parent, append(longest, root)
+	return append(longest, root)
 }
 
 // measure finds the diameter and an agent near the centre.
 func (g *Graph) measure(uniform bool) {
-	_, path := g.tree(0)
-	_, path = g.tree(path[0])
+	path := g.farthest(g.farthest(0)[0])
 	g.diameter, g.centre = len(path)-1, path[len(path)/2]
 	if uniform || len(g.Edges()) == g.Agents()-1 {
 		return // Two searches are exact for these, and for trees.
 	}
 	radius := g.Agents()
 	for i := range g.Agents() {
-		_, path = g.tree(i)
+		path = g.farthest(i)
 		g.diameter = max(g.diameter, len(path)-1)
 		if len(path)-1 < radius {
 			radius, g.centre = len(path)-1, i
@@ -144,7 +149,7 @@ func (g *Graph) parts() [][]int {
 	parent := slices.Repeat([]int{-1}, g.Agents())
 	for i := range parent {
 		if parent[i] < 0 {
-			parts = append(parts, g.search(i, parent))
+			parts = append(parts, g.search(parent, i))
 		}
 	}
 	return parts

@@ -50,8 +50,9 @@ func (l *local) Rank() int { return l.rank }
 func (l *local) Size() int { return len(l.floats.boxes) }
 
 func (l *local) Exchange(message []float64, to []int, inbox [][]float64, from []int, meanwhile func()) {
+	lent := len(message) >= longMessage
 	for _, peer := range to {
-		l.floats.put(l.rank, peer, message)
+		l.floats.put(l.rank, peer, message, lent)
 	}
 	if meanwhile != nil {
 		meanwhile()
@@ -61,9 +62,12 @@ func (l *local) Exchange(message []float64, to []int, inbox [][]float64, from []
 			panic(fmt.Sprintf("comm: agent %d sent %d values where %d were expected", peer, len(got), len(inbox[k])))
 		}
 	}
+	for k := 0; lent && k < len(to); k++ {
+		l.floats.reclaim(l.rank, to[k])
+	}
 }
 
-func (l *local) Send(to int, data []byte) { l.bytes.put(l.rank, to, data) }
+func (l *local) Send(to int, data []byte) { l.bytes.put(l.rank, to, data, false) }
 
 func (l *local) Receive(from int, buffer []byte) []byte { return l.bytes.take(from, l.rank, buffer) }
 
@@ -75,11 +79,11 @@ func (l *local) Reduce(values []float64, op Op) {
 		op.apply(values, l.scratch)
 	}
 	if parent := (l.rank - 1) / 2; l.rank > 0 {
-		l.floats.put(l.rank, parent, values)
+		l.floats.put(l.rank, parent, values, false)
 		l.floats.take(parent, l.rank, values)
 	}
 	for child := first; child < end; child++ {
-		l.floats.put(l.rank, child, values)
+		l.floats.put(l.rank, child, values, false)
 	}
 }
 

@@ -43,8 +43,10 @@ func (n *Network) Accelerate(values []float64, shared, degree int) {
 
 // Degree returns the least degree at which Accelerate multiplies disagreement by
 // at most shrink, which lies between 0 and 1.
-func (n *Network) Degree(shrink float64) int {
-	_, radius := n.graph.interval()
+func (n *Network) Degree(shrink float64) int { return n.graph.degree(shrink) }
+
+func (g *Graph) degree(shrink float64) int {
+	_, radius := g.interval()
 	return max(1, int(math.Ceil(math.Acosh(1/shrink)/math.Acosh(1/radius))))
 }
 
@@ -64,7 +66,7 @@ func (n *Network) load(values []float64) {
 // scale·(W − shift·I)·message + keep·older, and returns the maxima of the rest.
 func (n *Network) gossip(dst []float64, shift, scale, keep float64, meanwhile func()) []float64 {
 	length := len(dst)
-	inbox := n.exchange(n.message, n.neighbours, n.neighbours, meanwhile)
+	inbox := n.exchange(n.message, n.neighbours, n.room(len(n.neighbours), len(n.message)), n.neighbours, meanwhile)
 	n.factors, n.terms = append(n.factors[:0], scale*(n.self-shift)), append(n.terms[:0], n.message[:length])
 	rest := n.message[length:]
 	for k, theirs := range inbox {

@@ -17,23 +17,25 @@ type Network struct {
 	weights    []float64 // W_ij for each neighbour j
 	self       float64   // W_ii
 
-	parent   []int // empty at the root of the spanning tree
-	children []int
-	height   int
-
 	traffic Traffic
 	gossips int64   // rounds in which all neighbours exchanged
 	haltAt  float64 // the count of gossips from which Halted holds
 
 	meanwhile, timedMeanwhile func()
 
+	// The sum in progress has, in each stride of work, first what is summed and then what takes maxima.
+	work           []float64
+	summed, stride int
+	seats          [mostHubs + 1]*seat // by the number of hubs
+
+	direct                         [1][]float64
 	inbox, terms                   [][]float64
 	message, older, factors, parts []float64
 }
 
 // Traffic is what one agent has done along the edges.
 type Traffic struct {
-	Rounds  int64         // alike for all agents; a tree sum takes one per level each way
+	Rounds  int64         // alike for all agents; a sum counts the exchanges that must follow one another
 	Bytes   int64         // sent by this agent
 	Waiting time.Duration // spent in exchanges, less the work that they overlapped
 }
@@ -51,16 +53,9 @@ func NewNetwork(t Transport, g *Graph) (*Network, error) {
 		n.meanwhile()
 		n.traffic.Waiting -= time.Since(began)
 	}
-	parent, longest := g.tree(g.centre)
-	n.height = len(longest) - 1
 	for _, j := range n.neighbours {
 		n.weights = append(n.weights, g.weight(me, j))
 		n.self -= g.weight(me, j)
-		if parent[j] == me {
-			n.children = append(n.children, j)
-		} else if parent[me] == j {
-			n.parent = []int{j}
-		}
 	}
 	return n, nil
 }
@@ -77,22 +72,29 @@ func (n *Network) Graph() *Graph { return n.graph }
 // Traffic returns the totals since NewNetwork.
 func (n *Network) Traffic() Traffic { return n.traffic }
 
-// RequestHalt asks all agents to halt. The request rides on the mixing
-// messages, so any one agent can make it, and no collective is needed.
+// RequestHalt asks all agents to halt. The request rides on the messages of
+// mixing and of sums, so any one agent can make it, and no collective is needed.
 func (n *Network) RequestHalt() {
 	n.haltAt = min(n.haltAt, float64(n.gossips+int64(n.graph.diameter)))
 }
 
 // Halted reports whether a request to halt has had time to reach every agent.
-// It turns true for all of them after the same call of Mix or Accelerate.
+// It turns true for all of them after the same call of Mix, Accelerate, Mean, Sum or Max.
 func (n *Network) Halted() bool { return float64(n.gossips) >= n.haltAt }
 
-// exchange is the only way onto the edges. It returns one message of the given
-// length from each agent in from, valid until the next call.
-func (n *Network) exchange(message []float64, to, from []int, meanwhile func()) [][]float64 {
-	inbox := n.inbox[:len(from)]
+// room returns buffers for so many messages, valid until the next call.
+func (n *Network) room(messages, length int) [][]float64 {
+	inbox := n.inbox[:messages]
 	for k := range inbox {
-		resize(&inbox[k], len(message))
+		resize(&inbox[k], length)
+	}
+	return inbox
+}
+
+// exchange is the only way onto the edges. It returns inbox, filled by the agents in from.
+func (n *Network) exchange(message []float64, to []int, inbox [][]float64, from []int, meanwhile func()) [][]float64 {
+	if len(to)+len(from) == 0 && meanwhile == nil {
+		return inbox
 	}
 	if n.meanwhile = meanwhile; meanwhile != nil {
 		meanwhile = n.timedMeanwhile
@@ -102,22 +104,4 @@ func (n *Network) exchange(message []float64, to, from []int, meanwhile func()) 
 	n.traffic.Waiting += time.Since(began)
 	n.traffic.Bytes += int64(8 * len(message) * len(to))
 	return inbox
-}
-
-// Sum replaces values by their sums over all agents, added along a spanning
-// tree. Every agent ends with the same bits.
-func (n *Network) Sum(values []float64) { n.sweep(values, Sum) }
-
-// Max replaces values by their maxima over all agents, found along a spanning tree.
-func (n *Network) Max(values []float64) { n.sweep(values, Max) }
-
-func (n *Network) sweep(values []float64, op Op) {
-	for k := range n.children {
-		op.apply(values, n.exchange(values, nil, n.children[k:k+1], nil)[0])
-	}
-	if len(n.parent) > 0 {
-		copy(values, n.exchange(values, n.parent, n.parent, nil)[0])
-	}
-	n.exchange(values, n.children, nil, nil)
-	n.traffic.Rounds += 2 * int64(n.height)
 }

@@ -11,7 +11,10 @@ import (
 // exchange in step are never more than two messages apart.
 const queueDepth = 2
 
-// post carries copies of messages between goroutines.
+// longMessage is the length from which a copy costs more than waiting for the receiver.
+const longMessage = 1 << 12
+
+// post carries messages between goroutines.
 type post[T any] struct {
 	boxes []mailbox[T]
 	left  []atomic.Bool
@@ -26,7 +29,8 @@ type mailbox[T any] struct {
 
 // queue is a ring of buffers, which are reused so that steady traffic allocates nothing.
 type queue[T any] struct {
-	slots      [queueDepth][]T
+	slots      [queueDepth][]T // the messages: in buffers, or lent by the sender
+	buffers    [queueDepth][]T
 	put, taken int
 }
 
@@ -56,7 +60,8 @@ func (p *post[T]) await(box *mailbox[T], peer int) {
 	box.changed.Wait()
 }
 
-func (p *post[T]) put(from, to int, message []T) {
+// put queues a copy of message or, if lent, the message itself, which must then be left alone until reclaim.
+func (p *post[T]) put(from, to int, message []T, lent bool) {
 	box := &p.boxes[to]
 	box.Lock()
 	defer box.Unlock()
@@ -64,10 +69,24 @@ func (p *post[T]) put(from, to int, message []T) {
 	for q.put-q.taken == queueDepth {
 		p.await(box, to)
 	}
-	slot := &q.slots[q.put%queueDepth]
-	*slot = append((*slot)[:0], message...)
+	if !lent {
+		buffer := &q.buffers[q.put%queueDepth]
+		*buffer = append((*buffer)[:0], message...)
+		message = *buffer
+	}
+	q.slots[q.put%queueDepth] = message
 	q.put++
 	box.changed.Broadcast()
+}
+
+// reclaim waits until all that was put has been taken.
+func (p *post[T]) reclaim(from, to int) {
+	box := &p.boxes[to]
+	box.Lock()
+	defer box.Unlock()
+	for q := box.from(from); q.taken < q.put; {
+		p.await(box, to)
+	}
 }
 
 // take returns the next message, in buffer if it has room.
@@ -80,6 +99,7 @@ func (p *post[T]) take(from, to int, buffer []T) []T {
 		p.await(box, from)
 	}
 	buffer = append(buffer[:0], q.slots[q.taken%queueDepth]...)
+	q.slots[q.taken%queueDepth] = nil
 	q.taken++
 	box.changed.Broadcast()
 	return buffer

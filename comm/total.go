@@ -3,15 +3,17 @@ package comm
 import (
 	"math"
 	"math/bits"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func (op Op) apply(dst, values []float64) {
+	if op == Sum {
+		floats.Add(dst[:len(values)], values)
+		return
+	}
 	for k, v := range values {
-		if op == Sum {
-			dst[k] += v
-		} else {
-			dst[k] = max(dst[k], v)
-		}
+		dst[k] = max(dst[k], v)
 	}
 }
 
