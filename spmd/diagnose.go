@@ -6,10 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/comm"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/iterate"
-	"dprg-mpi/manifold"
 )
 
 // Sample is the paper's diagnostics at x̄, the projection of the agents' mean.
@@ -26,37 +24,50 @@ type Sample struct {
 
 // diagnostics computes samples, by collectives. Nothing in them reaches an iterate.
 type diagnostics struct {
-	network  *comm.Network
-	manifold manifold.Manifold
+	Agent
+	sample Sample
+
+	// These wait for the first sample that needs them.
 	model    *iterate.Model
-	sample   Sample
+	mean     *mat.Dense
 	means    []float64  // the gradient, the curvature, then three scalars
 	gradient *mat.Dense // the head of means
 	verdict  [2]float64
 }
 
-func newDiagnostics(a Agent) *diagnostics {
-	d, r := a.Manifold.Dims()
-	model := iterate.NewModel(a.Manifold, a.Problem)
-	means := make([]float64, d*r+len(model.Curvature())+3)
-	return &diagnostics{
-		network: a.Network, manifold: a.Manifold, model: model, means: means,
-		sample: Sample{Point: mat.NewDense(d, r, nil)}, gradient: mat.NewDense(d, r, means[:d*r]),
-	}
+func (d *diagnostics) allocate() {
+	rows, r := d.Manifold.Dims()
+	d.model, d.mean = iterate.NewModel(d.Manifold, d.Problem), mat.NewDense(rows, r, nil)
+	d.means = make([]float64, rows*r+len(d.model.Curvature())+3)
+	d.gradient = mat.NewDense(rows, r, d.means[:rows*r])
 }
 
 func (d *diagnostics) average(values []float64) {
-	d.network.Total(values)
-	floats.Scale(1/float64(d.network.Size()), values)
+	d.Network.Total(values)
+	floats.Scale(1/float64(d.Network.Size()), values)
+}
+
+// vet reports whether a sample that the method filled is finite, and no agent has failed.
+func (d *diagnostics) vet(failed bool) (healthy bool) {
+	d.verdict[0] = 0
+	if failed || !dense.Finite(d.sample.Objective, d.sample.Stationarity) {
+		d.verdict[0] = 1
+	}
+	d.average(d.verdict[:1])
+	return d.verdict[0] == 0
 }
 
 // take fills the sample, and reports whether it is finite and no agent has failed.
-func (d *diagnostics) take(x *mat.Dense, failed bool) (healthy bool) {
-	s := &d.sample
+func (d *diagnostics) take(failed bool) (healthy bool) {
+	if d.model == nil {
+		d.allocate()
+	}
+	s, x := &d.sample, d.Method.Point()
+	s.Point = d.mean
 	mean := dense.Data(s.Point)
 	copy(mean, dense.Data(x))
 	d.average(mean)
-	failed = d.manifold.Project(s.Point, s.Point) != nil || failed
+	failed = d.Manifold.Project(s.Point, s.Point) != nil || failed
 
 	curvature, scalars := d.means[len(mean):len(d.means)-3], d.means[len(d.means)-3:]
 	apart := floats.Distance(dense.Data(x), mean, 2)

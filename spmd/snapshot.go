@@ -6,6 +6,9 @@ import (
 	"time"
 )
 
+// headLength is the number of values before the method's state.
+const headLength = 11
+
 // Snapshot returns a copy of this agent's state, for Settings.Resume. The run
 // continues from it to the same bits as if it had never stopped.
 func (s *State) Snapshot() []float64 {
@@ -18,21 +21,25 @@ func (s *State) Snapshot() []float64 {
 		float64(s.Stepping), float64(s.Waiting), float64(s.Diagnosing), float64(s.Observing),
 		failed, s.bestObjective, s.bestError, float64(s.improved),
 	}
-	return append(head, slices.Concat(s.method.State()...)...)
+	return slices.Concat(append([][]float64{head}, s.method.State()...)...)
 }
 
 func (s *State) restore(v []float64) error {
 	if v == nil {
 		return nil
 	}
-	if want := len(s.Snapshot()); len(v) != want {
+	parts, want := s.method.State(), headLength
+	for _, part := range parts {
+		want += len(part)
+	}
+	if len(v) != want {
 		return fmt.Errorf("the snapshot has %d values where this method and manifold need %d", len(v), want)
 	}
 	s.Iteration, s.Rounds, s.BytesSent = int(v[0]), int64(v[1]), int64(v[2])
 	s.Stepping, s.Waiting, s.Diagnosing, s.Observing = time.Duration(v[3]), time.Duration(v[4]), time.Duration(v[5]), time.Duration(v[6])
 	s.failed, s.bestObjective, s.bestError, s.improved = v[7] != 0, v[8], v[9], int(v[10])
-	v = v[11:]
-	for _, part := range s.method.State() {
+	v = v[headLength:]
+	for _, part := range parts {
 		v = v[copy(part, v):]
 	}
 	return nil

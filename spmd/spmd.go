@@ -30,6 +30,16 @@ type Method interface {
 // which saves testing for convergence before it is near.
 type estimator interface{ Stationarity() float64 }
 
+// measurer is a Method that follows its own progress. All agents call Measure
+// before every update and at the end, and must get the same two answers.
+//
+// If filled, it has set the figures of the sample, which then costs nothing. The
+// sample's Point may stay nil until the run stops, when all agents call Point.
+// The run is tested for convergence when done, and at no other time.
+type measurer interface {
+	Measure(s *Sample) (filled, done bool)
+}
+
 // Agent is what one agent brings to the loop.
 type Agent struct {
 	Network  *comm.Network
@@ -83,7 +93,7 @@ func Run(a Agent, settings Settings) (*State, error) {
 	if err := s.restore(settings.Resume); err != nil {
 		return nil, err
 	}
-	diagnostics, clock := newDiagnostics(a), stopwatch{time.Now()}
+	diagnostics, clock := &diagnostics{Agent: a}, stopwatch{time.Now()}
 	for {
 		s.assess(&settings, diagnostics)
 		s.Diagnosing += clock.lap()

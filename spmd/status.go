@@ -10,5 +10,6 @@ const (
 	Completed      Status = "completed"       // the tolerance was 0, and all iterations ran
 	IterationLimit Status = "iteration_limit" // the tolerance was not met in time
 	Diverged       Status = "diverged"        // a step overflowed, or progress ceased far from a solution
+	Stalled        Status = "stalled"         // the method can do no better, and the tolerance is not met
 	Interrupted    Status = "interrupted"     // an agent asked all to stop
 )

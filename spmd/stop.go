@@ -14,19 +14,31 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 	last := s.Iteration >= settings.MaxIterations
 	test := settings.Tolerance > 0 && (last || s.testDue(settings.Tolerance))
 	report := settings.ReportEvery > 0 && s.Iteration%settings.ReportEvery == 0
-	halted := d.network.Halted()
+	halted := d.Network.Halted()
+	var filled, done bool
+	if method, ok := s.method.(measurer); ok {
+		filled, done = method.Measure(&d.sample)
+		test = settings.Tolerance > 0 && done
+	}
 
 	s.Status, s.Sample = Running, nil
-	if !last && !test && !report && !halted {
+	healthy := true
+	switch {
+	case !last && !test && !report && !halted:
 		return
+	case !filled:
+		healthy = d.take(s.failed)
+	case last || test:
+		healthy = d.vet(s.failed)
 	}
-	healthy := d.take(s.method.Point(), s.failed)
 	distance := max(d.sample.Stationarity, d.sample.Disagreement)
 	switch {
 	case !healthy && (test || last):
 		s.Status = Diverged
 	case test && distance <= settings.Tolerance:
 		s.Status = Converged
+	case test && done:
+		s.Status = Stalled
 	case last && settings.Tolerance == 0:
 		s.Status = Completed
 	case last:
@@ -35,6 +47,9 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 		s.Status = Diverged
 	case halted:
 		s.Status = Interrupted
+	}
+	if filled && s.Status != Running {
+		d.sample.Point = s.method.Point()
 	}
 	if report || s.Status != Running {
 		s.Sample = &d.sample
