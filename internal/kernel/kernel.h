@@ -44,6 +44,14 @@ DISPATCH(avx512, void, mul_add,
           long p, long q),
          (dst, base, alpha, a, m, d, p, q))
 
+// Arrays of narrow values: values.h
+
+enum { UINT8 = 1, INT8, UINT16, INT16, FLOAT32, FLOAT64 }; // the kinds
+
+// dst = values[from, from + n)
+DISPATCH(avx512, void, read_values, (double *dst, const void *values, int kind, long from, long n),
+         (dst, values, kind, from, n))
+
 // A large matrix times a thin one: panel.h. The thin operands are packed, which takes packed_size
 // values. A range of rows or columns starts at a multiple of BLOCK.
 
@@ -57,15 +65,20 @@ DISPATCH(avx512, void, add_symmetric,
          (double *y, const double *triangle, const double *x, long d, long r, long from, long to),
          (y, triangle, x, d, r, from, to))
 
-// y += A x, with rows [from, to) of A (n x d).
-DISPATCH(avx512, void, add_dense,
-         (double *y, const double *a, const double *x, long n, long d, long r, long from, long to),
-         (y, a, x, n, d, r, from, to))
+// In these two, A (n x d) is an array of values. Unless they are FLOAT64, A is that array less centre in
+// every row, and both may be read up to BLOCK values past their ends.
 
-// z += Aᵀ y, with columns [from, to) of A (n x d).
+// y += A x, with rows [from, to) of A.
+DISPATCH(avx512, void, add_dense,
+         (double *y, const void *a, int kind, const double *centre, const double *x, long n, long d, long r,
+          long from, long to),
+         (y, a, kind, centre, x, n, d, r, from, to))
+
+// z += Aᵀ y, with columns [from, to) of A.
 DISPATCH(avx512, void, add_dense_transposed,
-         (double *z, const double *a, const double *y, long n, long d, long r, long from, long to),
-         (z, a, y, n, d, r, from, to))
+         (double *z, const void *a, int kind, const double *centre, const double *y, long n, long d, long r,
+          long from, long to),
+         (z, a, kind, centre, y, n, d, r, from, to))
 
 // The Gram matrix of n x d bytes: gram.h. Up to BYTE_ROWS rows keep its sums within 32 bits.
 
@@ -88,6 +101,13 @@ DISPATCH(avx512, bool, sparse_product,
          (double *dst, const long *start, const int32_t *index, const double *value, const double *x,
           long lines, long d, long r, bool transposed),
          (dst, start, index, value, x, lines, d, r, transposed))
+
+// Packed sparse rows: rows.h. dst = A src, or dst += Aᵀ src if transposed, for blocks of BLOCK columns.
+// Row k < count of A is the entries [from[k], to[k]), whose indices have 16 bits if narrow and else 32.
+DISPATCH(avx512, void, rows_product,
+         (double *dst, const void *index, bool narrow, const void *values, int kind, const double *src,
+          const long *from, const long *to, long count, bool transposed),
+         (dst, index, narrow, values, kind, src, from, to, count, transposed))
 
 // Matrix completion: completion.h
 

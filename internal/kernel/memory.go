@@ -44,4 +44,6 @@ func resized(s []float64, n int) []float64 {
 
 func doubles(s []float64) *C.double { return (*C.double)(unsafe.SliceData(s)) }
 
+func longs(s []int) *C.long { return (*C.long)(unsafe.Pointer(unsafe.SliceData(s))) }
+
 func int32s(s []int32) *C.int32_t { return (*C.int32_t)(unsafe.SliceData(s)) }

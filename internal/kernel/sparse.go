@@ -7,10 +7,7 @@ package kernel
 */
 import "C"
 
-import (
-	"slices"
-	"unsafe"
-)
+import "slices"
 
 // Sparse is a matrix of compressed lines. Line k holds the entries [Start[k], Start[k+1]) of Index
 // and Value, with indices ascending.
@@ -58,8 +55,7 @@ func (a Sparse) product(dst, x []float64, size, r int, transposed bool) {
 		a.productPlain(slices.Clip(dst), slices.Clip(x), r, transposed)
 		return
 	}
-	start := (*C.long)(unsafe.Pointer(unsafe.SliceData(a.Start)))
-	ok := C.sparse_product(doubles(dst), start, int32s(a.Index), doubles(a.Value), doubles(x),
+	ok := C.sparse_product(doubles(dst), longs(a.Start), int32s(a.Index), doubles(a.Value), doubles(x),
 		C.long(len(a.Start)-1), C.long(size/r), C.long(r), C.bool(transposed))
 	require(bool(ok), "Sparse: index out of range")
 }
