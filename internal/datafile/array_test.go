@@ -4,13 +4,13 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
 
 	"dprg-mpi/internal/datafile/datatest"
+	"dprg-mpi/internal/npy"
 )
 
 // matrixOf reads content and prints its rows, as in "[1 2][3 4]".
@@ -104,34 +104,14 @@ func TestOnlyRegularFilesAreOpened(t *testing.T) {
 
 func TestWriteNPY(t *testing.T) {
 	var file bytes.Buffer
-	if err := WriteNPY(&file, 2, 2, []float64{1, 0.1, -3, 1e300}); err != nil {
+	if err := npy.Write(&file, 2, 2, []float64{1, 0.1, -3, 1e300}); err != nil {
 		t.Fatal(err)
 	}
 	if header := file.Len() - 4*8; header%64 != 0 || file.Bytes()[header-1] != '\n' {
 		t.Errorf("the header is not as NumPy pads it: %q", file.Bytes()[:header])
 	}
 	reads(t, "[1 0.1][-3 1e+300]", map[string]string{"written": file.String()})
-	if WriteNPY(&file, 2, 2, []float64{1}) == nil {
+	if npy.Write(&file, 2, 2, []float64{1}) == nil {
 		t.Error("too few values were accepted")
-	}
-}
-
-func TestMemoryLimits(t *testing.T) {
-	datatest.Refused(t, CheckMemory("the Gram matrix", 1e18), "the Gram matrix", "GiB")
-	system := map[string]string{"/proc/meminfo": "MemTotal: 9000 kB\nMemAvailable:   4000 kB\n", "/proc/self/cgroup": "0::/job/step\n"}
-	for _, c := range []struct {
-		limit string
-		want  float64
-	}{{"max\n", 4000 << 10}, {"5000\n", 5000}} {
-		system["/sys/fs/cgroup/job/memory.max"] = c.limit
-		got := availableMemory(func(path string) ([]byte, error) {
-			if text, found := system[path]; found {
-				return []byte(text), nil
-			}
-			return nil, os.ErrNotExist
-		})
-		if got != c.want {
-			t.Errorf("with the limit %q: got %v, want %v", c.limit, got, c.want)
-		}
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"dprg-mpi/internal/datafile/datatest"
+	"dprg-mpi/internal/datafile/entries"
+	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/fault"
 )
 
@@ -27,11 +29,11 @@ func fuzzReaders(f *testing.F, seeds ...string) {
 			}
 			return err == nil
 		}
-		table, err := Inspect(path, Options{})
-		if !succeeded(err) || float64(table.Rows+1)*float64(table.Cols+1) > 1e5 {
+		file, err := Inspect(path, table.Options{})
+		if !succeeded(err) || float64(file.Rows+1)*float64(file.Cols+1) > 1e5 {
 			return
 		}
-		if m, _, err := ReadMatrix(path); succeeded(err) && table.Market == nil {
+		if m, _, err := ReadMatrix(path); succeeded(err) && !file.IsSparse() {
 			if slices.ContainsFunc(m.RawMatrix().Data, func(value float64) bool { return value-value != 0 }) {
 				t.Fatal("a value is not finite")
 			}
@@ -41,16 +43,17 @@ func fuzzReaders(f *testing.F, seeds ...string) {
 				t.Fatalf("an agent is out of range: %v", edges)
 			}
 		}
-		_, err = ReadPairs(path, Options{}, func(row, _ string) bool { return row == "a" }, func(_, _ string) error { return nil })
+		_, err = ReadPairs(path, table.Options{}, func(row, _ string) bool { return row == "a" }, func(_, _ string) error { return nil })
 		succeeded(err)
 		for _, layout := range []string{"", "triplets", "matrix"} {
-			if !succeeded(table.ChooseLayout(layout, Choice{})) {
+			arranged, err := entries.Arrange(file, layout, table.Choice{})
+			if !succeeded(err) {
 				continue
 			}
-			first := table.Records() / 2
-			if pile, err := table.ReadEntries(first, table.Records()-first); succeeded(err) {
-				for _, e := range pile.Entries {
-					if int(e.Row) >= len(pile.RowIDs) || int(e.Col) >= len(pile.ColIDs) || e.Value-e.Value != 0 {
+			first := file.Pieces() / 2
+			if list, err := arranged.Read(first, file.Pieces()-first); succeeded(err) {
+				for _, e := range list.Entries {
+					if int(e.Row) >= len(list.RowIDs) || int(e.Col) >= len(list.ColIDs) || e.Value-e.Value != 0 {
 						t.Fatalf("unsound entry %v", e)
 					}
 				}

@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"dprg-mpi/internal/cell"
 	"dprg-mpi/internal/datafile/datatest"
+	"dprg-mpi/internal/datafile/table"
 )
 
 func TestEdges(t *testing.T) {
@@ -38,7 +40,7 @@ func TestEdges(t *testing.T) {
 
 func pairsOf(t *testing.T, content string, known ...string) (ids []string) {
 	t.Helper()
-	_, err := ReadPairs(datatest.File(t, content), Options{},
+	_, err := ReadPairs(datatest.File(t, content), table.Options{},
 		func(row, col string) bool { return slices.Contains(known, row) || slices.Contains(known, col) },
 		func(row, col string) error {
 			ids = append(ids, row, col)
@@ -76,11 +78,11 @@ func TestTextCell(t *testing.T) {
 	w := csv.NewWriter(&file)
 	records := [][]string{{"row", "column", "value"}}
 	for _, id := range slices.Concat(plain, guarded) {
-		cell := TextCell(id)
-		if unchanged := slices.Contains(plain, id); unchanged && cell != id || !unchanged && !strings.HasPrefix(cell, `="`) {
-			t.Errorf("TextCell(%q) = %q", id, cell)
+		written := cell.Guard(id)
+		if unchanged := slices.Contains(plain, id); unchanged && written != id || !unchanged && !strings.HasPrefix(written, `="`) {
+			t.Errorf("TextCell(%q) = %q", id, written)
 		}
-		records, want = append(records, []string{cell, cell, "1.5"}), append(want, id, id)
+		records, want = append(records, []string{written, written, "1.5"}), append(want, id, id)
 	}
 	if err := w.WriteAll(records); err != nil {
 		t.Fatal(err)

@@ -1,24 +1,13 @@
 package datafile
 
 import (
-	"flag"
 	"fmt"
-	"math"
-	"os"
-	"strconv"
-	"strings"
 	"testing"
 	"unicode/utf16"
 
-	"pgregory.net/rapid"
-
 	"dprg-mpi/internal/datafile/datatest"
+	"dprg-mpi/internal/datafile/table"
 )
-
-func TestMain(m *testing.M) {
-	_ = flag.Set("rapid.seed", "1")
-	os.Exit(m.Run())
-}
 
 func littleEndian16(text string) string {
 	var file []byte
@@ -107,34 +96,34 @@ func TestBrokenText(t *testing.T) {
 func TestOptions(t *testing.T) {
 	for _, c := range []struct {
 		content string
-		options Options
+		options table.Options
 		want    string
 	}{
-		{"1,234;5\n", Options{Decimal: "comma"}, "[] [1.234 5]"},
-		{"1,234;5\n", Options{Decimal: "point"}, "[] [1234 5]"},
-		{"1,5\n2,5\n", Options{Delimiter: "semicolon"}, "[] [1.5 2.5]"},
-		{"7,8\n1,2\n", Options{Header: "yes"}, "[7 8] [1 2]"},
-		{"user,8\nb,2\n", Options{Header: "no"}, "[] [8 2]"},
-		{"\xe4\xe0,b\n1,2\n", Options{Encoding: "windows-1251"}, "[да b] [1 2]"},
+		{"1,234;5\n", table.Options{Decimal: "comma"}, "[] [1.234 5]"},
+		{"1,234;5\n", table.Options{Decimal: "point"}, "[] [1234 5]"},
+		{"1,5\n2,5\n", table.Options{Delimiter: "semicolon"}, "[] [1.5 2.5]"},
+		{"7,8\n1,2\n", table.Options{Header: "yes"}, "[7 8] [1 2]"},
+		{"user,8\nb,2\n", table.Options{Header: "no"}, "[] [8 2]"},
+		{"\xe4\xe0,b\n1,2\n", table.Options{Encoding: "windows-1251"}, "[да b] [1 2]"},
 	} {
-		table, err := Inspect(datatest.File(t, c.content), c.options)
+		file, err := Inspect(datatest.File(t, c.content), c.options)
 		if err != nil {
 			t.Fatal(err)
 		}
-		columns, _, err := table.Select(Choice{})
+		columns, _, err := file.Select(table.Choice{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		got := ""
-		err = table.ReadFloats(Range{0, table.Rows, columns}, Reuse[float64](), func(block []float64) error {
-			got = fmt.Sprint(table.NamesOf(columns), block)
+		err = file.ReadFloats(table.Range{Count: file.Rows, Columns: columns}, table.Reuse[float64](), func(block []float64) error {
+			got = fmt.Sprint(file.NamesOf(columns), block)
 			return nil
 		})
 		if got != c.want {
 			t.Errorf("%q with %+v: got %s (%v), want %s", c.content, c.options, got, err, c.want)
 		}
 	}
-	for flag, options := range map[string]Options{
+	for flag, options := range map[string]table.Options{
 		"--header": {Header: "1"}, "--decimal": {Decimal: "x"}, "--encoding": {Encoding: "x"}, "--delimiter": {Delimiter: `"`},
 	} {
 		_, err := Inspect(datatest.File(t, "1,2\n"), options)
@@ -162,18 +151,5 @@ func TestMatrixMarket(t *testing.T) {
 		"on the diagonal":              banner + "coordinate real skew-symmetric\n2 2 1\n1 1 1\n",
 		"line 2 should give the sizes": banner + "coordinate real general\n2 2\n",
 		"no banner":                    banner + "\n1 1\n1\n",
-	})
-}
-
-func TestNumbersAgreeWithStrconv(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		text := rapid.StringMatching(`-?\d{1,12}(\.\d{0,12})?(e-?\d{1,2})?`).Draw(t, "text")
-		want, _ := strconv.ParseFloat(text, 64)
-		for _, mark := range []string{".", ","} {
-			got, ok := parseNumber([]byte(strings.Replace(text, ".", mark, 1)), mark[0])
-			if !ok || math.Float64bits(got) != math.Float64bits(want) {
-				t.Fatalf("with %q: got %v, want %v", mark, got, want)
-			}
-		}
 	})
 }

@@ -4,24 +4,25 @@ import (
 	"slices"
 	"sync"
 
-	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/raw"
 )
 
 // reader is Table.ReadFloats or Table.ReadBytes.
-type reader[T any] func(r datafile.Range, room func(int) []T, each func([]T) error) error
+type reader[T any] func(r table.Range, room func(int) []T, each func([]T) error) error
 
 // readDense passes this agent's rows to add. Each agent reads its own range
 // where it can; otherwise agent 0 reads the file once, for all.
 func readDense[T any](f *files, columns []int, read reader[T], add func([]T)) error {
-	all := datafile.Range{Count: f.mine.Rows, Columns: columns}
+	all := table.Range{Count: f.mine.Rows, Columns: columns}
 	first, count := dense.Share(all.Count, f.Size(), f.Rank())
 	switch {
 	case f.private || f.Size() == 1:
 		return pipeline(f.Rank(), all, read, add, func(block []T) []T { return block })
 	case f.mine.Seekable() && !f.Shuffle:
-		return read(datafile.Range{First: first, Count: count, Columns: columns}, datafile.Reuse[T](), func(block []T) error {
+		return read(table.Range{First: first, Count: count, Columns: columns}, table.Reuse[T](), func(block []T) error {
 			add(block)
 			return nil
 		})
@@ -37,11 +38,11 @@ func readDense[T any](f *files, columns []int, read reader[T], add func([]T)) er
 
 // receiveRows takes rows from the dealer, joining short messages into blocks.
 func receiveRows[T any](f *files, rows, cols int, add func([]T)) {
-	size := len(datafile.Memory(make([]T, 1)))
+	size := len(raw.Bytes(make([]T, 1)))
 	longest := min(rows, f.mine.BlockRows(size)) * cols
 	block, filled := make([]T, 2*longest), 0
 	for more := true; more; {
-		room := datafile.Memory(block[filled:])
+		room := raw.Bytes(block[filled:])
 		received := copy(room, f.Receive(0, room))
 		filled, more = filled+received/size, received > 0
 		if filled > 0 && (!more || 2*filled >= longest) {
@@ -98,7 +99,7 @@ func (d *dealer[T]) deal(block []T) []T {
 }
 
 func (d *dealer[T]) send(rank int, rows []T) {
-	d.Send(rank, datafile.Memory(rows))
+	d.Send(rank, raw.Bytes(rows))
 	if d.due[rank] -= len(rows) / d.cols; d.due[rank] == 0 {
 		d.release(rank)
 	}
@@ -123,7 +124,7 @@ const queueBlocks = 16
 // pipeline overlaps three stages: read and add on goroutines of their own, and
 // between them deal on the caller's, which alone may use the transport. add
 // gets the part of each block that deal returns.
-func pipeline[T any](rank int, r datafile.Range, read reader[T], add func([]T), deal func([]T) []T) error {
+func pipeline[T any](rank int, r table.Range, read reader[T], add func([]T), deal func([]T) []T) error {
 	// Each channel has room for every block, so that the only wait for room is the reader's.
 	full, kept, free := make(chan []T, queueBlocks), make(chan []T, queueBlocks), make(chan []T, queueBlocks)
 	stopped := make(chan struct{})

@@ -6,8 +6,11 @@ import (
 	"slices"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/collective"
+	"dprg-mpi/internal/datafile/entries"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/phrase"
+	"dprg-mpi/internal/raw"
 )
 
 // Ratings holds one agent's columns of a partly observed matrix. Ids are in
@@ -25,16 +28,16 @@ type Ratings struct {
 // Entries reads a partly observed matrix and gives each agent its columns. Of
 // two entries for one place, the later counts.
 func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
-	f, pile, report, err := readPile(t, src)
+	f, list, report, err := readList(t, src)
 	if err != nil {
 		return nil, Report{}, err
 	}
-	r := &Ratings{RowIDs: Merge(t, pile.RowIDs, unite)}
-	allCols := Merge(t, pile.ColIDs, unite)
-	renumber(pile, r.RowIDs, allCols)
+	r := &Ratings{RowIDs: collective.Merge(t, list.RowIDs, unite)}
+	allCols := collective.Merge(t, list.ColIDs, unite)
+	renumber(list, r.RowIDs, allCols)
 	owner := f.split(len(allCols))
 	if f.private {
-		if owner, err = f.holders(pile, allCols); err != nil {
+		if owner, err = f.holders(list, allCols); err != nil {
 			return nil, Report{}, err
 		}
 	}
@@ -49,15 +52,15 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 		e.Col = local[e.Col]
 		return rank
 	}
-	piles := [][]Entry{pile.Entries}
+	lists := [][]Entry{list.Entries}
 	if f.private {
-		for k := range pile.Entries {
-			place(&pile.Entries[k])
+		for k := range list.Entries {
+			place(&list.Entries[k])
 		}
 	} else {
-		piles = route(t, pile.Entries, place)
+		lists = route(t, list.Entries, place)
 	}
-	c := compress(piles, len(r.ColIDs), func(_, later float64) float64 { return later })
+	c := compress(lists, len(r.ColIDs), func(_, later float64) float64 { return later })
 	r.Start, r.Index, r.Value = c.start, c.index, c.value
 
 	var sum checksum
@@ -65,9 +68,9 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	sum.add(fmt.Append(nil, r.RowIDs, r.ColIDs))
 	report.Checksum = sum.with(len(r.Value))
 	report.Rows, report.Cols = len(r.RowIDs), len(allCols)
-	report.Entries, report.Duplicates = total(t, len(r.Value)), total(t, c.duplicates)
+	report.Entries, report.Duplicates = collective.Total(t, len(r.Value)), collective.Total(t, c.duplicates)
 	if report.Duplicates > 0 {
-		report.noticef("%s: the last value for a place was kept", datafile.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
+		report.noticef("%s: the last value for a place was kept", phrase.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
 	}
 	return r, report, f.finish(&report)
 }
@@ -75,21 +78,21 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 // TestEntries reads entries to test on. Each goes to one agent: the owner of
 // its column, if training had that column. Col indexes train.ColIDs. Duplicates are all kept.
 func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report, error) {
-	f, pile, report, err := readPile(t, src)
+	f, list, report, err := readList(t, src)
 	if err != nil {
 		return nil, Report{}, err
 	}
 	size := func(ids [][]string) int { return len(union(ids)) }
-	report.Rows, report.Cols = Merge(t, pile.RowIDs, size), Merge(t, pile.ColIDs, size)
+	report.Rows, report.Cols = collective.Merge(t, list.RowIDs, size), collective.Merge(t, list.ColIDs, size)
 	var allCols []string
 	var owners []int
-	for rank, ids := range allGather(t, train.ColIDs) {
+	for rank, ids := range collective.AllGather(t, train.ColIDs) {
 		allCols, owners = append(allCols, ids...), append(owners, slices.Repeat([]int{rank}, len(ids))...)
 	}
-	renumber(pile, train.RowIDs, allCols)
+	renumber(list, train.RowIDs, allCols)
 	local := localNumbers(len(allCols), t.Size(), func(col int) int { return owners[col] })
 	unseen := 0
-	entries := slices.Concat(route(t, pile.Entries, func(e *Entry) int {
+	mine := slices.Concat(route(t, list.Entries, func(e *Entry) int {
 		if e.Row < 0 || e.Col < 0 {
 			unseen++
 		}
@@ -102,90 +105,22 @@ func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report,
 	})...)
 
 	var sum checksum
-	sum.add(datafile.Memory(entries))
-	report.Checksum, report.Entries = sum.with(len(entries)), total(t, len(entries))
-	if unseen = total(t, unseen); unseen > 0 {
-		report.noticef("%s a row or a column that the training data lacks", datafile.Count(unseen, "entry has", "entries have"))
+	sum.add(raw.Bytes(mine))
+	report.Checksum, report.Entries = sum.with(len(mine)), collective.Total(t, len(mine))
+	if unseen = collective.Total(t, unseen); unseen > 0 {
+		report.noticef("%s a row or a column that the training data lacks", phrase.Count(unseen, "entry has", "entries have"))
 	}
-	return entries, report, f.finish(&report)
-}
-
-// readPile has each agent parse its part of the entries, wherever they belong.
-func readPile(t comm.Transport, src Source) (*files, *datafile.Pile, Report, error) {
-	f, err := inspect(t, src, func(path string, options datafile.Options) (*datafile.Table, error) {
-		table, err := datafile.Inspect(path, options)
-		if err != nil {
-			return nil, err
-		}
-		return table, table.ChooseLayout(src.Layout, datafile.Choice{Keep: src.Columns, Drop: src.DropColumns})
-	})
-	if err != nil {
-		return nil, nil, Report{}, err
-	}
-	report := f.report()
-	if err := f.alignLayouts(&report); err != nil {
-		return nil, nil, Report{}, err
-	}
-	pile, err := f.mine.ReadEntries(f.piece())
-	if err != nil {
-		return nil, nil, Report{}, err
-	}
-	t.Sync()
-	if missing := total(t, pile.Missing); missing > 0 {
-		report.noticef("skipped %s without a value", datafile.Count(missing, "entry", "entries"))
-	}
-	if example := Merge(t, pile.Respelled, slices.Max[[]string]); example != "" {
-		report.noticef("ids written as floats were read as integers, such as %s", example)
-	}
-	if src.Transpose {
-		report.Summary += ", transposed"
-		pile.RowIDs, pile.ColIDs = pile.ColIDs, pile.RowIDs
-		for k, e := range pile.Entries {
-			pile.Entries[k].Row, pile.Entries[k].Col = e.Col, e.Row
-		}
-	}
-	return f, pile, report, nil
-}
-
-// alignLayouts checks that the agents' files are of one kind. Matrices whose
-// columns have no ids are blocks side by side, so their numbering runs on.
-func (f *files) alignLayouts(report *Report) error {
-	tables, before, numbered := f.filled(), 0, 0
-	listed := func(t *datafile.Table) bool { return t.Layout.Triplets || t.Market != nil && !t.Market.Dense }
-	for _, table := range tables {
-		if f.Layout == "" && table.Market == nil && tables[0].Market == nil && listed(table) != listed(tables[0]) {
-			return fault.Input("%s reads as %s, but %s as %s; say which holds for all with --layout", tables[0].Path, tables[0].Format, table.Path, table.Format)
-		}
-		l := table.Layout
-		switch {
-		case listed(table), f.Transpose && l.Labels >= 0, !f.Transpose && table.Names != nil:
-			continue
-		case f.Transpose:
-			l.FirstRow, before = before, before+table.Rows
-			if table.Text != nil {
-				before += table.Text.Gaps
-			}
-		case table.Market != nil:
-			l.FirstCol, before = before, before+table.Cols
-		default:
-			l.FirstCol, before = before, before+len(l.Columns)
-		}
-		numbered++
-	}
-	if numbered > 1 {
-		report.noticef("the agents' columns have no ids, so they were numbered on from one file to the next")
-	}
-	return nil
+	return mine, report, f.finish(&report)
 }
 
 // holders gives each column to the agent whose own file has entries in it. Columns without any go to the first that names them.
-func (f *files) holders(pile *datafile.Pile, allCols []string) (func(col int) int, error) {
+func (f *files) holders(list *entries.List, allCols []string) (func(col int) int, error) {
 	claims := map[int32]bool{} // whether with entries
-	for _, col := range positions(pile.ColIDs, allCols) {
+	for _, col := range positions(list.ColIDs, allCols) {
 		claims[col] = false
 	}
-	for k, e := range pile.Entries {
-		if k == 0 || e.Col != pile.Entries[k-1].Col {
+	for k, e := range list.Entries {
+		if k == 0 || e.Col != list.Entries[k-1].Col {
 			claims[e.Col] = true
 		}
 	}
@@ -193,7 +128,7 @@ func (f *files) holders(pile *datafile.Pile, allCols []string) (func(col int) in
 		Owners []int32
 		Clash  string
 	}
-	v := Merge(f, claims, func(all []map[int32]bool) verdict {
+	v := collective.Merge(f, claims, func(all []map[int32]bool) verdict {
 		v := verdict{Owners: slices.Repeat([]int32{-1}, len(allCols))}
 		held := make([]bool, len(allCols))
 		for rank, claims := range all {
@@ -238,7 +173,7 @@ func union(lists [][]string) []string {
 
 func unite(lists [][]string) []string {
 	ids := union(lists)
-	datafile.SortIDs(ids)
+	entries.SortIDs(ids)
 	return ids
 }
 
@@ -257,10 +192,10 @@ func positions(ids, all []string) []int32 {
 	return found
 }
 
-// renumber makes the pile's entries index other lists of ids.
-func renumber(pile *datafile.Pile, rowIDs, colIDs []string) {
-	rows, cols := positions(pile.RowIDs, rowIDs), positions(pile.ColIDs, colIDs)
-	for k, e := range pile.Entries {
-		pile.Entries[k].Row, pile.Entries[k].Col = rows[e.Row], cols[e.Col]
+// renumber makes the list's entries index other lists of ids.
+func renumber(list *entries.List, rowIDs, colIDs []string) {
+	rows, cols := positions(list.RowIDs, rowIDs), positions(list.ColIDs, colIDs)
+	for k, e := range list.Entries {
+		list.Entries[k].Row, list.Entries[k].Col = rows[e.Row], cols[e.Col]
 	}
 }

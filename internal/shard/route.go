@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/datafile/table"
+	"dprg-mpi/internal/raw"
 )
 
 // Entry is one observed value. In what TestEntries returns, Row or Col is -1
 // for an id that the training data lacks.
-type Entry = datafile.Entry
+type Entry = table.Entry
 
 // messageEntries keeps a message at 4 MiB.
 const messageEntries = 1 << 18
@@ -23,46 +24,46 @@ func route(t comm.Transport, entries []Entry, place func(*Entry) int) [][]Entry 
 		owners[k] = int32(place(&entries[k]))
 		counts[owners[k]]++
 	}
-	piles := make([][]Entry, n)
+	lists := make([][]Entry, n)
 	if counts[me] == len(entries) {
-		piles[me] = entries
+		lists[me] = entries
 	} else {
-		for rank := range piles {
-			piles[rank] = make([]Entry, 0, counts[rank])
+		for rank := range lists {
+			lists[rank] = make([]Entry, 0, counts[rank])
 		}
 		for k, e := range entries {
-			piles[owners[k]] = append(piles[owners[k]], e)
+			lists[owners[k]] = append(lists[owners[k]], e)
 		}
 	}
 	// In each round the agents pair off, and the lower one sends first, since a Send may wait.
 	for round := range n {
 		switch peer := (round - me + n) % n; {
 		case me < peer:
-			sendEntries(t, peer, piles[peer])
-			piles[peer] = receiveEntries(t, peer)
+			sendEntries(t, peer, lists[peer])
+			lists[peer] = receiveEntries(t, peer)
 		case me > peer:
 			received := receiveEntries(t, peer)
-			sendEntries(t, peer, piles[peer])
-			piles[peer] = received
+			sendEntries(t, peer, lists[peer])
+			lists[peer] = received
 		}
 	}
-	return piles
+	return lists
 }
 
 func sendEntries(t comm.Transport, to int, entries []Entry) {
-	t.Send(to, datafile.Memory([]int64{int64(len(entries))}))
+	t.Send(to, raw.Bytes([]int64{int64(len(entries))}))
 	for message := range slices.Chunk(entries, messageEntries) {
-		t.Send(to, datafile.Memory(message))
+		t.Send(to, raw.Bytes(message))
 	}
 }
 
 func receiveEntries(t comm.Transport, from int) []Entry {
 	receive := func(dst []byte) { copy(dst, t.Receive(from, dst)) }
 	count := make([]int64, 1)
-	receive(datafile.Memory(count))
+	receive(raw.Bytes(count))
 	entries := make([]Entry, count[0])
 	for message := range slices.Chunk(entries, messageEntries) {
-		receive(datafile.Memory(message))
+		receive(raw.Bytes(message))
 	}
 	return entries
 }
@@ -77,10 +78,10 @@ type compressed struct {
 
 // compress sorts entries into so many columns. Where two have the same place,
 // combine gets the earlier value and the later.
-func compress(piles [][]Entry, cols int, combine func(earlier, later float64) float64) compressed {
+func compress(lists [][]Entry, cols int, combine func(earlier, later float64) float64) compressed {
 	c := compressed{start: make([]int, cols+1)}
-	for _, pile := range piles {
-		for _, e := range pile {
+	for _, list := range lists {
+		for _, e := range list {
 			c.start[e.Col+1]++
 		}
 	}
@@ -89,12 +90,12 @@ func compress(piles [][]Entry, cols int, combine func(earlier, later float64) fl
 	}
 	c.index, c.value = make([]int32, c.start[cols]), make([]float64, c.start[cols])
 	end := slices.Clone(c.start[:cols])
-	for k, pile := range piles {
-		for _, e := range pile {
+	for k, list := range lists {
+		for _, e := range list {
 			c.index[end[e.Col]], c.value[end[e.Col]] = e.Row, e.Value
 			end[e.Col]++
 		}
-		piles[k] = nil
+		lists[k] = nil
 	}
 
 	var keys []uint64 // the row, then the place in the file, which makes the sort stable
@@ -122,7 +123,7 @@ func compress(piles [][]Entry, cols int, combine func(earlier, later float64) fl
 }
 
 func (c compressed) addTo(sum *checksum) {
-	sum.add(datafile.Memory(c.start))
-	sum.add(datafile.Memory(c.index))
-	sum.add(datafile.Memory(c.value))
+	sum.add(raw.Bytes(c.start))
+	sum.add(raw.Bytes(c.index))
+	sum.add(raw.Bytes(c.value))
 }

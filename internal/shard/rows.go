@@ -4,8 +4,11 @@ import (
 	"hash/crc32"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/collective"
 	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/phrase"
+	"dprg-mpi/internal/raw"
 )
 
 // Kind tells which method of a Sink receives the rows.
@@ -37,7 +40,7 @@ type Sink interface {
 
 // Rows feeds this agent's rows to the sink that open returns. All values are finite.
 func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report, error) {
-	f, err := inspect(t, src, datafile.Inspect)
+	f, err := inspect(t, src, nil)
 	if err != nil {
 		return Report{}, err
 	}
@@ -48,7 +51,7 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 	}
 	shape := f.shape(report.Cols)
 	if src.Shuffle {
-		if err := datafile.CheckMemory("shuffling "+src.Path, 4*float64(shape.TotalRows)); err != nil {
+		if err := memory.Check("shuffling "+src.Path, 4*float64(shape.TotalRows)); err != nil {
 			return Report{}, err
 		}
 	}
@@ -62,8 +65,8 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 	var sum checksum
 	var sparse compressed
 	switch {
-	case f.mine.Market != nil:
-		sparse, err = f.readMarket(columns, shape.Rows)
+	case f.mine.IsSparse():
+		sparse, err = f.readSparse(columns, shape.Rows)
 	case f.mine.Rows == 0:
 		sparse.start = []int{0}
 	case shape.Kind == Bytes:
@@ -82,10 +85,10 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 	}
 	t.Sync()
 	if shape.Kind == Sparse {
-		report.Entries = total(t, len(sparse.value))
+		report.Entries = collective.Total(t, len(sparse.value))
 	}
-	if report.Duplicates = total(t, sparse.duplicates); report.Duplicates > 0 {
-		report.noticef("%s: values for one place were summed", datafile.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
+	if report.Duplicates = collective.Total(t, sparse.duplicates); report.Duplicates > 0 {
+		report.noticef("%s: values for one place were summed", phrase.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
 	}
 	report.Checksum = sum.with(shape.Rows)
 	report.summarize()
@@ -95,12 +98,12 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 // shape finds the one Kind that suits every agent's file.
 func (f *files) shape(cols int) Shape {
 	s := Shape{Rows: f.mine.Rows, Cols: cols}
-	for k, table := range f.filled() {
-		s.TotalRows += table.Rows
+	for k, file := range f.filled() {
+		s.TotalRows += file.Rows
 		kind, scale := Floats, 0.0
-		if table.Array != nil && table.Array.Scale != 0 {
-			kind, scale = Bytes, table.Array.Scale
-		} else if table.Market != nil && !table.Market.Dense {
+		if file.Scale != 0 {
+			kind, scale = Bytes, file.Scale
+		} else if file.IsSparse() && !file.Full {
 			kind = Sparse
 		}
 		if k > 0 && (kind != s.Kind || scale != s.Scale) {
@@ -127,7 +130,7 @@ func (c *checksum) with(count int) uint64 { return uint64(count)<<32 | uint64(*c
 // summed adds each block to sum before add can overwrite it.
 func summed[T any](sum *checksum, add func([]T)) func([]T) {
 	return func(block []T) {
-		sum.add(datafile.Memory(block))
+		sum.add(raw.Bytes(block))
 		add(block)
 	}
 }

@@ -12,8 +12,12 @@ import (
 	"strings"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/collective"
 	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/datafile/stream"
+	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/phrase"
 )
 
 // placeholder in a path stands for the agent's number.
@@ -34,7 +38,7 @@ type Source struct {
 	// Want picks and orders the columns by name, if the file has names.
 	Want []string
 
-	datafile.Options // for text
+	table.Options
 
 	// Layout is "triplets", "matrix", or "" to tell from the content.
 	Layout    string
@@ -59,37 +63,40 @@ func (r *Report) noticef(format string, args ...any) {
 }
 
 func (r *Report) summarize() {
-	r.Summary += fmt.Sprintf(", %s x %s, %s", datafile.Count(r.Rows, "row", "rows"),
-		datafile.Count(r.Cols, "column", "columns"), datafile.Count(r.Entries, "entry", "entries"))
+	r.Summary += fmt.Sprintf(", %s x %s, %s", phrase.Count(r.Rows, "row", "rows"),
+		phrase.Count(r.Cols, "column", "columns"), phrase.Count(r.Entries, "entry", "entries"))
 }
 
 // files is a source after inspection.
 type files struct {
 	Source
 	comm.Transport
-	private bool              // whether every agent has a file of its own
-	mine    *datafile.Table   // the file that this agent reads
-	all     []*datafile.Table // the shared file, or every agent's
+	private bool           // whether every agent has a file of its own
+	mine    *table.Table   // the file that this agent reads
+	all     []*table.Table // the shared file, or every agent's
 }
 
-// inspect has each file inspected by one agent, and tells all what was found.
-func inspect(t comm.Transport, src Source, look func(string, datafile.Options) (*datafile.Table, error)) (*files, error) {
+// inspect has each file inspected by one agent, and tells all what was found. then, if set, is that agent's further look at it.
+func inspect(t comm.Transport, src Source, then func(*table.Table) error) (*files, error) {
 	f := &files{Source: src, Transport: t, private: strings.Contains(src.Path, placeholder)}
 	path := strings.ReplaceAll(src.Path, placeholder, strconv.Itoa(t.Rank()))
-	if err := datafile.Check(path); err != nil {
+	if _, err := stream.Probe(path); err != nil {
 		return nil, err
 	}
 	t.Sync()
-	var found []*datafile.Table
+	var found []*table.Table
 	if f.private || t.Rank() == 0 {
-		table, err := look(path, src.Options)
+		file, err := datafile.Inspect(path, src.Options)
+		if err == nil && then != nil {
+			err = then(file)
+		}
 		if err != nil {
 			return nil, err
 		}
-		found = append(found, table)
+		found = append(found, file)
 	}
 	t.Sync()
-	f.all = slices.Concat(allGather(t, found)...)
+	f.all = slices.Concat(collective.AllGather(t, found)...)
 	if f.mine = f.all[0]; f.private {
 		f.mine = f.all[t.Rank()]
 	}
@@ -100,8 +107,8 @@ func inspect(t comm.Transport, src Source, look func(string, datafile.Options) (
 }
 
 // filled returns the files that hold data.
-func (f *files) filled() []*datafile.Table {
-	return slices.DeleteFunc(slices.Clone(f.all), func(table *datafile.Table) bool { return table.Rows == 0 })
+func (f *files) filled() []*table.Table {
+	return slices.DeleteFunc(slices.Clone(f.all), func(file *table.Table) bool { return file.Rows == 0 })
 }
 
 // report begins a Report with the files' formats and notices.
@@ -109,23 +116,23 @@ func (f *files) report() Report {
 	var r Report
 	var formats []string
 	holders := map[string][]string{}
-	for _, table := range f.all {
-		notices := table.Notices
-		if table.Rows == 0 {
+	for _, file := range f.all {
+		notices := file.Notices
+		if file.Rows == 0 {
 			notices = []string{"no data"}
-		} else if !slices.Contains(formats, table.Format) {
-			formats = append(formats, table.Format)
+		} else if !slices.Contains(formats, file.Format) {
+			formats = append(formats, file.Format)
 		}
 		for _, notice := range notices {
 			if holders[notice] == nil {
 				r.Notices = append(r.Notices, notice)
 			}
-			holders[notice] = append(holders[notice], table.Path)
+			holders[notice] = append(holders[notice], file.Path)
 		}
 	}
 	for k, notice := range r.Notices {
 		if paths := holders[notice]; len(paths) < len(f.all) {
-			r.Notices[k] = datafile.List(paths) + ": " + notice
+			r.Notices[k] = phrase.List(paths) + ": " + notice
 		}
 	}
 	r.Summary = f.Path + ": " + strings.Join(formats, " and ")

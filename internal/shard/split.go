@@ -40,7 +40,7 @@ func localNumbers(items, agents int, owner func(item int) int) []int32 {
 // piece returns the records of its file that this agent parses.
 func (f *files) piece() (first, count int) {
 	if f.private {
-		return 0, f.mine.Records()
+		return 0, f.mine.Pieces()
 	}
-	return dense.Share(f.mine.Records(), f.Size(), f.Rank())
+	return dense.Share(f.mine.Pieces(), f.Size(), f.Rank())
 }

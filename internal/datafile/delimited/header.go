@@ -1,0 +1,216 @@
+package delimited
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+
+	"dprg-mpi/internal/datafile/field"
+	"dprg-mpi/internal/datafile/text"
+	"dprg-mpi/internal/phrase"
+)
+
+// heading is the analysis of the first records of a table.
+type heading struct {
+	*sheet
+	records []text.Line
+	columns []field.Tally // of the records that are surely data
+}
+
+// findHeader sets the column names, if there are any, and returns the records that are data.
+func (t *sheet) findHeader(records []text.Line, option string) ([]text.Line, error) {
+	data := slices.DeleteFunc(slices.Clone(records), func(r text.Line) bool { return r.Numbers() == 0 || len(r.Fields) != t.Cols })
+	if len(data) == 0 {
+		data = records
+	}
+	h := heading{t, records, profileOf(data[min(1, len(data)-1):], t.Cols)}
+
+	names, body := h.wordsAbove()
+	if option == "no" || names < 0 {
+		names, body = -1, 0
+		for body < len(records)-1 && h.isTitle(records[body]) {
+			body++
+		}
+		isHeader, err := option == "yes", error(nil)
+		if option == "" {
+			isHeader, err = h.looksLikeNames(body)
+		}
+		if err != nil {
+			return nil, err
+		}
+		// Names above the data, but too few or too many of them.
+		if above := records[max(body-1, 0)]; body > 0 && option != "no" && (!isHeader || option == "yes") &&
+			above.End.Line == records[body].Start.Line && above.Tally[field.Word] > 1 && t.Text.Delimiter != " " {
+			return nil, t.Errorf("line %d has %d names, but the rows below it have %s; mend it, or skip it with --header no",
+				above.Start.Line+1, len(above.Fields), phrase.Count(t.Cols, "field", "fields"))
+		}
+		if isHeader {
+			names, body = body, body+1
+		}
+	}
+	var skipped []string
+	for k, r := range records[:body] {
+		if k != names {
+			skipped = append(skipped, strconv.Itoa(r.Start.Line+1)+" "+phrase.Quote(r.Raw))
+		}
+	}
+	if skipped != nil {
+		t.Noticef("skipped above the data: line %s", phrase.List(skipped))
+	}
+	if names >= 0 {
+		h.adoptNames(records[names])
+	}
+	return records[body:], nil
+}
+
+// wordsAbove looks, before any row of data, for lines with words above the
+// columns of numbers. It returns the one with the names, or -1, and the first record after them all.
+func (h heading) wordsAbove() (names, body int) {
+	names, most := -1, 0
+	for k, r := range h.records {
+		fields := h.aligned(r)
+		words, numbers := h.overNumbers(fields)
+		if names >= 0 && k == body && isUnits(r) {
+			body++
+			continue
+		}
+		if words == 0 || numbers > 0 {
+			if !h.isTitle(r) && (r.Filled() > 2 || r.Classes[0] != field.Word) {
+				break
+			}
+			continue
+		}
+		distinct := map[string]bool{"": true}
+		for _, cell := range fields {
+			distinct[string(cell)] = true
+		}
+		switch apart := names >= 0 && r.Start.Line > h.records[body-1].End.Line; {
+		case r.Filled() == 1 && h.Cols > 2: // a title, padded by a spreadsheet
+		case len(distinct) > most, len(distinct) == most && (apart || field.IDName.Match(fields[0]) && r.Tally[field.Word] > 1):
+			names, body, most = k, k+1, len(distinct)
+		case k == body && words > 1: // a second row of names or units
+			body++
+		}
+	}
+	return names, body
+}
+
+// isUnits tells whether a record has only dashes and bracketed words, as a row of units may.
+func isUnits(r text.Line) bool {
+	return r.Numbers() == 0 && !slices.ContainsFunc(r.Fields, func(cell []byte) bool {
+		return len(cell) > 0 && string(cell) != "-" && cell[0] != '(' && cell[0] != '['
+	})
+}
+
+// aligned returns a possible header with one field for each column, or nil.
+func (h heading) aligned(r text.Line) [][]byte {
+	last := h.columns[h.Cols-1]
+	switch {
+	case len(r.Fields) >= h.Cols && len(bytes.Join(r.Fields[h.Cols:], nil)) == 0:
+		return r.Fields[:h.Cols]
+	case len(r.Fields) != h.Cols-1:
+		return nil
+	case last.Filled() == 0: // only the rows end with a delimiter
+		return append(slices.Clone(r.Fields), nil)
+	}
+	// R's write.table gives no name to the row names.
+	below := h.records[min(r.End.Record, len(h.records)-1):]
+	quoted := r.Raw[0] == '"' && below[0].Raw[0] == '"'
+	plain := h.Cols > 2 && r.End.Line == below[0].Start.Line && below[0].Numbers() > 0 &&
+		(h.columns[0].Numbers() == 0 || field.SequenceOf(firstColumn(below)).IsIndex())
+	if quoted || plain {
+		return append([][]byte{nil}, r.Fields...)
+	}
+	return nil
+}
+
+// overNumbers counts the words and the numbers that stand above columns of numbers.
+func (h heading) overNumbers(fields [][]byte) (words, numbers int) {
+	for k, cell := range fields {
+		switch class := field.Classify(cell); {
+		case h.columns[k][field.Word] > h.columns[k].Numbers():
+		case class == field.Word:
+			words++
+		case class.IsNumber():
+			numbers++
+		}
+	}
+	return words, numbers
+}
+
+// isTitle tells whether a record can be prose, as against a row that is too short or too long.
+func (h heading) isTitle(r text.Line) bool {
+	if len(r.Fields) == h.Cols {
+		return r.Filled() == 1 && r.Classes[0] == field.Word && (h.Cols > 2 || h.Cols == 2 && h.columns[1][field.Word] > 0)
+	}
+	return 2*r.Numbers() <= r.Filled() && (r.Numbers() < 2 || !r.Classes[0].IsNumber()) && r.Tally[field.Word] > 0
+}
+
+// looksLikeNames decides about a first row that has numbers in it: years, ids, or the 0, 1, 2 of pandas.
+func (h heading) looksLikeNames(k int) (bool, error) {
+	r, below := h.records[k], h.records[k+1:]
+	if len(below) == 0 || len(r.Fields) != h.Cols || h.Cols < 2 {
+		return len(below) == 0 && r.Numbers() == 0 && r.Tally[field.Word] > 0, nil
+	}
+	if words, numbers := h.overNumbers(r.Fields); words > 1 && words >= numbers {
+		return true, nil
+	}
+	corner, top, left := r.Fields[0], field.SequenceOf(r.Fields[1:]), field.SequenceOf(firstColumn(below))
+	labelled := h.columns[0][field.Word] > h.columns[0].Numbers()
+	// Rising integers are names if the rows below do not rise, and chance is no explanation.
+	rare := top.Rising && count(below, func(b text.Line) bool { return field.SequenceOf(b.Fields[1:]).Rising }) <= len(below)/10
+	unlike := len(below) > 2 && 2*count(below, func(b text.Line) bool { return b.Tally[field.Fraction]+b.Tally[field.Gap] > 0 }) > len(below)
+	doubtful := false
+	switch {
+	case rare && h.Cols > 7 && (r.Classes[0] != field.Integer || field.SequenceOf(r.Fields).Counting) && r.Classes[0] != field.Fraction:
+		return true, nil
+
+	case len(corner) == 0 && r.Tally[field.Gap] == 1 && h.columns[0][field.Gap] == 0: // above an index
+		if top.IsIndex() && top.First == 0 || left.IsIndex() && len(below) > 2 ||
+			top.Rising && (labelled || left.IsIndex() || left.Rising && len(below) > 7) {
+			return true, nil
+		}
+		if labelled || left.Rising && top.Rising {
+			return false, h.Errorf("line %d may hold column names, or data with a missing value; say which with --header yes or --header no", r.Start.Line+1)
+		}
+
+	case r.Classes[0] == field.Word:
+		if field.IDName.Match(corner) && len(corner) > 1 && r.Tally[field.Word] == 1 ||
+			h.Cols > 3 && (top.Rising && !labelled || rare && unlike && top.Counting && top.First >= 100) {
+			return true, nil
+		}
+		doubtful = top.Counting && h.Cols > 3
+
+	case string(corner) == "0" && top.IsIndex() && top.First == 1:
+		pointed := count(below, func(b text.Line) bool { return b.Classes[0] == field.Integer && bytes.ContainsRune(b.Fields[0], '.') })
+		if pointed == len(below) || unlike && (h.Cols > 3 || h.Cols == 3 && h.columns[1][field.Integer] < len(below)) || h.Cols > 4 && rare && len(below) >= 10 {
+			return true, nil
+		}
+		doubtful = h.Cols > 2 || unlike
+	}
+	if doubtful {
+		h.Noticef("line %d was read as data; if it holds column names, pass --header yes", r.Start.Line+1)
+	}
+	return false, nil
+}
+
+func count[T any](items []T, holds func(T) bool) (n int) {
+	for _, item := range items {
+		if holds(item) {
+			n++
+		}
+	}
+	return n
+}
+
+func (h heading) adoptNames(r text.Line) {
+	fields := h.aligned(r)
+	if fields == nil {
+		fields = append(r.Fields, make([][]byte, h.Cols)...)[:h.Cols]
+	}
+	for _, cell := range fields {
+		name, _ := field.Literal(cell)
+		h.Names = append(h.Names, name)
+	}
+	h.Noticef("line %d holds the column names", r.Start.Line+1)
+}

@@ -1,0 +1,123 @@
+package table
+
+import (
+	"math"
+	"slices"
+)
+
+// BlockRows is how many rows are read at a time: about a megabyte, at size bytes a value.
+func (t *Table) BlockRows(size int) int {
+	// The floor keeps wide rows in blocks that matrix products are efficient on.
+	return max(1<<20/(size*max(t.Cols, 1)), min(32, 1<<24/(size*max(t.Cols, 1))), 1)
+}
+
+// ReadFloats reads a range of Dense content. For each block of whole
+// rows it asks room for that many values, fills them, and hands them to each.
+func (t *Table) ReadFloats(r Range, room func(n int) []float64, each func([]float64) error) error {
+	row := r.First
+	return inBlocks(t, r, t.BlockRows(8), room, each, func(reader RowReader, block []float64) error {
+		if err := reader.ReadFloats(block); err != nil {
+			return err
+		}
+		if k := t.screen(block, r.MayBeMissing); k >= 0 {
+			return t.unusable(row+k/len(r.Columns), r.Columns[k%len(r.Columns)], block[k])
+		}
+		row += len(block) / len(r.Columns)
+		return nil
+	})
+}
+
+// ReadBytes is ReadFloats for a table whose Scale is not 0.
+func (t *Table) ReadBytes(r Range, room func(n int) []uint8, each func([]uint8) error) error {
+	return inBlocks(t, r, t.BlockRows(1), room, each, func(reader RowReader, block []uint8) error {
+		return reader.(ByteReader).ReadBytes(block)
+	})
+}
+
+func inBlocks[T any](t *Table, r Range, step int, room func(int) []T, each func([]T) error, fill func(RowReader, []T) error) error {
+	if r.Count == 0 {
+		return nil
+	}
+	reader, err := t.Content.(Dense).OpenRows(t, r)
+	if err != nil {
+		return err
+	}
+	defer reader.Close()
+	for done := 0; done < r.Count; done += step {
+		block := room(min(step, r.Count-done) * len(r.Columns))
+		if err := fill(reader, block); err != nil {
+			return err
+		}
+		if err := each(block); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// EachRow visits the rows of a range of Dense content one by one.
+func (t *Table) EachRow(r Range, visit func(row int, values []float64) error) error {
+	row := r.First
+	return t.ReadFloats(r, Reuse[float64](), func(block []float64) error {
+		for values := range slices.Chunk(block, len(r.Columns)) {
+			if err := visit(row, values); err != nil {
+				return err
+			}
+			row++
+		}
+		return nil
+	})
+}
+
+// ReadEntries reads a range of the Pieces of Sparse content.
+func (t *Table) ReadEntries(r Range, each func([]Entry) error) error {
+	if r.Count == 0 {
+		return nil
+	}
+	return t.Content.(Sparse).ReadEntries(t, r, func(block []Entry) error {
+		for _, e := range block {
+			if !usable(e.Value, r.MayBeMissing) {
+				return t.unusable(int(e.Row), int(e.Col), e.Value)
+			}
+		}
+		return each(block)
+	})
+}
+
+// screen returns the place of the first value that cannot be used, or -1.
+func (t *Table) screen(values []float64, mayBeMissing bool) int {
+	for k, value := range values {
+		if !usable(value, mayBeMissing) {
+			return k
+		}
+	}
+	return -1
+}
+
+func usable(value float64, mayBeMissing bool) bool {
+	return value-value == 0 || mayBeMissing && math.IsNaN(value)
+}
+
+func (t *Table) unusable(row, col int, value float64) error {
+	return t.Errorf("row %d, column %s (counting from 1) is %v; remove the row or fill in a finite value", row+1, t.Column(col), value)
+}
+
+// Reuse returns a room function that gives the same memory every time.
+func Reuse[T any]() func(n int) []T {
+	var block []T
+	return func(n int) []T {
+		if n > len(block) {
+			block = make([]T, n)
+		}
+		return block[:n]
+	}
+}
+
+// Positions returns 0, 1, ..., n-1.
+func Positions(n int) []int {
+	all := make([]int, n)
+	for k := range all {
+		all[k] = k
+	}
+	return all
+}
