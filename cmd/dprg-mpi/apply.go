@@ -11,32 +11,35 @@ import (
 	"dprg-mpi/internal/apply"
 	"dprg-mpi/internal/durable"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/option"
 	"dprg-mpi/internal/progress"
 	"dprg-mpi/internal/shard"
 )
 
-func (p *program) transformCommand() *cli.Command {
+func (p *program) transformCommand() command {
 	source := new(shard.Source)
-	command := p.applyCommand("transform", "give the PCA or GEVP scores of new rows", source, apply.Transform,
+	c := p.applyCommand("transform", "give the PCA or GEVP scores of new rows", source, apply.Transform,
 		"dprg-mpi transform --model results/pca --data new.csv --out scores.csv")
-	command.Flags = append(command.Flags, columnFlags(source)...)
-	return command
+	c.flags = append(c.flags, job.ColumnFlags(source)...)
+	return c
 }
 
-func (p *program) predictCommand() *cli.Command {
+func (p *program) predictCommand() command {
 	return p.applyCommand("predict", "give the completed values of (row, column) pairs", new(shard.Source), apply.Predict,
 		"dprg-mpi predict --model results/films --data pairs.csv --out predictions.csv")
 }
 
-func (p *program) applyCommand(name, usage string, source *shard.Source, use func(io.Writer, bool, string, shard.Source, *progress.Log) error, example string) *cli.Command {
+func (p *program) applyCommand(name, usage string, source *shard.Source, use func(io.Writer, bool, string, shard.Source, *progress.Log) error, example string) command {
 	var model, out string
-	return &cli.Command{
-		Name: name, Usage: usage, Description: examples(example),
-		Flags: append(textFlags(source),
-			textFlag(headData, "model", &model, "the result folder `DIR` of the solve"),
-			textFlag(headData, "data", &source.Path, "read `FILE`"),
-			textFlag(headOutput, "out", &out, "write `FILE`: NumPy if its name ends in .npy, else CSV")),
-		Action: p.alone(func(c *cli.Context) error {
+	return command{
+		name: name, usage: usage, examples: []string{example},
+		flags: append(job.ReaderFlags(source), []option.Flag{
+			{Name: "model", Head: option.Data, Value: option.Path(&model), Usage: "the result folder `DIR` of the solve"},
+			{Name: "data", Head: option.Data, Value: option.Path(&source.Path), Usage: "read `FILE`"},
+			{Name: "out", Head: option.Output, Value: option.Path(&out), Usage: "write `FILE`: NumPy if its name ends in .npy, else CSV"},
+		}...),
+		action: p.alone(func(c *cli.Context) error {
 			if err := require(c, "model", "data", "out"); err != nil {
 				return err
 			}

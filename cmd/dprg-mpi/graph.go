@@ -6,8 +6,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"dprg-mpi/internal/algorithm"
 	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/option"
 )
 
 // graphReport is the JSON of the graph command.
@@ -22,41 +24,44 @@ type graphReport struct {
 	Edges     [][2]int       `json:"edges"`
 }
 
-func (p *program) graphCommand() *cli.Command {
-	o, agents := solve.Defaults(solve.Consensus), p.transport.Size()
-	return &cli.Command{
-		Name: "graph", Usage: "describe a graph and how fast it mixes",
-		Description: examples("dprg-mpi graph --agents 64 --graph torus", "dprg-mpi graph --agents 8 --graph er --edge-prob 0.3 --json"),
-		Flags: append(graphFlags(&o),
-			intFlag(headNetwork, "agents", &agents, "the number `N` of agents"),
-			boolFlag(headOutput, "json", nil, "print JSON, with the list of edges")),
-		Action: p.alone(func(c *cli.Context) error {
+func (p *program) graphCommand() command {
+	graph, rank, seed, agents, asJSON := job.DefaultGraph, 5, uint64(1), p.transport.Size(), false
+	flags := append(graph.Flags(),
+		job.RankFlag(&rank, "number of components, for the theorems"), job.SeedFlag(&seed),
+		jsonFlag(&asJSON, "print JSON, with the list of edges"),
+		option.Flag{
+			Name: "agents", Head: option.Network, Value: option.Int(&agents), Usage: "the number `N` of agents",
+		})
+	return command{
+		name: "graph", usage: "describe a graph and how fast it mixes", flags: flags,
+		examples: []string{"dprg-mpi graph --agents 64 --graph torus", "dprg-mpi graph --agents 8 --graph er --edge-prob 0.3 --json"},
+		action: p.alone(func(c *cli.Context) error {
 			if err := require(c); err != nil {
 				return err
 			}
-			if agents < 1 || o.Rank < 1 {
+			if agents < 1 || rank < 1 {
 				return fault.Input("--agents and --rank must be at least 1")
 			}
-			g, err := solve.NewGraph(o, agents, p.log)
+			g, err := graph.Build(agents, seed, p.log)
 			if err != nil {
 				return err
 			}
-			consensus, dprgd, dprgt := solve.TheoremSteps(g, o.Rank)
+			consensus, dprgd, dprgt := algorithm.TheoremSteps(g, rank)
 			r := graphReport{
-				Graph: o.Graph, Agents: agents, Diameter: g.Diameter(), Sigma2: g.Sigma2(), Edges: g.Edges(),
+				Graph: graph.Name, Agents: agents, Diameter: g.Diameter(), Sigma2: g.Sigma2(), Edges: g.Edges(),
 				TheoremT: map[string]int{"consensus": consensus, "dprgd": dprgd, "dprgt": dprgt},
 			}
 			r.LambdaMin, _ = g.Spectrum()
 			for i := range agents {
 				r.Degrees = append(r.Degrees, len(g.Neighbours(i)))
 			}
-			if c.Bool("json") {
+			if asJSON {
 				return json.NewEncoder(p.stdout).Encode(r)
 			}
 			p.printf("graph       %s; agents: %d; edges: %d\n", r.Graph, agents, len(r.Edges))
 			p.printf("degrees     %d to %d, mean %.3g\n", slices.Min(r.Degrees), slices.Max(r.Degrees), 2*float64(len(r.Edges))/float64(agents))
 			p.printf("diameter    %d\nsigma_2     %.10g\nlambda_min  %.10g\n", r.Diameter, r.Sigma2, r.LambdaMin)
-			p.printf("theorems' t %d for consensus, %d for dprgd, %d for dprgt (Stiefel manifold, r = %d)\n", consensus, dprgd, dprgt, o.Rank)
+			p.printf("theorems' t %d for consensus, %d for dprgd, %d for dprgt (Stiefel manifold, r = %d)\n", consensus, dprgd, dprgt, rank)
 			return nil
 		}),
 	}

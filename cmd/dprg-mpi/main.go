@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -18,12 +17,8 @@ import (
 	"dprg-mpi/comm"
 	"dprg-mpi/comm/mpi"
 	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/kernel"
 	"dprg-mpi/internal/progress"
 )
-
-// version is set by the Makefile.
-var version = "devel"
 
 // The exit statuses that are not errors. Package fault has the others.
 const (
@@ -65,37 +60,6 @@ func (p *program) run(t comm.Transport) error {
 	return p.app().Run(os.Args)
 }
 
-func (p *program) app() *cli.App {
-	cli.VersionPrinter = func(*cli.Context) {
-		p.printf("dprg-mpi %s\nMPI: %s\nBLAS: %s\nkernels: %s\n", buildVersion(), mpi.Version(), kernel.BLAS(), kernel.Path())
-	}
-	app := &cli.App{
-		Name:    "dprg-mpi",
-		Usage:   "decentralized PCA, generalized eigenproblems and matrix completion over MPI",
-		Version: buildVersion(),
-		Description: examples(
-			"mpirun -np 32 dprg-mpi lrmc",
-			"mpirun -np 8 dprg-mpi pca --data table.csv --center --out results/pca",
-			"dprg-mpi gevp --agents 8",
-			"dprg-mpi help pca"),
-		Commands: []*cli.Command{
-			p.pcaCommand(), p.gevpCommand(), p.lrmcCommand(), p.consensusCommand(),
-			p.transformCommand(), p.predictCommand(), p.graphCommand(), p.plotCommand(), p.reproduceCommand(), p.scalingCommand(),
-		},
-		Action:         unknownCommand,
-		Writer:         p.stdout,
-		ErrWriter:      io.Discard,
-		ExitErrHandler: func(*cli.Context, error) {}, // Every rank must leave through mpi.Run.
-		OnUsageError:   usageError,
-	}
-	for _, command := range app.Commands {
-		command.OnUsageError, command.HideHelpCommand = usageError, true
-	}
-	app.Commands = append(app.Commands, helpCommand())
-	app.Flags = []cli.Flag{cli.HelpFlag}
-	return app
-}
-
 // catchSignals turns the signals that end a job into a request to stop with a
 // checkpoint. A second Ctrl-C ends the process at once.
 func (p *program) catchSignals() {
@@ -124,11 +88,4 @@ func (p *program) alone(action cli.ActionFunc) cli.ActionFunc {
 		}
 		return action(c)
 	}
-}
-
-func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok && version == "devel" && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version
-	}
-	return version
 }

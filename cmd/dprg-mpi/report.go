@@ -11,22 +11,30 @@ import (
 	"dprg-mpi/comm/mpi"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/figure"
+	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/option"
 	"dprg-mpi/internal/paper"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/internal/scaling"
 	"dprg-mpi/internal/solve"
 )
 
-func (p *program) plotCommand() *cli.Command {
+func (p *program) plotCommand() command {
 	axis, out := "iterations", ""
-	return &cli.Command{
-		Name: "plot", Usage: "draw how finished runs converged", ArgsUsage: "DIR...",
-		Description: examples("dprg-mpi plot results/ring results/torus --out graphs.png", "dprg-mpi plot results/* --x seconds --out time.pdf"),
-		Flags: []cli.Flag{
-			textFlag("", "out", &out, "write `FILE`: .png, .svg or .pdf"),
-			choiceFlag("", "x", func(word string) { axis = word }, "the horizontal axis", "iterations", "rounds", "seconds"),
+	return command{
+		name: "plot", usage: "draw how finished runs converged", arguments: "DIR...",
+		examples: []string{
+			"dprg-mpi plot results/ring results/torus --out graphs.png",
+			"dprg-mpi plot results/* --x seconds --out time.pdf",
 		},
-		Action: p.alone(func(c *cli.Context) error {
+		flags: []option.Flag{
+			{Name: "out", Value: option.Path(&out), Usage: "write `FILE`: .png, .svg or .pdf"},
+			{
+				Name: "x", Value: option.Choice(&axis, "iterations", "rounds", "seconds"),
+				Usage: "the horizontal axis: iterations, rounds or seconds",
+			},
+		},
+		action: p.alone(func(c *cli.Context) error {
 			dirs, err := folders(c)
 			if err != nil {
 				return err
@@ -40,6 +48,7 @@ func (p *program) plotCommand() *cli.Command {
 				if runs[k].Summary, err = results.ReadSummary(dir); err != nil {
 					return err
 				}
+				runs[k].Flags = solve.FlagsOf(runs[k].Summary.Problem)
 				if runs[k].Trace, err = results.ReadTrace(dir); err != nil {
 					return err
 				}
@@ -57,40 +66,53 @@ func (p *program) writeFigure(path string, panels []figure.Panel) error {
 	return p.writeFile(path, func(w io.Writer) error { return figure.Write(w, path, panels) })
 }
 
-func (p *program) reproduceCommand() *cli.Command {
+func (p *program) reproduceCommand() command {
 	var o paper.Options
-	return &cli.Command{
-		Name: "reproduce", Usage: "run every experiment of the paper, and test its claims",
-		Description: examples("dprg-mpi reproduce --data data/train-images-idx3-ubyte.gz --out results/paper", "dprg-mpi reproduce --quick --out /tmp/paper"),
-		Flags: []cli.Flag{
-			textFlag("", "out", &o.Out, "write figures, traces and the table into `DIR`"),
-			&cli.StringFlag{Name: "data", Aliases: []string{"mnist"}, Destination: &o.MNIST, Usage: "the MNIST training images `FILE`; without it that figure is left out"},
-			boolFlag("", "quick", &o.Quick, "use short runs and a coarse grid: a check of the command, not of the paper"),
-			boolFlag("", "overwrite", &o.Overwrite, "replace earlier results in --out"),
+	return command{
+		name: "reproduce", usage: "run every experiment of the paper, and test its claims",
+		examples: []string{
+			"dprg-mpi reproduce --data data/train-images-idx3-ubyte.gz --out results/paper",
+			"dprg-mpi reproduce --quick --out /tmp/paper",
 		},
-		Action: p.alone(func(c *cli.Context) error {
+		flags: []option.Flag{
+			{Name: "out", Value: option.Path(&o.Out), Usage: "write figures, traces and the table into `DIR`"},
+			{
+				Name: "data", Alias: "mnist", Value: option.String(&o.MNIST),
+				Usage: "the MNIST training images `FILE`; without it that figure is left out",
+			},
+			{Name: "quick", Value: option.Bool(&o.Quick), Usage: "use short runs and a coarse grid: a check of the command, not of the paper"},
+			{Name: "overwrite", Value: option.Bool(&o.Overwrite), Usage: "replace earlier results in --out"},
+		},
+		action: p.alone(func(c *cli.Context) error {
 			if err := require(c, "out"); err != nil {
 				return err
 			}
-			o.Log, o.Host = p.log, solve.Host{Version: buildVersion(), MPI: mpi.Version()}
+			o.Log, o.Host = p.log, job.Host{Version: buildVersion(), MPI: mpi.Version()}
 			return paper.Reproduce(p.stdout, o)
 		}),
 	}
 }
 
-func (p *program) scalingCommand() *cli.Command {
+func (p *program) scalingCommand() command {
 	var out, mode string
-	return &cli.Command{
-		Name: "scaling", Usage: "tabulate and draw a scaling study", ArgsUsage: "DIR...",
-		Description: "Each DIR is a result folder, or has some below it.\n\n" + examples("dprg-mpi scaling results/lrmc-strong", "dprg-mpi scaling results/n1 results/n2 results/n4 --out study"),
-		Flags: []cli.Flag{
-			&cli.StringFlag{
-				Name: "out", Destination: &out, DefaultText: "the one DIR given, else the current folder",
+	return command{
+		name: "scaling", usage: "tabulate and draw a scaling study", arguments: "DIR...",
+		details: "Each DIR is a result folder, or has some below it.",
+		examples: []string{
+			"dprg-mpi scaling results/lrmc-strong",
+			"dprg-mpi scaling results/n1 results/n2 results/n4 --out study",
+		},
+		flags: []option.Flag{
+			{
+				Name: "out", Value: option.String(&out), Default: "the one DIR given, else the current folder",
 				Usage: "write scaling.csv and scaling.png into `DIR`; or name the figure, and the CSV goes beside it",
 			},
-			choiceFlag("", "mode", func(word string) { mode = word }, "the kind of study, if the sizes do not tell", "strong", "weak"),
+			{
+				Name: "mode", Value: option.Choice(&mode, "auto", "strong", "weak"),
+				Usage: "the kind of study, if the sizes do not tell: strong or weak",
+			},
 		},
-		Action: p.alone(func(c *cli.Context) error {
+		action: p.alone(func(c *cli.Context) error {
 			dirs, err := folders(c)
 			if err != nil {
 				return err

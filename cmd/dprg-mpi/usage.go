@@ -3,7 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strconv"
+	"regexp"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -11,9 +11,11 @@ import (
 	"dprg-mpi/internal/fault"
 )
 
-func examples(lines ...string) string { return "Examples:\n  " + strings.Join(lines, "\n  ") }
+// parserPrefix is what the parser puts before a flag's own message, which says as much.
+var parserPrefix = regexp.MustCompile(`^invalid (boolean )?value "(\\.|[^"\\])*" for (flag )?-[\w-]+: `)
 
 func usageError(c *cli.Context, err error, _ bool) error {
+	err = errors.New(parserPrefix.ReplaceAllString(err.Error(), ""))
 	hint := ""
 	if name, unknown := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); unknown {
 		err = fmt.Errorf("there is no flag --%s", name)
@@ -84,40 +86,4 @@ func folders(c *cli.Context) (dirs []string, err error) {
 		return nil, usageError(c, err, true)
 	}
 	return dirs, nil
-}
-
-// automatic is the value of a flag that takes a number or "auto".
-type automatic[T int | float64] struct{ target **T }
-
-func (a automatic[T]) String() string { return "" }
-
-func (a automatic[T]) Set(text string) error {
-	if text == "auto" {
-		*a.target = nil
-		return nil
-	}
-	value, err := strconv.ParseFloat(text, 64)
-	if err != nil || float64(T(value)) != value {
-		return errors.New("it takes a number (a whole one for a count) or auto")
-	}
-	*a.target = new(T(value))
-	return nil
-}
-
-// choice is the value of a flag that takes one of a few words.
-type choice struct {
-	words []string
-	set   func(word string)
-}
-
-func (c choice) String() string { return "" }
-
-func (c choice) Set(text string) error {
-	for _, word := range c.words {
-		if word == text {
-			c.set(word)
-			return nil
-		}
-	}
-	return errors.New("it takes " + strings.Join(c.words, " or "))
 }

@@ -8,6 +8,7 @@ import (
 	"dprg-mpi/internal/datafile"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/progress"
+	"dprg-mpi/internal/ratings"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/internal/shard"
 )
@@ -20,11 +21,12 @@ func Predict(w io.Writer, npy bool, dir string, source shard.Source, log *progre
 	if err != nil {
 		return err
 	}
-	if model.Completion == nil {
+	if model.Factors == nil {
 		return fault.Input("%s holds a run of %s, and predict needs lrmc: for pca and gevp use transform", dir, model.Summary.Problem)
 	}
 	warnIfUnfinished(dir, model.Summary, log)
-	rows, columns := positions(model.RowIDs), positions(model.ColumnIDs)
+	completion := ratings.Stored(model)
+	rows, columns := positions(model.Factors.RowIDs), positions(model.Factors.ColumnIDs)
 	locate := func(first, second string) (row, column int) {
 		if model.Summary.Settings["transpose"] == true {
 			first, second = second, first
@@ -45,7 +47,7 @@ func Predict(w io.Writer, npy bool, dir string, source shard.Source, log *progre
 		if row < 0 || column < 0 {
 			unseen++
 		}
-		value := model.Completion.Predict(row, column)
+		value := completion.Predict(row, column)
 		if npy {
 			values = append(values, value)
 			return nil

@@ -1,11 +1,12 @@
 package figure
 
 import (
+	"fmt"
 	"maps"
 	"math"
-	"reflect"
 	"slices"
 
+	"dprg-mpi/internal/option"
 	"dprg-mpi/internal/results"
 )
 
@@ -14,6 +15,7 @@ type Run struct {
 	Name    string
 	Summary *results.Summary
 	Trace   []results.Row
+	Flags   []option.Flag // of its command, which say what each setting bears on
 }
 
 // Measures are the paper's four diagnostics, as places in a results.Row.
@@ -58,28 +60,31 @@ func optimum(run Run, all []Run) float64 {
 	if run.Summary.Optimum != nil {
 		return *run.Summary.Optimum
 	}
-	problem := func(r Run) (facts []any) {
-		described := describe(r.Summary)
-		for _, key := range []string{
-			"problem", "agents", "rank", "data", "columns", "drop_columns", "center", "standardize", "metric", "largest",
-			"ridge", "biases", "transpose", "samples", "dim", "decay", "rows", "cols", "oversampling", "noise",
-		} {
-			facts = append(facts, described[key])
-		}
-		if described["data"] == "" {
-			facts = append(facts, described["seed"])
-		}
-		return facts
-	}
 	least := math.Inf(1)
 	for _, other := range all {
-		if reflect.DeepEqual(problem(run), problem(other)) {
+		if maps.Equal(run.objective(), other.objective()) {
 			for _, row := range other.Trace {
 				least = min(least, row[results.Objective])
 			}
 		}
 	}
 	return least
+}
+
+// objective returns the facts that two runs share if they minimize the same function.
+func (r Run) objective() map[string]string {
+	settings := r.Summary.Settings
+	facts := map[string]string{"problem": r.Summary.Problem, "agents": fmt.Sprint(r.Summary.Agents)}
+	for _, f := range r.Flags {
+		// A flag that an older run lacks was off.
+		if value := settings[f.Key()]; f.Role == option.Objective && value != nil && value != false {
+			facts[f.Name] = fmt.Sprint(value)
+		}
+	}
+	if settings["data"] == "" {
+		facts["seed"] = fmt.Sprint(settings["seed"])
+	}
+	return facts
 }
 
 func describe(s *results.Summary) map[string]any {

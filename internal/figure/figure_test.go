@@ -7,11 +7,13 @@ import (
 	"strings"
 	"testing"
 
+	"dprg-mpi/internal/option"
 	"dprg-mpi/internal/results"
 )
 
 func run(name, algorithm, graph string, step float64, trace ...results.Row) Run {
-	return Run{name, &results.Summary{Problem: "pca", Algorithm: algorithm, Settings: map[string]any{"graph": graph, "step": step}}, trace}
+	flags := []option.Flag{{Name: "graph"}, {Name: "step", Role: option.Tuning}}
+	return Run{name, &results.Summary{Problem: "pca", Algorithm: algorithm, Settings: map[string]any{"graph": graph, "step": step}}, trace, flags}
 }
 
 func TestTheLegendNamesWhatDiffers(t *testing.T) {

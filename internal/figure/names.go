@@ -6,10 +6,9 @@ import (
 	"math"
 	"slices"
 	"strings"
-)
 
-// derived are the settings that mostly follow from others, most telling first.
-var derived = []string{"consensus_steps", "step_schedule", "init", "step", "tol", "max_iter", "threads", "report_every", "checkpoint_every", "adaptive_mixing"}
+	"dprg-mpi/internal/option"
+)
 
 // NameByDifferences renames runs after the settings in which they differ. A derived
 // setting, and last the old name, is added only to tell apart runs that are still alike.
@@ -22,9 +21,7 @@ func NameByDifferences(runs []Run) {
 		}
 	}
 	first := []string{"problem", "algorithm"}
-	primary := append(first, slices.DeleteFunc(slices.Sorted(maps.Keys(all)), func(key string) bool {
-		return slices.Contains(first, key) || slices.Contains(derived, key)
-	})...)
+	primary, derived := rank(runs, first, all)
 
 	names := make([][]string, len(runs))
 	separates := func(key string, onlyAlike bool) bool {
@@ -50,6 +47,28 @@ func NameByDifferences(runs []Run) {
 	for k := range runs {
 		runs[k].Name = strings.Join(names[k], ", ")
 	}
+}
+
+// rank divides the keys into those that a legend always names, and the others, most telling first.
+func rank(runs []Run, first []string, keys map[string]bool) (primary, derived []string) {
+	roles := map[string]option.Role{"agents": option.Iterates}
+	for _, run := range runs {
+		for _, f := range run.Flags {
+			roles[f.Key()] = f.Role
+		}
+	}
+	var byRole [option.Invocation + 1][]string
+	for _, key := range slices.Sorted(maps.Keys(keys)) {
+		role, declared := roles[key]
+		if !declared {
+			role = option.Effort
+		}
+		if !slices.Contains(first, key) {
+			role = max(role, option.Objective)
+			byRole[role] = append(byRole[role], key)
+		}
+	}
+	return slices.Concat(first, byRole[option.Objective]), slices.Concat(byRole[option.Tuning:]...)
 }
 
 func label(key string, value any) string {

@@ -6,8 +6,11 @@ import (
 	"strings"
 
 	"dprg-mpi/internal/figure"
+	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/solve/completion"
+	"dprg-mpi/internal/solve/eigen"
 )
 
 // experiment is one figure of the paper's section 6, or one half of the last.
@@ -15,7 +18,7 @@ type experiment struct {
 	figure     int
 	name       string // of the figure's file
 	title      string // of its panel, if the figure has several experiments
-	options    solve.Options
+	request    solve.Request
 	agents     int
 	iterations int // K
 	algorithms []string
@@ -74,35 +77,35 @@ func experiments(o Options) []*experiment {
 	gapAndDistance := []int{results.Objective, results.Distance}
 
 	// Tracking has α = β̂n/Σm_i, and descent α = β̂/√K.
-	synthetic := func(number int, name, problem string, algorithms []string, measures []int, variants ...variant) *experiment {
+	synthetic := func(number int, name string, problem job.Problem, algorithms []string, measures []int, variants ...variant) *experiment {
 		k := length(2000)
 		return &experiment{
-			figure: number, name: name, options: solve.Defaults(problem), agents: 8, iterations: k,
+			figure: number, name: name, request: *solve.NewRequest(problem), agents: 8, iterations: k,
 			algorithms: algorithms, variants: variants, measures: measures, judge: results.Distance,
 			tracking: stepRule{1.0 / 1000, 100, 1e5}, descent: stepRule{1 / math.Sqrt(float64(k)), 1, 1000},
 		}
 	}
 	list := []*experiment{
-		synthetic(1, "consensus-steps", solve.PCA, two, figure.Measures, variant{"t = 1", "er", 0.6, 1}, variant{"t = 10", "er", 0.6, 10}),
-		synthetic(2, "graphs", solve.PCA, two, figure.Measures, sparse, dense, ring),
-		synthetic(3, "algorithms", solve.PCA, four, figure.Measures, dense),
+		synthetic(1, "consensus-steps", eigen.PCA(), two, figure.Measures, variant{"t = 1", "er", 0.6, 1}, variant{"t = 10", "er", 0.6, 10}),
+		synthetic(2, "graphs", eigen.PCA(), two, figure.Measures, sparse, dense, ring),
+		synthetic(3, "algorithms", eigen.PCA(), four, figure.Measures, dense),
 	}
 
 	if o.MNIST != "" {
-		mnist, rule := solve.Defaults(solve.PCA), stepRule{1.0 / 60000, 0.02, 0.3}
+		mnist, rule := *solve.NewRequest(eigen.PCA()), stepRule{1.0 / 60000, 0.02, 0.3}
 		mnist.Source.Path, mnist.Source.Shuffle = o.MNIST, true
 		list = append(list, &experiment{
-			figure: 4, name: "mnist", options: mnist, agents: 8, iterations: length(8000),
+			figure: 4, name: "mnist", request: mnist, agents: 8, iterations: length(8000),
 			algorithms: four, variants: []variant{sparse}, measures: gapAndDistance, judge: results.Distance, tracking: rule, descent: rule,
 		})
 	}
-	list = append(list, synthetic(5, "gevp", solve.GEVP, four, gapAndDistance, dense))
+	list = append(list, synthetic(5, "gevp", eigen.GEVP(), four, gapAndDistance, dense))
 
 	for _, n := range []int{16, 32} {
-		lrmc, k := solve.Defaults(solve.LRMC), length(2000)
+		lrmc, k := completion.LRMC(), length(2000)
 		lrmc.Oversampling = 1
 		list = append(list, &experiment{
-			figure: 6, name: "lrmc", title: fmt.Sprint("n = ", n), options: lrmc, agents: n, iterations: k,
+			figure: 6, name: "lrmc", title: fmt.Sprint("n = ", n), request: *solve.NewRequest(lrmc), agents: n, iterations: k,
 			algorithms: four, variants: []variant{ring}, measures: []int{results.Objective}, judge: results.Objective,
 			tracking: stepRule{float64(n), 1e-6, 1e-3}, descent: stepRule{1 / math.Sqrt(float64(k)), 3e-3, 3},
 		})

@@ -14,6 +14,7 @@ import (
 	"dprg-mpi/internal/durable"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/figure"
+	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/progress"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/internal/solve"
@@ -24,7 +25,7 @@ type Options struct {
 	Out, MNIST       string
 	Quick, Overwrite bool
 	Log              *progress.Log
-	Host             solve.Host
+	Host             job.Host
 }
 
 type reproduction struct {
@@ -89,13 +90,13 @@ func Reproduce(w io.Writer, o Options) error {
 
 // findTruth solves an experiment on a file to rounding level, to measure distances from.
 func (r *reproduction) findTruth(e *experiment) error {
-	if e.options.Source.Path == "" {
+	if e.request.Source.Path == "" {
 		return nil
 	}
-	o, host := e.options, r.Host
+	o, host := e.request, r.Host
 	o.Tol, o.Out, o.Overwrite, o.ReportEvery, host.Log = 1e-13, filepath.Join(r.Out, "runs", e.name+"-truth"), true, new(0), r.Log
-	_, err := solve.Local(1, o, host)
-	e.options.Truth = filepath.Join(o.Out, "x.npy")
+	_, err := solve.Local(1, &o, host)
+	e.request.Truth = filepath.Join(o.Out, "x.npy")
 	return err
 }
 
@@ -120,7 +121,7 @@ func (r *reproduction) run(e *experiment) ([]figure.Panel, error) {
 			if err := c.Write(dir); err != nil {
 				return nil, err
 			}
-			runs = append(runs, figure.Run{Name: c.name, Summary: c.Summary, Trace: c.Trace})
+			runs = append(runs, figure.Run{Name: c.name, Summary: c.Summary, Trace: c.Trace, Flags: e.request.Flags()})
 		}
 	}
 	r.outcomes = append(r.outcomes, found)

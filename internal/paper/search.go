@@ -42,11 +42,11 @@ func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error)
 			r.Log.Status(r.done, func() string {
 				return fmt.Sprintf("run %d of %d: figure %d, %s, beta %.3g", r.done, r.total, e.figure, c.name, beta)
 			})
-			o, v := e.options, e.variants[k]
-			o.Algorithm, o.Graph, o.EdgeProb, o.ConsensusSteps = algorithm, v.graph, v.edgeProb, &v.t
+			o, v := e.request, e.variants[k]
+			o.Algorithm, o.Graph.Name, o.Graph.EdgeProb, o.ConsensusSteps = algorithm, v.graph, v.edgeProb, &v.t
 			o.Step, o.Schedule, o.Tol, o.MaxIter, o.ReportEvery = new(beta*rule.factor), "constant", 0, &e.iterations, new(max(e.iterations/100, 1))
 			var err error
-			if runs[k], err = solve.Local(e.agents, o, r.Host); err != nil {
+			if runs[k], err = solve.Local(e.agents, &o, r.Host); err != nil {
 				return nil, err
 			}
 			score := e.score(runs[k])

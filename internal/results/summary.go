@@ -10,9 +10,6 @@ import (
 	"path/filepath"
 
 	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/ratings"
-	"dprg-mpi/internal/shard"
-	"dprg-mpi/spmd"
 )
 
 // Format is the version of the result folder that this program writes.
@@ -27,11 +24,11 @@ type Summary struct {
 	Agents    int            `json:"agents"`
 	Settings  map[string]any `json:"settings"`
 
-	Status          spmd.Status `json:"status"`
-	Iterations      int         `json:"iterations"`
-	StartIterations int         `json:"start_iterations"`
-	Rounds          int64       `json:"rounds"`
-	BytesSent       int64       `json:"bytes_sent"`
+	Status          string `json:"status"` // as spmd.Status spells it
+	Iterations      int    `json:"iterations"`
+	StartIterations int    `json:"start_iterations"`
+	Rounds          int64  `json:"rounds"`
+	BytesSent       int64  `json:"bytes_sent"`
 
 	Objective      float64  `json:"objective"`
 	GradNorm       float64  `json:"grad_norm"`
@@ -40,21 +37,14 @@ type Summary struct {
 	Distance       *float64 `json:"distance,omitempty"`
 	Optimum        *float64 `json:"optimum,omitempty"`
 
-	Eigenvalues            []float64 `json:"eigenvalues,omitempty"`
-	ExplainedVariance      []float64 `json:"explained_variance,omitempty"`
-	ExplainedVarianceRatio []float64 `json:"explained_variance_ratio,omitempty"`
-
-	TrainRMSE        *float64          `json:"train_rmse,omitempty"`
-	RelativeResidual *float64          `json:"relative_residual,omitempty"`
-	TestRMSE         *float64          `json:"test_rmse,omitempty"`
-	Baseline         *ratings.Baseline `json:"baseline,omitempty"`
-
+	Spectrum
+	Fit
 	Consensus *Consensus `json:"consensus,omitempty"`
 
-	Data    *shard.Report `json:"data,omitempty"`
-	Machine Machine       `json:"machine"`
-	Seconds Seconds       `json:"seconds"`
-	Notes   []string      `json:"notes,omitempty"`
+	Data    *Data    `json:"data,omitempty"`
+	Machine Machine  `json:"machine"`
+	Seconds Seconds  `json:"seconds"`
+	Notes   []string `json:"notes,omitempty"`
 }
 
 // Consensus sets the measured rate of the consensus iteration beside the theory.
@@ -121,4 +111,4 @@ func ReadSummary(dir string) (*Summary, error) {
 }
 
 // Succeeded reports whether the run did all that it was asked to.
-func (s *Summary) Succeeded() bool { return s.Status == spmd.Converged || s.Status == spmd.Completed }
+func (s *Summary) Succeeded() bool { return s.Status == "converged" || s.Status == "completed" }

@@ -23,7 +23,7 @@ func TestAStudyIsTabulatedAndItsGapsAreNamed(t *testing.T) {
 		}{{1, 10, spmd.Converged}, {4, 4, spmd.Converged}, {4, 6, spmd.Completed}, {4, 1, spmd.Diverged}, {8, 0, ""}} {
 			folder := filepath.Join(dir, fmt.Sprint("run", k))
 			result := results.Result{X: mat.NewDense(1, 1, nil), Summary: &results.Summary{
-				Format: 1, Agents: r.agents, Status: r.status, Seconds: results.Seconds{Solve: r.seconds},
+				Format: 1, Agents: r.agents, Status: string(r.status), Seconds: results.Seconds{Solve: r.seconds},
 				Settings: map[string]any{"threads": 1, "cols": map[string]int{"strong": 100, "weak": 100 * r.agents}[mode]},
 				Machine:  results.Machine{Nodes: r.agents, Ranks: r.agents, Cores: 2, Oversubscribed: r.agents > 2},
 			}}

@@ -18,26 +18,26 @@ type recorder struct {
 }
 
 // observe writes the checkpoints, the trace and the progress.
-func (j *job) observe(state *spmd.State) error {
+func (s *solver) observe(state *spmd.State) error {
 	elapsed := state.Stepping + state.Diagnosing + state.Observing
-	if j.resumed != nil && state.Iteration == j.resumed.Iteration {
-		j.recorder.earlier = elapsed
+	if s.Resumed && state.Iteration == s.Record.Iteration {
+		s.recorder.earlier = elapsed
 	}
-	if err := j.checkpointIfDue(state); err != nil {
+	if err := s.checkpointIfDue(state); err != nil {
 		return err
 	}
 	sample := state.Sample
-	if sample == nil || j.transport.Rank() > 0 {
+	if sample == nil || s.Transport.Rank() > 0 {
 		return nil
 	}
 	distance := math.NaN()
-	if j.instance.truth != nil {
-		distance = manifold.Distance(sample.Point, j.instance.truth)
+	if s.Truth != nil {
+		distance = manifold.Distance(sample.Point, s.Truth)
 	}
-	j.recorder.trace = append(j.recorder.trace, results.Row{
+	s.recorder.trace = append(s.recorder.trace, results.Row{
 		float64(state.Iteration), elapsed.Seconds(), float64(state.Rounds), sample.Objective, sample.GradientNorm, sample.ConsensusError, distance,
 	})
-	j.Log.Status(state.Iteration, func() string {
+	s.Log.Status(state.Iteration, func() string {
 		return fmt.Sprintf("iteration %d: objective %.4g, grad %.1e, consensus %.1e, %.0f s",
 			state.Iteration, sample.Objective, sample.GradientNorm, sample.ConsensusError, elapsed.Seconds())
 	})

@@ -1,14 +1,19 @@
-package solve
+package solve_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/solve/solvetest"
 	"dprg-mpi/spmd"
 )
 
@@ -20,79 +25,72 @@ func timeless(trace []results.Row) []results.Row {
 }
 
 func TestAResumedRunEndsWithTheSameBits(t *testing.T) {
-	for _, problem := range []string{PCA, GEVP, LRMC} {
-		for name, algorithm := range algorithms {
-			o := with(problem, func(o *Options) {
-				o.Algorithm, o.Samples, o.Dim, o.Rows, o.Cols, o.Rank, o.Tol, o.MaxIter, o.ReportEvery = name, 40, 20, 30, 100, 3, 0, new(70), new(4)
-			})
-			if problem == LRMC {
-				o.Ridge, o.Noise = nil, 1
-			} else if !algorithm.exact {
-				o.BatchSize = 10
+	const rows = " --samples 40 --dim 20"
+	for _, problem := range []string{"pca" + rows, "gevp" + rows, "lrmc --rows 30 --cols 100 --ridge auto --noise 1"} {
+		for _, a := range methods(t, problem) {
+			line := problem + " -r 3 --tol 0 --max-iter 70 --report-every 4 --algorithm " + a.Name
+			if !a.Exact && !strings.HasPrefix(problem, "lrmc") {
+				line += " --batch-size 10"
 			}
-			want := mustSolve(t, 4, o, spmd.Completed)
+			want := solvetest.Solve(t, 4, spmd.Completed, line)
 
-			o.Out, o.Resume = t.TempDir(), true
+			line += " --resume --out " + t.TempDir()
 			for _, polls := range []int{2, 3, 1} { // These stop both on and off a row of the trace.
-				stopped, err := Local(4, o, Host{Interrupted: func() bool { polls--; return polls < 0 }})
-				if err != nil || stopped.Summary.Status != spmd.Interrupted {
-					t.Fatalf("%s by %s was not interrupted: %v", problem, name, err)
+				host := job.Host{Interrupted: func() bool { polls--; return polls < 0 }}
+				stopped, err := solve.Local(4, solvetest.Request(t, line), host)
+				if err != nil || stopped.Summary.Status != string(spmd.Interrupted) {
+					t.Fatalf("%s was not interrupted: %v", line, err)
 				}
 			}
-			o.MaxIter = new(33)
-			mustSolve(t, 4, o, spmd.Completed)
-			o.MaxIter = new(70)
-			got := mustSolve(t, 4, o, spmd.Completed)
-			if !mat.Equal(got.X, want.X) || !slices.Equal(timeless(got.Trace), timeless(want.Trace)) || got.Summary.BytesSent != want.Summary.BytesSent {
-				t.Errorf("%s by %s resumed to\n%v, want\n%v", problem, name, got.Trace, want.Trace)
+			solvetest.Solve(t, 4, spmd.Completed, line, "--max-iter 33")
+			got := solvetest.Solve(t, 4, spmd.Completed, line)
+			if !mat.Equal(got.X, want.X) || !slices.Equal(timeless(got.Trace), timeless(want.Trace)) ||
+				got.Summary.BytesSent != want.Summary.BytesSent {
+				t.Errorf("%s resumed to\n%v, want\n%v", line, got.Trace, want.Trace)
 			}
 		}
 	}
 }
 
 func TestResumingSomethingElseIsRefused(t *testing.T) {
-	first := with(PCA, func(o *Options) {
-		o.Source.Path, o.Rank, o.Out, o.CheckpointEvery, o.Tol, o.MaxIter = write(t, "a.csv", "1,2\n3,4\n5,7\n"), 1, t.TempDir(), 2, 0, new(5)
-	})
-	mustSolve(t, 2, first, spmd.Completed)
-	mustRefuse(t, 2, first, "holds an earlier run")
-	first.Resume = true
-	mustRefuse(t, 3, first, "the number of agents was 2 and is now 3")
-	for want, change := range map[string]func(*Options){
-		"--seed was 1 and is now 2": func(o *Options) { o.Seed = 2 },
-		"--algorithm was dprgt-acc": func(o *Options) { o.Algorithm = "dprgt" },
-		"--init was auto":           func(o *Options) { o.Init = write(t, "x", "1.5\n2.5\n") },
-		"the data of agent 1":       func(o *Options) { o.Source.Path = write(t, "a.csv", "1,2\n3,4\n5,8\n") },
-		"past --max-iter 4":         func(o *Options) { o.MaxIter = new(4) },
+	out := t.TempDir()
+	first := fmt.Sprintln("pca -r 1 --checkpoint-every 2 --tol 0 --max-iter 5 --out", out,
+		"--data", solvetest.Write(t, "a.csv", "1,2\n3,4\n5,7\n"))
+	solvetest.Solve(t, 2, spmd.Completed, first)
+	solvetest.Refuse(t, 2, "holds an earlier run", first)
+	solvetest.Refuse(t, 3, "the number of agents was 2 and is now 3", first, "--resume")
+	for want, flags := range map[string]string{
+		"--seed was 1 and is now 2": "--seed 2",
+		"--algorithm was dprgt-acc": "--algorithm dprgt",
+		"--init was auto":           "--init " + solvetest.Write(t, "x", "1.5\n2.5\n"),
+		"the data of agent 1":       "--data " + solvetest.Write(t, "a.csv", "1,2\n3,4\n5,8\n"),
+		"past --max-iter 4":         "--max-iter 4",
 	} {
-		o := first
-		change(&o)
-		mustRefuse(t, 2, o, want)
+		solvetest.Refuse(t, 2, want, first, "--resume", flags)
 	}
 
-	parts, _ := filepath.Glob(filepath.Join(first.Out, "checkpoint", "*", "agent-1"))
+	parts, _ := filepath.Glob(filepath.Join(out, "checkpoint", "*", "agent-1"))
 	if len(parts) != 1 {
 		t.Fatalf("want one checkpoint, found %v", parts)
 	}
 	text, _ := os.ReadFile(parts[0])
 	text[100] ^= 1
-	write(t, parts[0], string(text))
-	mustRefuse(t, 2, first, "agent-1 is damaged")
+	solvetest.Write(t, parts[0], string(text))
+	solvetest.Refuse(t, 2, "agent-1 is damaged", first, "--resume")
 }
 
 func TestEarlierResultsAreKeptUnlessToldOtherwise(t *testing.T) {
-	o := with(PCA, func(o *Options) { o.Out, o.Center = t.TempDir(), true })
-	mustSolve(t, 1, o, spmd.Converged)
-	o.Resume, o.Rank = true, 2
-	mustSolve(t, 1, o, spmd.Converged)
-	if kept, err := results.ReadModel(filepath.Join(o.Out, "previous-1")); err != nil || len(kept.Summary.Eigenvalues) != 5 {
+	out := t.TempDir()
+	solvetest.Solve(t, 1, spmd.Converged, "pca --center --out", out)
+	solvetest.Solve(t, 1, spmd.Converged, "pca --center -r 2 --resume --out", out)
+	if kept, err := results.ReadModel(filepath.Join(out, "previous-1")); err != nil || len(kept.Summary.Eigenvalues) != 5 {
 		t.Errorf("the first run was not set aside: %v", err)
 	}
-	o.Resume, o.Overwrite, o.Center = false, true, false
-	mustSolve(t, 1, o, spmd.Converged)
-	if left, _ := filepath.Glob(filepath.Join(o.Out, "[cm.]*")); left != nil {
-		t.Errorf("the replaced run left %v", left)
+	solvetest.Solve(t, 1, spmd.Converged, "pca -r 2 --overwrite --out", out)
+	for _, pattern := range []string{"checkpoint", "mean.npy", ".*"} {
+		if left, _ := filepath.Glob(filepath.Join(out, pattern)); left != nil {
+			t.Errorf("the replaced run left %v", left)
+		}
 	}
-	o.Out = filepath.Join(write(t, "file", ""), "below")
-	mustRefuse(t, 1, o, "cannot write")
+	solvetest.Refuse(t, 1, "cannot write", "pca --out", filepath.Join(solvetest.Write(t, "file", ""), "below"))
 }

@@ -1,4 +1,4 @@
-package solve
+package solve_test
 
 import (
 	"fmt"
@@ -7,12 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/mat"
-
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/results"
-	"dprg-mpi/spmd"
+	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/solve/solvetest"
 )
 
 // spy reports a message that leaves the graph, counts the collectives, and
@@ -54,19 +52,15 @@ func (s *spy) Gather(data []byte) [][]byte  { s.collectives++; return s.Transpor
 func (s *spy) Sync()                        { s.collectives++; s.Transport.Sync() }
 
 // watch returns the spy of the middle agent of a path.
-func watch(t *testing.T, o Options, iterations, reportEvery int, distort bool) *spy {
+func watch(t *testing.T, line string, iterations, reportEvery int, distort bool) *spy {
 	const agents = 5
-	o.Graph, o.Tol, o.MaxIter, o.ReportEvery, o.Threads = "path", 0, &iterations, &reportEvery, new(1)
+	request := solvetest.Request(t, line, "--graph path --tol 0 --max-iter", iterations, "--report-every", reportEvery)
 	g, _ := comm.Topology("path", agents)
 	var spies [agents]spy
-	if err := o.resolve(); err != nil {
-		t.Fatal(err)
-	}
 	if err := comm.RunLocal(agents, func(transport comm.Transport) error {
 		me := transport.Rank()
 		spies[me] = spy{Transport: transport, t: t, neighbours: g.Neighbours(me), distort: distort}
-		_, err := run(&spies[me], g, o, Host{}, results.Machine{Ranks: 1})
-		return err
+		return solve.RunAgent(&spies[me], g, request)
 	}); err != nil {
 		t.Fatal(err)
 	}
@@ -81,38 +75,25 @@ func TestTheCommunicationRule(t *testing.T) {
 			fmt.Fprintln(&table, strings.Trim(fmt.Sprint(dense.Data(stream.Gaussian(1, 12))), "[]"))
 			fmt.Fprintf(&triplets, "%d,%d,%.3f\n", k%10, 100*agent+k/10, stream.Float64())
 		}
-		write(t, filepath.Join(dir, fmt.Sprint("table", agent)), table.String())
-		write(t, filepath.Join(dir, fmt.Sprint("triplets", agent)), triplets.String())
+		solvetest.Write(t, filepath.Join(dir, fmt.Sprint("table", agent)), table.String())
+		solvetest.Write(t, filepath.Join(dir, fmt.Sprint("triplets", agent)), triplets.String())
 	}
-	for name, o := range map[string]Options{
-		"pca":  with(PCA, func(o *Options) { o.Source.Path, o.Standardize = filepath.Join(dir, "table{agent}"), true }),
-		"gevp": with(GEVP, func(o *Options) { o.Samples = 20 }),
-		"lrmc": with(LRMC, func(o *Options) {
-			o.Source.Path, o.Rank, o.Ridge, o.Biases = filepath.Join(dir, "triplets{agent}"), 2, nil, true
-		}),
+	for name, flags := range map[string]string{
+		"pca":  "--standardize --data " + filepath.Join(dir, "table{agent}"),
+		"gevp": "--samples 20",
+		"lrmc": "-r 2 --biases --data " + filepath.Join(dir, "triplets{agent}"),
 	} {
-		for o.Algorithm = range algorithms {
-			t.Run(name+"/"+o.Algorithm, func(t *testing.T) {
-				short, long := watch(t, o, 3, 0, false), watch(t, o, 55, 0, false)
+		for _, a := range methods(t, name) {
+			line := fmt.Sprintln(name, flags, "--algorithm", a.Name)
+			t.Run(name+"/"+a.Name, func(t *testing.T) {
+				short, long := watch(t, line, 3, 0, false), watch(t, line, 55, 0, false)
 				if short.collectives != long.collectives {
 					t.Errorf("3 iterations made %d collective calls, and 55 made %d", short.collectives, long.collectives)
 				}
-				if reported := watch(t, o, 55, 1, true); !slices.Equal(reported.sent, long.sent) {
+				if reported := watch(t, line, 55, 1, true); !slices.Equal(reported.sent, long.sent) {
 					t.Error("the iterates depend on the reports, or on what a collective returns")
 				}
 			})
-		}
-	}
-}
-
-func TestStoppingDoesNotDependOnTheReports(t *testing.T) {
-	for _, algorithm := range []string{accelerated, "rextra"} {
-		o := with(GEVP, func(o *Options) { o.Algorithm, o.Samples = algorithm, 100 })
-		want := mustSolve(t, 3, o, spmd.Converged)
-		for _, every := range []int{0, 1, 7} {
-			if o.ReportEvery = &every; !mat.Equal(mustSolve(t, 3, o, spmd.Converged).X, want.X) {
-				t.Errorf("%s ends elsewhere with --report-every %d", algorithm, every)
-			}
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package solve
+package job
 
 import (
 	"gonum.org/v1/gonum/floats"
@@ -18,15 +18,12 @@ type batches struct {
 	batch  manifold.Problem
 }
 
-// newBatches returns the batches of this agent's count rows or columns. The
-// problem over a choice of size of them comes from prepare(size).
-func (j *job) newBatches(count int, prepare func(size int) func(chosen []int) manifold.Problem) manifold.Problem {
-	if j.BatchSize >= count {
-		return j.instance.problem
-	}
+// Batches returns the batches of this agent's count rows or columns, which are more
+// than --batch-size. The problem over a choice of them comes from over.
+func (j *Job) Batches(count int, over func(chosen []int) manifold.Problem) manifold.Problem {
 	return &batches{
-		chosen: make([]int, j.BatchSize), taken: make([]bool, count), over: prepare(j.BatchSize),
-		stream: dense.NewStream(j.Seed+uint64(j.transport.Rank())<<32, "batches"),
+		chosen: make([]int, j.Asked.BatchSize), taken: make([]bool, count), over: over,
+		stream: dense.NewStream(j.Asked.Seed+uint64(j.Transport.Rank())<<32, "batches"),
 	}
 }
 
@@ -53,10 +50,3 @@ func (b *batches) Evaluate(dst, x *mat.Dense) float64 {
 	floats.Scale(scale, dense.Data(dst))
 	return scale * value
 }
-
-// alone is the network of an agent that needs no other.
-type alone struct{}
-
-func (alone) Rank() int     { return 0 }
-func (alone) Size() int     { return 1 }
-func (alone) Sum([]float64) {}

@@ -1,0 +1,42 @@
+package algorithm
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/dprgt"
+	"dprg-mpi/spmd"
+)
+
+var accelerated = &Algorithm{
+	Name:   "dprgt-acc",
+	Suits:  func(Options, Task) bool { return true },
+	Refuse: refuseBatches,
+	Exact:  true,
+	Defaults: func(asked Options) Defaults {
+		d := Defaults{Schedule: "constant", Init: "spectral", MaxIter: 10_000, ReportEvery: 20}
+		if asked.ConsensusSteps != nil {
+			d.MaxIter *= 100 // Weak mixing makes it as slow as the others.
+		}
+		return d
+	},
+	Step: func(*Plan, Agent) (float64, error) { return 1, nil },
+	Build: func(p *Plan, a Agent, start *mat.Dense) (spmd.Method, int, error) {
+		return dprgt.NewAccelerated(p.config(a, start)), 1000, nil
+	},
+	Report: func(p *Plan, a Agent, settings map[string]any) {
+		if p.ConsensusSteps == 0 {
+			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Degree(0.1), true
+		}
+	},
+	Advice: func(p *Plan, state *spmd.State) string {
+		switch {
+		case p.ConsensusSteps > 0:
+			return "the mixing may be too weak: leave out --consensus-steps, or raise --max-iter"
+		case p.Step != 1:
+			return "dprgt-acc scales its own steps: leave out --step, or raise --max-iter"
+		case state.Iteration < 100:
+			return "it was stopped early: raise --max-iter"
+		}
+		return ""
+	},
+}

@@ -1,0 +1,56 @@
+package job
+
+import (
+	"dprg-mpi/internal/option"
+	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/shard"
+)
+
+// ReaderFlags are those of every command that reads data.
+func ReaderFlags(s *shard.Source) []option.Flag {
+	flags := []option.Flag{{
+		Name: "header", Head: option.Text, Value: option.Choice(&s.Header, "auto", "yes", "no"),
+		Usage: "whether the first row holds names: auto, yes or no",
+	}, {
+		Name: "delimiter", Head: option.Text, Value: option.String(&s.Delimiter, "comma", "tab", "semicolon", "space"),
+		Usage: "comma, tab, semicolon, space, :: or one character",
+	}, {
+		Name: "decimal", Head: option.Text, Value: option.Choice(&s.Decimal, "auto", "point", "comma"),
+		Usage: "the decimal mark: auto, point or comma",
+	}, {
+		Name: "encoding", Head: option.Text, Value: option.String(&s.Encoding),
+		Usage: "such as windows-1251 or shift_jis",
+	}}
+	for k := range flags {
+		flags[k].Role, flags[k].Scope = option.Reading, option.Files
+	}
+	return flags
+}
+
+// ColumnFlags choose among a file's columns.
+func ColumnFlags(s *shard.Source) []option.Flag {
+	return []option.Flag{{
+		Name: "columns", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly, Value: option.List(&s.Columns),
+		Usage: "use only these `COLUMNS`: names, numbers from 1, ranges such as 2-5",
+	}, {
+		Name: "drop-columns", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
+		Value: option.List(&s.DropColumns), Usage: "leave out these `COLUMNS`",
+	}}
+}
+
+// Source is the data to read.
+func (j *Job) Source() shard.Source {
+	source := j.Asked.Source
+	source.Seed = j.Asked.Seed
+	return source
+}
+
+// Announce says what was read, and records it as the run's data.
+func (j *Job) Announce(r shard.Report) {
+	j.Log.Read(r.Summary, r.Notices...)
+	j.Checksum = r.Checksum
+	j.Result.Summary.Data = &results.Data{
+		Summary: r.Summary, Notices: r.Notices, Names: r.Names,
+		Rows: r.Rows, Cols: r.Cols, Entries: r.Entries, Duplicates: r.Duplicates,
+	}
+}

@@ -1,0 +1,94 @@
+package solve
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+
+	"dprg-mpi/comm"
+	"dprg-mpi/internal/cores"
+	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/results"
+)
+
+// Ranks solves with one agent in each rank of t. Every rank gets the summary.
+func Ranks(t comm.Transport, r *Request, host job.Host) (*results.Result, error) {
+	if err := r.check(); err != nil {
+		return nil, err
+	}
+	if t.Rank() > 0 {
+		host.Log = nil
+	}
+	seat := shareNodes(t, r.Threads)
+	g, err := r.Graph.Build(t.Size(), r.Seed, host.Log)
+	if err != nil {
+		return nil, err
+	}
+	t.Sync()
+	return run(t, g, r, host, seat)
+}
+
+// Local solves with n agents inside this process.
+func Local(n int, r *Request, host job.Host) (result *results.Result, err error) {
+	if err := r.check(); err != nil {
+		return nil, err
+	}
+	seat, err := shareProcess(n, r.Threads)
+	if err != nil {
+		return nil, err
+	}
+	g, err := r.Graph.Build(n, r.Seed, host.Log)
+	if err != nil {
+		return nil, err
+	}
+	err = comm.RunLocal(n, func(t comm.Transport) (err error) {
+		if t.Rank() == 0 {
+			result, err = run(t, g, r, host, seat)
+		} else {
+			_, err = run(t, g, r, job.Host{}, seat)
+		}
+		return err
+	})
+	return result, err
+}
+
+// seat is what an agent has to compute with.
+type seat struct {
+	threads int
+	machine results.Machine
+}
+
+func newSeat(threads int, machine results.Machine) seat {
+	machine.BLAS, machine.Kernels = kernel.BLAS(), kernel.Path()
+	return seat{threads, machine}
+}
+
+// shareNodes seats a rank among others.
+func shareNodes(t comm.Transport, asked *int) seat {
+	share := cores.Divide(t, *cmp.Or(asked, new(0)))
+	cores.Limit(share.Threads[t.Rank()])
+	return newSeat(share.Threads[t.Rank()], results.Machine{
+		Ranks: t.Size(), Nodes: share.Nodes, Cores: share.Cores, Oversubscribed: share.Oversubscribed,
+	})
+}
+
+// shareProcess seats each of n agents in this process.
+func shareProcess(n int, asked *int) (seat, error) {
+	if n < 1 {
+		return seat{}, fault.Input("--agents must be at least 1")
+	}
+	const perAgent = 1 << 17
+	available := runtime.NumCPU()
+	threads := max(*cmp.Or(asked, &available)/n, 1)
+	return newSeat(threads, results.Machine{Ranks: 1, Nodes: 1, Cores: available, Oversubscribed: n*threads > available}),
+		memory.Check(fmt.Sprint(n, " agents in one process"), perAgent*float64(n))
+}
+
+func peakMemory(t comm.Transport) float64 {
+	peak := []float64{cores.PeakMemory()}
+	t.Reduce(peak, comm.Max)
+	return peak[0]
+}
