@@ -11,23 +11,19 @@ import (
 	"dprg-mpi/internal/kernel"
 )
 
-const (
-	// Each mixing multiplies disagreement by a factor between these two.
-	weakestMixing, strongestMixing = 0.1, 1e-6
-	// trackingError is the error that mixing may leave in the tracker, relative to it.
-	trackingError = 0.3
-	// longestStep bounds the trust radius. Projection is trustworthy about that far.
-	longestStep = 1
-	// refreshEvery is how often an exact sum clears the tracker of rounding drift.
-	refreshEvery = 50
-)
+// longestStep bounds the trust radius. Projection is trustworthy about that far.
+const longestStep = 1
 
-// Accelerated is one agent's dprgt-acc: DPRGT with Chebyshev mixing M, the
-// problem's preconditioner H, and momentum.
+// Accelerated is one agent's dprgt-acc: DPRGT with a fast mixing M, the problem's
+// preconditioner H, and momentum.
 //
 //	v  = H⁻¹s + momentum, no longer than the trust radius
 //	x⁺ = P(M(x − αv))
 //	s⁺ = M(s + grad f_i(x⁺) − grad f_i(x))
+//
+// Under [Exact] mixing, s is the mean gradient itself and the agents share one x,
+// so only gradients travel, and a step that raises the objective is taken back.
+// Either way an update costs one Evaluate.
 //
 // It is this project's extension, outside the theorems of the paper. All agents
 // must start from one point.
@@ -35,19 +31,23 @@ type Accelerated struct {
 	config   Config
 	model    *iterate.Model
 	momentum *momentum
-	weak     bool      // Config.Rounds is too few for the mixing that momentum needs
-	before   []float64 // what a weak mixing started from
+	mixer    mixer
 
 	x, direction *mat.Dense
 	// These hold a gradient and then the problem's curvature statistics.
-	local, tracked, unmixed []float64
-	gradient, tracker       *mat.Dense // the heads of local and tracked
+	local, tracked    []float64
+	gradient, tracker *mat.Dense // the heads of local and tracked
 
-	control        [controls]float64
-	message        []float64  // the next point, then the values to agree on
-	point          *mat.Dense // the head of message
-	step, change   *mat.Dense // of x and of the tracker, over the last update
-	work, improved *mat.Dense
+	control      [controls]float64
+	step, change *mat.Dense // of x and of the tracker, over the last update
+	work         *mat.Dense
+}
+
+// mixer is the part of the method that depends on M.
+type mixer interface {
+	update(k int) error
+	restart()
+	state() [][]float64 // beyond what every mixer has
 }
 
 // The places in Accelerated.control.
@@ -64,87 +64,56 @@ const (
 
 // NewAccelerated returns dprgt-acc. It is fastest on a manifold.Preconditioned problem.
 func NewAccelerated(c Config) *Accelerated {
+	c.Start = iterate.Check(c.Manifold, c.Problem, c.Network, c.Start)
 	if c.Step == nil {
 		c.Step = func(int) float64 { return 1 }
 	}
 	d, r := c.Manifold.Dims()
-	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), momentum: newMomentum(d * r), x: mat.DenseCopyOf(c.Start)}
+	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), momentum: &momentum{size: d * r}, x: mat.DenseCopyOf(c.Start)}
+	a.config.Start = nil
 	size := d*r + len(a.model.Curvature())
-	a.local, a.tracked, a.unmixed = make([]float64, size), make([]float64, size), make([]float64, size)
-	a.message = make([]float64, d*r+shared)
-	head := func(values []float64) *mat.Dense { return mat.NewDense(d, r, values[:d*r]) }
-	a.gradient, a.tracker, a.point = head(a.local), head(a.tracked), head(a.message)
-	for _, m := range []**mat.Dense{&a.direction, &a.step, &a.change, &a.work, &a.improved} {
-		*m = dense.Like(a.x)
-	}
+	a.local, a.tracked = make([]float64, size, size+trailer), make([]float64, size)
+	a.gradient, a.tracker = mat.NewDense(d, r, a.local[:d*r]), mat.NewDense(d, r, a.tracked[:d*r])
+	a.direction, a.step, a.change, a.work = dense.Like(a.x), dense.Like(a.x), dense.Like(a.x), dense.Like(a.x)
 	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
-	if needed := c.Network.Degree(weakestMixing); c.Rounds > 0 && c.Rounds < needed {
-		// The step must stay within the spectral gap that is left.
-		shrink := 1 / math.Cosh(math.Acosh(1/weakestMixing)*float64(c.Rounds)/float64(needed))
-		a.weak, a.control[gain] = true, (1-shrink)/4
+	if c.mixing(size) == Exact {
+		a.mixer = &exact{Accelerated: a, network: c.Network.(averager)}
+	} else {
+		a.mixer = newChebyshev(a)
 	}
 	return a
 }
 
 // Step makes update k.
-func (a *Accelerated) Step(k int) error {
-	if k == 0 {
-		a.track(true)
-		a.aim()
-	}
-	step, change := dense.Data(a.step), dense.Data(a.change)
-	copy(step, dense.Data(a.x))
-	copy(change, dense.Data(a.tracker))
+func (a *Accelerated) Step(k int) error { return a.mixer.update(k) }
 
-	err := a.move(a.config.Step(k))
-	a.track((k+1)%refreshEvery == 0)
-
-	dense.Add(step, dense.Data(a.x), -1, step)
-	dense.Add(change, dense.Data(a.tracker), -1, change)
-	if !a.weak {
-		a.learn()
-	}
-	a.aim()
-	return err
+// Restart forgets all but the point. Call it on every agent after changing the
+// objective, or after writing another point of the manifold into Point.
+func (a *Accelerated) Restart() {
+	a.momentum.drop()
+	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
+	a.mixer.restart()
 }
 
-// move sets x = P(M(x − αv)). On the way the agents agree on the shared controls.
-func (a *Accelerated) move(alpha float64) error {
-	point := dense.Data(a.point)
-	dense.Add(point, dense.Data(a.x), -alpha, dense.Data(a.direction))
-	copy(a.message[len(point):], a.control[:shared])
-	a.mix(a.message, shared)
-	copy(a.control[shared:], a.message[len(point):])
-	return a.config.Manifold.Project(a.x, a.point)
+// statistics is the problem's part of local or tracked.
+func (a *Accelerated) statistics(values []float64) []float64 { return values[len(dense.Data(a.x)):] }
+
+// evaluate fills local at a point, and returns f_i there.
+func (a *Accelerated) evaluate(x *mat.Dense) float64 {
+	value := a.model.Gradient(a.gradient, x)
+	a.model.Record(a.statistics(a.local))
+	return value
 }
 
-// track brings the tracked gradient and curvature to the present x, and readies the preconditioner.
-func (a *Accelerated) track(exactly bool) {
-	network, size := a.config.Network, len(dense.Data(a.x))
-	dense.Add(a.unmixed, a.tracked, -1, a.local)
-	a.model.Gradient(a.gradient, a.x)
-	copy(a.local[size:], a.model.Curvature())
-	dense.Add(a.unmixed, a.unmixed, 1, a.local)
-	if exactly {
-		network.Sum(floats.ScaleTo(a.tracked, 1/float64(network.Size()), a.local))
-	} else {
-		copy(a.tracked, a.unmixed)
-		a.mix(a.tracked, 0)
-	}
-	a.control[stationarity] = a.model.Prepare(a.x, a.tracker, a.tracked[size:])
-
-	// What mixing removed shows how far the agents' gradients scatter. The next
-	// mixing must bring that well below the gradient itself.
-	dense.Add(dense.Data(a.work), a.unmixed[:size], -1, a.tracked[:size])
-	if ratio := a.energy(a.work) / a.energy(a.tracker); ratio >= 0 {
-		a.control[demand] = math.Sqrt(ratio) / trackingError
-	}
+// prepare readies the preconditioner for x.
+func (a *Accelerated) prepare() {
+	a.control[stationarity] = a.model.Prepare(a.x, a.tracker, a.statistics(a.tracked))
 }
 
 // energy is gᵀH⁻¹g.
 func (a *Accelerated) energy(g *mat.Dense) float64 {
-	a.model.Precondition(a.improved, a.x, g)
-	return kernel.Dot(dense.Data(a.improved), dense.Data(g))
+	a.model.Precondition(a.work, a.x, g)
+	return kernel.Dot(dense.Data(a.work), dense.Data(g))
 }
 
 // learn adapts the radius, the gain and the momentum to the last update. It goes
@@ -178,25 +147,21 @@ func (a *Accelerated) aim() {
 	floats.Scale(a.control[gain], v)
 	a.momentum.add(v)
 	a.config.Manifold.Tangent(a.direction, a.x, a.direction)
-	if length := a.model.Length(a.direction); length > a.control[radius] {
+	length := a.model.Length(a.direction)
+	if length > a.control[radius] {
 		floats.Scale(a.control[radius]/length, v)
+	}
+	if a.model.Unconditioned() { // The full step is the best guess at the distance that is left.
+		a.control[stationarity] = length
 	}
 }
 
-// mix applies M, whose degree is the same on all agents.
-func (a *Accelerated) mix(values []float64, shared int) {
-	network, degree, mixed := a.config.Network, a.config.Rounds, values[:len(values)-shared]
-	if degree == 0 {
-		degree = network.Degree(max(min(1/a.control[agreedDemand], weakestMixing), strongestMixing))
+// Mixing is how the method mixes: Exact or Chebyshev.
+func (a *Accelerated) Mixing() Mixing {
+	if _, ok := a.mixer.(*exact); ok {
+		return Exact
 	}
-	if !a.weak {
-		network.Accelerate(values, shared, degree)
-		return
-	}
-	// A polynomial of low degree has eigenvalues near −1, on which tracking oscillates. (I + M)/2 has none.
-	a.before = append(a.before[:0], mixed...)
-	network.Accelerate(values, shared, degree)
-	kernel.Combine(mixed, []float64{0.5, 0.5}, [][]float64{mixed, a.before})
+	return Chebyshev
 }
 
 // Stationarity is the agents' common estimate of how far from stationary they
@@ -208,5 +173,10 @@ func (a *Accelerated) Point() *mat.Dense { return a.x }
 
 // State is all that the next step depends on.
 func (a *Accelerated) State() [][]float64 {
-	return append(a.momentum.state(), dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:])
+	common := append(a.momentum.state(), dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:])
+	return append(common, a.mixer.state()...)
 }
+
+// Optional is the number of parts at the end of State that an earlier state may
+// lack. Exact mixing can thus go on from where Chebyshev mixing stopped.
+func (a *Accelerated) Optional() int { return len(a.mixer.state()) }

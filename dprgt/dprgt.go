@@ -26,9 +26,12 @@ type Config struct {
 	Manifold manifold.Manifold
 	Problem  manifold.Problem
 	Network  Network
-	Start    *mat.Dense          // on the manifold
-	Rounds   int                 // t; 0 means 1, or automatic for Accelerated
-	Step     func(k int) float64 // α_k, for k from 0; Accelerated takes nil as 1
+	Start    *mat.Dense // on the manifold; nil means manifold.Random(Manifold, 1)
+	Rounds   int        // t; 0 means 1, or automatic for Accelerated
+	// Step is α_k, for k from 0. If it is nil, Accelerated takes 1, and the others
+	// choose a constant from the graph and the problem's curvature at Start.
+	Step   func(k int) float64
+	Mixing Mixing // for Accelerated
 }
 
 // Method is one agent's DPRGT or DRGTA.

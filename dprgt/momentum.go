@@ -14,20 +14,18 @@ const depth = 12
 // each. It weights them by the two-loop recursion of L-BFGS, so a flat direction
 // gets much momentum and a steep one none, with nothing to tune.
 type momentum struct {
-	steps, changes [depth][]float64 // newest first
+	size           int
+	steps, changes [depth][]float64 // newest first; allocated when first needed
 	curvatures     [depth]float64   // ⟨step, change⟩; 0 from the first unused place on
 	weights        [depth]float64
 }
 
-func newMomentum(size int) *momentum {
-	m := new(momentum)
-	for k := range depth {
-		m.steps[k], m.changes[k] = make([]float64, size), make([]float64, size)
-	}
-	return m
-}
-
 func (m *momentum) state() [][]float64 {
+	for k := range depth {
+		if m.steps[k] == nil {
+			m.steps[k], m.changes[k] = make([]float64, m.size), make([]float64, m.size)
+		}
+	}
 	return slices.Concat(m.steps[:], m.changes[:], [][]float64{m.curvatures[:]})
 }
 

@@ -3,6 +3,7 @@ package spmd
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -25,21 +26,15 @@ type Sample struct {
 // diagnostics computes samples, by collectives. Nothing in them reaches an iterate.
 type diagnostics struct {
 	Agent
-	sample Sample
+	tolerance float64
+	sample    Sample
+	verdict   [4]float64
 
 	// These wait for the first sample that needs them.
 	model    *iterate.Model
 	mean     *mat.Dense
-	means    []float64  // the gradient, the curvature, then three scalars
-	gradient *mat.Dense // the head of means
-	verdict  [2]float64
-}
-
-func (d *diagnostics) allocate() {
-	rows, r := d.Manifold.Dims()
-	d.model, d.mean = iterate.NewModel(d.Manifold, d.Problem), mat.NewDense(rows, r, nil)
-	d.means = make([]float64, rows*r+len(d.model.Curvature())+3)
-	d.gradient = mat.NewDense(rows, r, d.means[:rows*r])
+	means    []float64 // the gradient, the curvature, then two scalars
+	gradient mat.Dense // the head of some means
 }
 
 func (d *diagnostics) average(values []float64) {
@@ -59,29 +54,56 @@ func (d *diagnostics) vet(failed bool) (healthy bool) {
 
 // take fills the sample, and reports whether it is finite and no agent has failed.
 func (d *diagnostics) take(failed bool) (healthy bool) {
+	rows, r := d.Manifold.Dims()
 	if d.model == nil {
-		d.allocate()
+		d.model, d.mean = iterate.NewModel(d.Manifold, d.Problem), mat.NewDense(rows, r, nil)
 	}
-	s, x := &d.sample, d.Method.Point()
+	s := &d.sample
 	s.Point = d.mean
-	mean := dense.Data(s.Point)
-	copy(mean, dense.Data(x))
-	d.average(mean)
-	failed = d.Manifold.Project(s.Point, s.Point) != nil || failed
-
-	curvature, scalars := d.means[len(mean):len(d.means)-3], d.means[len(d.means)-3:]
-	apart := floats.Distance(dense.Data(x), mean, 2)
-	scalars[0], scalars[1], scalars[2] = d.model.Gradient(d.gradient, s.Point), apart*apart, 0
-	if failed {
-		scalars[2] = 1
+	s.Point.Copy(d.Method.Point())
+	var means []float64
+	if method, ok := d.Method.(evaluator); ok {
+		s.ConsensusError = 0
+		s.Objective, means = method.Evaluated()
 	}
-	copy(curvature, d.model.Curvature())
-	d.average(d.means)
-	s.Objective, s.ConsensusError, s.GradientNorm = scalars[0], math.Sqrt(scalars[1]), d.model.Steepness(d.gradient)
+	if means == nil {
+		d.average(dense.Data(s.Point))
+		failed = d.Manifold.Project(s.Point, s.Point) != nil || failed
+		means = d.evaluate()
+	}
+	d.gradient.SetRawMatrix(blas64.General{Rows: rows, Cols: r, Stride: r, Data: means[:rows*r]})
 
 	// Unlike processors round differently, and all must stop together.
-	d.verdict = [2]float64{d.model.Prepare(s.Point, d.gradient, curvature), s.ConsensusError / dense.Norm(mean)}
+	d.verdict = [4]float64{d.stationarity(means[rows*r:]), s.ConsensusError / dense.Norm(dense.Data(s.Point)), d.model.Steepness(&d.gradient), 0}
+	if failed {
+		d.verdict[3] = 1
+	}
 	d.average(d.verdict[:])
-	s.Stationarity, s.Disagreement = d.verdict[0], d.verdict[1]
-	return scalars[2] == 0 && dense.Finite(s.Objective, s.Stationarity, s.Disagreement)
+	s.Stationarity, s.Disagreement, s.GradientNorm = d.verdict[0], d.verdict[1], d.verdict[2]
+	return d.verdict[3] == 0 && dense.Finite(s.Objective, s.Stationarity, s.Disagreement)
+}
+
+// evaluate sets the sample's objective and consensus error, and returns the mean gradient and curvature.
+func (d *diagnostics) evaluate() []float64 {
+	s := &d.sample
+	size := len(dense.Data(s.Point))
+	if d.means == nil {
+		d.means = make([]float64, size+len(d.model.Curvature())+2)
+	}
+	raw, scalars := s.Point.RawMatrix(), d.means[len(d.means)-2:]
+	raw.Data = d.means[:size]
+	d.gradient.SetRawMatrix(raw)
+	apart := floats.Distance(dense.Data(d.Method.Point()), dense.Data(s.Point), 2)
+	scalars[0], scalars[1] = d.model.Gradient(&d.gradient, s.Point), apart*apart
+	d.model.Record(d.means[size : len(d.means)-2])
+	d.average(d.means)
+	s.Objective, s.ConsensusError = scalars[0], math.Sqrt(scalars[1])
+	return d.means[:len(d.means)-2]
+}
+
+func (d *diagnostics) stationarity(curvature []float64) float64 {
+	if d.model.Unconditioned() {
+		return iterate.NewProbe(d.model, d.sample.Point).Distance(&d.gradient, d.tolerance, d.average)
+	}
+	return d.model.Prepare(d.sample.Point, &d.gradient, curvature)
 }

@@ -24,15 +24,27 @@ func (s *State) Snapshot() []float64 {
 	return slices.Concat(append([][]float64{head}, s.method.State()...)...)
 }
 
+// extended is a Method that can go on from a state without so many of the last parts of its own.
+type extended interface{ Optional() int }
+
+func length(parts [][]float64) int {
+	total := headLength
+	for _, part := range parts {
+		total += len(part)
+	}
+	return total
+}
+
 func (s *State) restore(v []float64) error {
 	if v == nil {
 		return nil
 	}
-	parts, want := s.method.State(), headLength
-	for _, part := range parts {
-		want += len(part)
+	parts := s.method.State()
+	want := length(parts)
+	if method, ok := s.method.(extended); ok && len(v) < want {
+		parts = parts[:len(parts)-method.Optional()]
 	}
-	if len(v) != want {
+	if len(v) != length(parts) {
 		return fmt.Errorf("the snapshot has %d values where this method and manifold need %d", len(v), want)
 	}
 	s.Iteration, s.Rounds, s.BytesSent = int(v[0]), int64(v[1]), int64(v[2])

@@ -30,6 +30,13 @@ type Method interface {
 // which saves testing for convergence before it is near.
 type estimator interface{ Stationarity() float64 }
 
+// evaluator is a Method whose agents may share one point, and know the objective
+// and the gradient there. Its samples then cost no pass over the data.
+type evaluator interface {
+	Begin()
+	Evaluated() (value float64, means []float64)
+}
+
 // measurer is a Method that follows its own progress. All agents call Measure
 // before every update and at the end, and must get the same two answers.
 //
@@ -93,7 +100,11 @@ func Run(a Agent, settings Settings) (*State, error) {
 	if err := s.restore(settings.Resume); err != nil {
 		return nil, err
 	}
-	diagnostics, clock := &diagnostics{Agent: a}, stopwatch{time.Now()}
+	diagnostics, clock := &diagnostics{Agent: a, tolerance: settings.Tolerance}, stopwatch{time.Now()}
+	if method, ok := a.Method.(evaluator); ok {
+		s.count(a.Network, method.Begin)
+		s.Stepping += clock.lap()
+	}
 	for {
 		s.assess(&settings, diagnostics)
 		s.Diagnosing += clock.lap()
@@ -117,10 +128,15 @@ func Run(a Agent, settings Settings) (*State, error) {
 // step makes one update. A failure is only noted: the others are waiting for
 // this agent's messages, and learn of it at the next sample.
 func (s *State) step(network *comm.Network) {
-	before := network.Traffic()
-	s.failed = s.method.Step(s.Iteration) != nil || s.failed
-	after := network.Traffic()
+	s.count(network, func() { s.failed = s.method.Step(s.Iteration) != nil || s.failed })
 	s.Iteration++
+}
+
+// count adds the traffic of some work to the run's.
+func (s *State) count(network *comm.Network, work func()) {
+	before := network.Traffic()
+	work()
+	after := network.Traffic()
 	s.Rounds += after.Rounds - before.Rounds
 	s.BytesSent += after.Bytes - before.Bytes
 	s.Waiting += after.Waiting - before.Waiting

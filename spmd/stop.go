@@ -7,6 +7,8 @@ const (
 	rarely = 2 * testEvery
 	// nearSolution is the error below which a lack of progress is rounding, not divergence.
 	nearSolution = 1e-6
+	// rounding is the least error that a point can be said to have.
+	rounding = 0x1p-53
 )
 
 // assess sets Status and Sample for the present iteration.
@@ -31,7 +33,7 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 	case last || test:
 		healthy = d.vet(s.failed)
 	}
-	distance := max(d.sample.Stationarity, d.sample.Disagreement)
+	distance := max(d.sample.Stationarity, d.sample.Disagreement, rounding)
 	switch {
 	case !healthy && (test || last):
 		s.Status = Diverged
@@ -58,7 +60,7 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 
 func (s *State) testDue(tolerance float64) bool {
 	if method, ok := s.method.(estimator); ok {
-		return method.Stationarity() <= tolerance || s.Iteration%rarely == rarely-1
+		return !(method.Stationarity() > tolerance) || s.Iteration%rarely == rarely-1
 	}
 	return s.Iteration%testEvery == 0
 }

@@ -14,9 +14,12 @@ import (
 // Every file is the magic, the format as a uint32, a payload, and the CRC-32 of
 // all that. Numbers are little-endian. The format also covers the order of the
 // values in an spmd snapshot, and so each method's State.
+//
+// Format 2 added states that format 1 lacks, and changed none: dprgt-acc's under
+// exact mixing is the one under Chebyshev mixing with more at its end.
 const (
 	magic  = "DPRGCKPT"
-	format = 1
+	format = 2
 )
 
 func writeFile(path string, payload []byte) error {
@@ -37,8 +40,8 @@ func readFile(path string) ([]byte, error) {
 	if end < head || !bytes.HasPrefix(data, []byte(magic)) {
 		return nil, damaged(path)
 	}
-	if found := binary.LittleEndian.Uint32(data[len(magic):]); found != format {
-		return nil, fault.Input("%s has checkpoint format %d, and this program knows %d: use a newer dprg-mpi", path, found, format)
+	if found := binary.LittleEndian.Uint32(data[len(magic):]); found < 1 || found > format {
+		return nil, fault.Input("%s has checkpoint format %d, and this program knows 1 to %d: use a newer dprg-mpi", path, found, format)
 	}
 	if binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
 		return nil, damaged(path)

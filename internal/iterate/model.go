@@ -25,9 +25,30 @@ func NewModel(m manifold.Manifold, p manifold.Problem) *Model {
 	model := &Model{manifold: m, work: mat.NewDense(d, r, nil)}
 	model.metric, _ = m.(manifold.Metric)
 	if model.Preconditioned, _ = p.(manifold.Preconditioned); model.Preconditioned == nil {
-		model.Preconditioned = newUnconditioned(p, model)
+		model.Preconditioned = &unconditioned{Problem: p, model: model}
 	}
 	return model
+}
+
+// Unconditioned reports whether the problem has no preconditioner of its own.
+func (m *Model) Unconditioned() bool {
+	_, ok := m.Preconditioned.(*unconditioned)
+	return ok
+}
+
+// Calibrate sets the statistics that stay fixed during a run from x.
+func (m *Model) Calibrate(statistics []float64, x *mat.Dense) {
+	if m.Unconditioned() {
+		probe := NewProbe(m, x)
+		statistics[0] = max(probe.Pull, probe.Norm(1, nil))
+	}
+}
+
+// Record sets the statistics that follow the point last evaluated.
+func (m *Model) Record(statistics []float64) {
+	if !m.Unconditioned() {
+		copy(statistics, m.Curvature())
+	}
 }
 
 // Gradient returns f_i(x) and sets dst to its lowered Riemannian gradient.
@@ -68,26 +89,18 @@ func rootOfDot(a, b *mat.Dense) float64 {
 }
 
 // unconditioned stands in where a problem has no preconditioner. Its one statistic
-// is the problem's scale: the size of the Euclidean gradient at an arbitrary point.
+// is the problem's scale at the start, which sets the length of the first step.
 type unconditioned struct {
 	manifold.Problem
 	model *Model
-	size  []float64
-	scale float64 // the mean size
+	scale float64
 }
 
-func newUnconditioned(p manifold.Problem, model *Model) *unconditioned {
-	x := manifold.Random(model.manifold, 0)
-	gradient := dense.Like(x)
-	p.Evaluate(gradient, x)
-	return &unconditioned{Problem: p, model: model, size: []float64{model.Steepness(gradient)}}
-}
+func (u *unconditioned) Curvature() []float64 { return make([]float64, 1) }
 
-func (u *unconditioned) Curvature() []float64 { return u.size }
-
-func (u *unconditioned) Prepare(_, gradient *mat.Dense, curvature []float64) float64 {
+func (u *unconditioned) Prepare(_, _ *mat.Dense, curvature []float64) float64 {
 	u.scale = max(math.Abs(curvature[0]), 1e-300)
-	return u.model.Steepness(gradient) / u.scale
+	return 0 // Its callers have better measures.
 }
 
 func (u *unconditioned) Precondition(dst, x, g *mat.Dense) {
