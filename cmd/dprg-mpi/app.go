@@ -15,13 +15,26 @@ import (
 // version is set by the Makefile.
 var version = "devel"
 
+const (
+	programUsage   = "PCA, generalized eigenproblems and matrix completion, on one machine or a cluster"
+	programDetails = `The data is divided among agents, one in each MPI rank. An agent exchanges small
+matrices with its neighbours in a graph, round after round, until all agree on the answer.`
+)
+
+var programExamples = []string{
+	"dprg-mpi pca --data table.csv --center --rank 2 --out results/pca",
+	"mpirun -np 8 dprg-mpi lrmc --data ratings.csv --transpose --biases --out results/films",
+	"mpirun -np 32 dprg-mpi lrmc",
+	"dprg-mpi help pca",
+}
+
 func (p *program) commands() (list []command) {
 	for _, problem := range solve.Problems() {
 		list = append(list, p.solveCommand(problem))
 	}
 	return append(list,
 		p.transformCommand(), p.predictCommand(),
-		p.graphCommand(), p.plotCommand(), p.reproduceCommand(), p.scalingCommand())
+		p.graphCommand(), p.plotCommand(), p.reproduceCommand(), p.scalingCommand(), p.completionCommand(), p.manCommand())
 }
 
 func (p *program) app() *cli.App {
@@ -29,14 +42,9 @@ func (p *program) app() *cli.App {
 		p.printf("dprg-mpi %s\nMPI: %s\nBLAS: %s\nkernels: %s\n", buildVersion(), mpi.Version(), kernel.BLAS(), kernel.Path())
 	}
 	app := &cli.App{
-		Name:    "dprg-mpi",
-		Usage:   "decentralized PCA, generalized eigenproblems and matrix completion over MPI",
-		Version: buildVersion(),
-		Description: examples(
-			"mpirun -np 32 dprg-mpi lrmc",
-			"mpirun -np 8 dprg-mpi pca --data table.csv --center --out results/pca",
-			"dprg-mpi gevp --agents 8",
-			"dprg-mpi help pca"),
+		Name:  "dprg-mpi",
+		Usage: programUsage, Version: buildVersion(),
+		Description:    programDetails + "\n\n" + examples(programExamples...),
 		Flags:          []cli.Flag{cli.HelpFlag},
 		Action:         unknownCommand,
 		Writer:         p.stdout,

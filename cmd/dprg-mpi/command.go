@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -21,13 +23,41 @@ type command struct {
 
 func (c command) bind() *cli.Command {
 	bound := &cli.Command{
-		Name: c.name, Usage: c.usage, ArgsUsage: c.arguments, Action: c.action, HideHelpCommand: true,
+		Name: c.name, Usage: c.usage, ArgsUsage: c.arguments, HideHelpCommand: true,
+		Before: c.refuseSwallowedFlag, Action: c.action,
 		Description: strings.TrimSpace(c.details + "\n\n" + examples(c.examples...)), OnUsageError: usageError,
 	}
 	for _, f := range c.flags {
 		bound.Flags = append(bound.Flags, bindFlag(f))
 	}
 	return bound
+}
+
+// refuseSwallowedFlag catches a flag whose value was left out, so that the parser took the next flag for it.
+func (c command) refuseSwallowedFlag(context *cli.Context) error {
+	declared := func(word string) int {
+		name, _, _ := strings.Cut(strings.TrimLeft(word, "-"), "=")
+		return slices.IndexFunc(c.flags, func(f option.Flag) bool {
+			return name != "" && strings.HasPrefix(word, "-") && (name == f.Name || name == f.Alias)
+		})
+	}
+	for words := context.Lineage()[1].Args().Tail(); len(words) > 1; words = words[1:] {
+		k, next := declared(words[0]), words[1]
+		if k < 0 || c.flags[k].Value.Switch || strings.Contains(words[0], "=") {
+			continue
+		}
+		if declared(next) >= 0 || next == "--help" {
+			return usageError(context, fmt.Errorf("%s needs a value, but the flag %s follows it", words[0], next), true)
+		}
+	}
+	return nil
+}
+
+// sortedFlags orders flags as the help does.
+func sortedFlags(flags []option.Flag) []option.Flag {
+	return slices.SortedFunc(slices.Values(flags), func(a, b option.Flag) int {
+		return cmp.Or(cmp.Compare(a.Head, b.Head), cmp.Compare(a.Name, b.Name))
+	})
 }
 
 func examples(lines ...string) string { return "Examples:\n  " + strings.Join(lines, "\n  ") }

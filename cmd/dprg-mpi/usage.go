@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
+	"github.com/xrash/smetrics"
 
 	"dprg-mpi/internal/fault"
 )
@@ -16,23 +19,50 @@ var parserPrefix = regexp.MustCompile(`^invalid (boolean )?value "(\\.|[^"\\])*"
 
 func usageError(c *cli.Context, err error, _ bool) error {
 	err = errors.New(parserPrefix.ReplaceAllString(err.Error(), ""))
-	hint := ""
 	if name, unknown := strings.CutPrefix(err.Error(), "flag provided but not defined: -"); unknown {
-		err = fmt.Errorf("there is no flag --%s", name)
-		if c.Command.Name == c.App.Name {
-			hint = " (flags come after the command)"
-		} else if near := cli.SuggestFlag(c.Command.Flags, name, false); near != "" {
-			hint = " (the nearest is " + near + ")"
-		}
+		err = unknownFlag(c, name)
 	}
-	return fault.Input("%w%s: see '%s --help'", err, hint, c.Command.HelpName)
+	return fault.Input("%w: see '%s --help'", err, c.Command.HelpName)
+}
+
+func unknownFlag(c *cli.Context, name string) error {
+	var flags []string
+	for _, flag := range c.Command.Flags {
+		flags = append(flags, "--"+flag.Names()[0])
+	}
+	switch {
+	case slices.Contains([]string{"np", "n", "N", "ntasks"}, name):
+		return fmt.Errorf("-%s is a flag of the launcher: write 'mpirun -np 4 dprg-mpi COMMAND', "+
+			"or use --agents 4 to stay in one process", name)
+	case c.Command.Name == c.App.Name:
+		return fmt.Errorf("there is no flag --%s (flags come after the command)", name)
+	}
+	return fmt.Errorf("there is no flag --%s%s", name, suggest("--"+name, flags))
 }
 
 func unknownCommand(c *cli.Context) error {
 	if !c.Args().Present() {
 		return cli.ShowAppHelp(c)
 	}
-	return fault.Input("there is no command %q: see 'dprg-mpi --help'", c.Args().First())
+	var names []string
+	for _, command := range c.App.Commands {
+		names = append(names, command.Name)
+	}
+	word := c.Args().First()
+	return fault.Input("there is no command %q%s: see 'dprg-mpi --help'", word, suggest(word, names))
+}
+
+// suggest names the word that was probably meant, if one is near enough.
+func suggest(word string, known []string) string {
+	word = strings.ToLower(word)
+	likeness := func(other string) float64 {
+		return smetrics.JaroWinkler(strings.TrimLeft(word, "-"), strings.TrimLeft(other, "-"), 0.7, 4)
+	}
+	best := slices.MaxFunc(known, func(a, b string) int { return cmp.Compare(likeness(a), likeness(b)) })
+	if likeness(best) < 0.8 && smetrics.WagnerFischer(word, best, 1, 1, 1) > 2 {
+		return ""
+	}
+	return " (did you mean " + best + "?)"
 }
 
 func helpCommand() *cli.Command {
@@ -50,7 +80,12 @@ func helpCommand() *cli.Command {
 // require refuses stray arguments, and missing flags.
 func require(c *cli.Context, flags ...string) error {
 	if c.Args().Present() {
-		return usageError(c, fmt.Errorf("%q belongs to no flag", c.Args().First()), true)
+		word, hint := c.Args().First(), ""
+		takesData := slices.ContainsFunc(c.Command.Flags, func(f cli.Flag) bool { return f.Names()[0] == "data" })
+		if takesData && !c.IsSet("data") {
+			hint = fmt.Sprintf(" (to read it, write --data %s)", word)
+		}
+		return usageError(c, fmt.Errorf("%q belongs to no flag%s", word, hint), true)
 	}
 	for _, flag := range flags {
 		if c.String(flag) == "" {

@@ -1,7 +1,11 @@
 package job
 
 import (
+	"errors"
+	"io/fs"
+	"os"
 	"slices"
+	"strings"
 
 	"dprg-mpi/internal/algorithm"
 	"dprg-mpi/internal/fault"
@@ -124,6 +128,14 @@ func (o *Options) Check() error {
 		return fault.Input("checkpoints live in the result folder: add --out DIR")
 	case o.Resume && o.Overwrite:
 		return fault.Input("--resume continues an earlier run and --overwrite discards it: give only one")
+	case o.InitIsFile() && missing(o.Init):
+		return fault.Input("--init %s is neither a file nor the name of a start: use %s, or a matrix file",
+			o.Init, strings.Join(Starts, ", "))
 	}
 	return o.Options.Check()
+}
+
+func missing(path string) bool {
+	_, err := os.Stat(path)
+	return errors.Is(err, fs.ErrNotExist)
 }

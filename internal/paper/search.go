@@ -39,7 +39,7 @@ func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error)
 		runs, worst := make([]*results.Result, len(curves)), math.Inf(-1)
 		for k, c := range curves {
 			r.done++
-			r.Log.Status(r.done, func() string {
+			r.Log.Status(r.done, float64(r.done)/float64(r.total), func() string {
 				return fmt.Sprintf("run %d of %d: figure %d, %s, beta %.3g", r.done, r.total, e.figure, c.name, beta)
 			})
 			o, v := e.request, e.variants[k]

@@ -1,10 +1,14 @@
 package results
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
 )
+
+// NothingSaved is what a run without a result folder says.
+const NothingSaved = "nothing was saved: add --out DIR to keep the results"
 
 // table is a summary for a person.
 type table struct{ strings.Builder }
@@ -50,9 +54,7 @@ func (s *Summary) WriteTable(w io.Writer, dir string) error {
 	s.Fit.show(t)
 	spent := s.Seconds
 	t.row("seconds", "%.3g (load %.2g, set-up %.2g, solve %.2g)", spent.Total, spent.Load, spent.Setup, spent.Solve)
-	if dir != "" {
-		t.row("results", "%s", dir)
-	}
+	t.row("results", "%s", cmp.Or(dir, NothingSaved))
 	for _, note := range s.Notes {
 		t.row("note", "%s", note)
 	}

@@ -14,6 +14,7 @@ import (
 
 // summarize fills the result from the loop's last state.
 func (s *solver) summarize(state *spmd.State) error {
+	s.Log.Phase("working out the results")
 	summary, last := s.Result.Summary, state.Sample
 	summary.Algorithm, summary.Status, summary.Rounds = s.Plan.Algorithm.Name, string(state.Status), state.Rounds
 	summary.Iterations, summary.StartIterations = state.Iteration, s.Record.StartIterations
@@ -54,9 +55,9 @@ func (s *solver) advise(state *spmd.State) {
 		} else {
 			s.Note("stopped by a signal: repeat the command with --resume to continue")
 		}
-	case spmd.IterationLimit, spmd.Diverged:
+	case spmd.IterationLimit, spmd.Diverged, spmd.Stalled:
 		cause := cmp.Or(s.Plan.Algorithm.Advice(s.Plan, state), s.instance.Advice(last))
-		if max(last.Stationarity, last.Disagreement) < 1e-12 {
+		if state.Status == spmd.Stalled || max(last.Stationarity, last.Disagreement) < 1e-12 {
 			cause = "rounding allows no better: raise --tol"
 		}
 		s.Note("not converged (stationarity %.1e, disagreement %.1e, --tol %g): %s",
