@@ -3,6 +3,8 @@ package paper
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"dprg-mpi/internal/results"
@@ -19,6 +21,8 @@ const (
 	closeFactor = 3
 	// margin is the relative lead that counts as "better".
 	margin = 0.01
+	// mostly is the share of seeds that a lead must hold on. A fair coin wins 9 of 10 once in a hundred tries.
+	mostly = 0.9
 	// target is the distance at which speeds are compared.
 	target = 1e-6
 )
@@ -31,7 +35,7 @@ func (o outcome) claims() []claim {
 	case 2:
 		return []claim{
 			alike("DPRGT performs very similarly on all three graphs", gt...).withOwnSteps(gt),
-			ahead("DPRGD ends better on the denser graph", results.Distance, gd[1], gd[0], gd[2]),
+			ahead("DPRGD ends better on the denser graph", gd[1], gd[0], gd[2]),
 		}
 	}
 	gta, dgd := o.curves["drgta"][0], o.curves["drdgd"][0]
@@ -41,13 +45,13 @@ func (o outcome) claims() []claim {
 			alike("DPRGT and DRGTA have very close trajectories", gt[0], gta), alike("So have DPRGD and DRDGD", gd[0], dgd),
 			{
 				"At a fixed step, DPRGD and DRDGD do not reach a stationary point", "final gradient norm: " + finals(results.GradNorm, gd[0], dgd, gt[0]),
-				min(final(gd[0], results.GradNorm), final(dgd, results.GradNorm)) > 1e3*final(gt[0], results.GradNorm),
+				min(final(gd[0].Result, results.GradNorm), final(dgd.Result, results.GradNorm)) > 1e3*final(gt[0].Result, results.GradNorm),
 			},
 		}
 	case 4:
 		return []claim{alike("MNIST: DPRGT is very close to DRGTA", gt[0], gta), {
 			"MNIST: both converge much faster than DPRGD and DRDGD", "final distance: " + finals(results.Distance, gt[0], gta, gd[0], dgd),
-			100*max(final(gt[0], results.Distance), final(gta, results.Distance)) < min(final(gd[0], results.Distance), final(dgd, results.Distance)),
+			100*max(final(gt[0].Result, results.Distance), final(gta.Result, results.Distance)) < min(final(gd[0].Result, results.Distance), final(dgd.Result, results.Distance)),
 		}}
 	case 5:
 		return []claim{{
@@ -57,8 +61,8 @@ func (o outcome) claims() []claim {
 		}}
 	}
 	return []claim{
-		ahead("LRMC, "+o.title+": DPRGT performs slightly better than DRGTA", results.Objective, gt[0], gta),
-		ahead("LRMC, "+o.title+": DPRGD reaches a lower objective than DRDGD", results.Objective, gd[0], dgd),
+		mostlyAhead("LRMC, "+o.title+": DPRGT performs slightly better than DRGTA", gt[0], gta),
+		mostlyAhead("LRMC, "+o.title+": DPRGD reaches a lower objective than DRDGD", gd[0], dgd),
 	}
 }
 
@@ -73,7 +77,12 @@ func alike(says string, curves ...*curve) claim {
 		}
 		widest = max(widest, high/low)
 	}
-	return claim{says, fmt.Sprintf("distances differ by a factor of at most %.3g", widest), widest <= closeFactor}
+	percent := strconv.FormatFloat(100*(widest-1), 'g', 2, 64)
+	if widest >= 2 {
+		percent = fmt.Sprintf("%.0f", 100*(widest-1))
+	}
+	measured := fmt.Sprintf("final distance: %s; never more than %s%% apart", finals(results.Distance, curves...), percent)
+	return claim{says, measured, widest <= closeFactor}
 }
 
 // withOwnSteps adds what happens when every variant gets the step that suits it.
@@ -87,22 +96,43 @@ func (c claim) withOwnSteps(curves []*curve) claim {
 	return c
 }
 
-// ahead tests that the first curve ends below the others.
-func ahead(says string, measure int, curves ...*curve) claim {
+// ahead tests that the first curve ends nearer the solution than the others.
+func ahead(says string, curves ...*curve) claim {
 	holds := true
 	for _, other := range curves[1:] {
-		holds = holds && final(curves[0], measure) < (1-margin)*final(other, measure)
+		holds = holds && leads(final(curves[0].Result, results.Distance), final(other.Result, results.Distance))
 	}
-	name := map[int]string{results.Distance: "distance", results.Objective: "objective"}[measure]
-	return claim{says, "final " + name + ": " + finals(measure, curves...), holds}
+	return claim{says, "final distance: " + finals(results.Distance, curves...), holds}
 }
 
-func final(c *curve, measure int) float64 { return c.Trace[len(c.Trace)-1][measure] }
+// mostlyAhead tests that one curve ends at a lower objective than another on nearly every seed.
+func mostlyAhead(says string, one, other *curve) claim {
+	wins, losses, seeds := 0, 0, len(one.finals)
+	for k, mine := range one.finals {
+		if leads(mine, other.finals[k]) {
+			wins++
+		} else if leads(other.finals[k], mine) {
+			losses++
+		}
+	}
+	spread := func(c *curve) string {
+		sorted := slices.Sorted(slices.Values(c.finals))
+		median := (sorted[(seeds-1)/2] + sorted[seeds/2]) / 2
+		return fmt.Sprintf("%.3g (%s, %.3g to %.3g)", median, c.name, sorted[0], sorted[seeds-1])
+	}
+	measured := fmt.Sprintf("better on %d of %d seeds, worse on %d; median final objective: %s, %s",
+		wins, seeds, losses, spread(one), spread(other))
+	return claim{says, measured, float64(wins) >= mostly*float64(seeds)}
+}
+
+func leads(mine, theirs float64) bool { return mine < (1-margin)*theirs }
+
+func final(run *results.Result, measure int) float64 { return run.Trace[len(run.Trace)-1][measure] }
 
 func finals(measure int, curves ...*curve) string {
 	var parts []string
 	for _, c := range curves {
-		parts = append(parts, fmt.Sprintf("%.3g (%s)", final(c, measure), c.name))
+		parts = append(parts, fmt.Sprintf("%.3g (%s)", final(c.Result, measure), c.name))
 	}
 	return strings.Join(parts, ", ")
 }
@@ -138,6 +168,7 @@ func (r *reproduction) report() string {
 		}
 	}
 	fmt.Fprintf(&text, "\n\"Close\" means distances within a factor of %d throughout, and \"better\" a lead of %g%%.\n", closeFactor, 100*margin)
+	fmt.Fprintf(&text, "Where there are several seeds, the lead must hold on %g%% of them.\n", 100*mostly)
 	if r.MNIST == "" {
 		text.WriteString("Figure 4 was left out: give the MNIST training images with --data.\n")
 	}
@@ -149,7 +180,7 @@ func (r *reproduction) report() string {
 			if c.beta == grid[0] || c.beta == grid[len(grid)-1] {
 				edge = " (an end of the grid)"
 			}
-			best = append(best, fmt.Sprintf("%s %.6g%s, %.1e", strings.ToUpper(algorithm), c.beta, edge, final(c, results.Distance)))
+			best = append(best, fmt.Sprintf("%s %.6g%s, %.1e", strings.ToUpper(algorithm), c.beta, edge, final(c.Result, results.Distance)))
 		}
 		fmt.Fprintf(&text, "| %s | %d | %s |\n", strings.TrimSuffix(fmt.Sprint(o.figure, ", ", o.title), ", "), o.iterations, strings.Join(best, "; "))
 	}

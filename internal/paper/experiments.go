@@ -21,6 +21,7 @@ type experiment struct {
 	request    solve.Request
 	agents     int
 	iterations int // K
+	seeds      int // on how many the claims are judged, where one would be chance; else 0
 	algorithms []string
 	variants   []variant
 	measures   []int // the panels
@@ -101,11 +102,16 @@ func experiments(o Options) []*experiment {
 	}
 	list = append(list, synthetic(5, "gevp", eigen.GEVP(), four, gapAndDistance, dense))
 
+	seeds := 10
+	if o.Quick {
+		seeds = 2
+	}
 	for _, n := range []int{16, 32} {
 		lrmc, k := completion.LRMC(), length(2000)
 		lrmc.Oversampling = 1
 		list = append(list, &experiment{
 			figure: 6, name: "lrmc", title: fmt.Sprint("n = ", n), request: *solve.NewRequest(lrmc), agents: n, iterations: k,
+			seeds:      seeds,
 			algorithms: four, variants: []variant{ring}, measures: []int{results.Objective}, judge: results.Objective,
 			tracking: stepRule{float64(n), 1e-6, 1e-3}, descent: stepRule{1 / math.Sqrt(float64(k)), 3e-3, 3},
 		})

@@ -54,7 +54,7 @@ func Reproduce(w io.Writer, o Options) error {
 	r, list := &reproduction{Options: o}, experiments(o)
 	for _, e := range list {
 		for _, algorithm := range e.algorithms {
-			r.total += len(e.variants) * len(e.rule(algorithm).grid(o.Quick))
+			r.total += len(e.variants)*len(e.rule(algorithm).grid(o.Quick)) + max(e.seeds-1, 0)
 		}
 		if err := r.findTruth(e); err != nil {
 			return err

@@ -15,6 +15,8 @@ type curve struct {
 	beta float64
 	*results.Result
 	alone *results.Result // at the β̂ that is best for this variant alone
+	// finals is the judged measure at the end, on each of the experiment's seeds.
+	finals []float64
 }
 
 // trial is one point of a grid, for grid.csv.
@@ -38,15 +40,8 @@ func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error)
 	for _, beta := range rule.grid(r.Quick) {
 		runs, worst := make([]*results.Result, len(curves)), math.Inf(-1)
 		for k, c := range curves {
-			r.done++
-			r.Log.Status(r.done, float64(r.done)/float64(r.total), func() string {
-				return fmt.Sprintf("run %d of %d: figure %d, %s, beta %.3g", r.done, r.total, e.figure, c.name, beta)
-			})
-			o, v := e.request, e.variants[k]
-			o.Algorithm, o.Graph.Name, o.Graph.EdgeProb, o.ConsensusSteps = algorithm, v.graph, v.edgeProb, &v.t
-			o.Step, o.Schedule, o.Tol, o.MaxIter, o.ReportEvery = new(beta*rule.factor), "constant", 0, &e.iterations, new(max(e.iterations/100, 1))
 			var err error
-			if runs[k], err = solve.Local(e.agents, &o, r.Host); err != nil {
+			if runs[k], err = r.solve(e, algorithm, e.variants[k], beta, e.request.Seed); err != nil {
 				return nil, err
 			}
 			score := e.score(runs[k])
@@ -63,7 +58,32 @@ func (r *reproduction) search(e *experiment, algorithm string) ([]*curve, error)
 			}
 		}
 	}
-	return curves, nil
+	return curves, r.repeat(e, algorithm, curves[0])
+}
+
+// repeat runs a curve again at its β̂ on the experiment's other seeds, each with its own data and start.
+func (r *reproduction) repeat(e *experiment, algorithm string, c *curve) error {
+	c.finals = []float64{final(c.Result, e.judge)}
+	for k := 1; k < e.seeds; k++ {
+		run, err := r.solve(e, algorithm, e.variants[0], c.beta, e.request.Seed+uint64(k))
+		if err != nil {
+			return err
+		}
+		c.finals = append(c.finals, final(run, e.judge))
+	}
+	return nil
+}
+
+func (r *reproduction) solve(e *experiment, algorithm string, v variant, beta float64, seed uint64) (*results.Result, error) {
+	r.done++
+	r.Log.Status(r.done, float64(r.done)/float64(r.total), func() string {
+		return fmt.Sprintf("run %d of %d: figure %d, %s, beta %.3g", r.done, r.total, e.figure, algorithm, beta)
+	})
+	o := e.request
+	o.Algorithm, o.Graph.Name, o.Graph.EdgeProb, o.ConsensusSteps, o.Seed = algorithm, v.graph, v.edgeProb, &v.t, seed
+	o.Step, o.Schedule = new(beta*e.rule(algorithm).factor), "constant"
+	o.Tol, o.MaxIter, o.ReportEvery = 0, &e.iterations, new(max(e.iterations/100, 1))
+	return solve.Local(e.agents, &o, r.Host)
 }
 
 // score is the mean of log₁₀ of the judged measure, weighted towards the end: it

@@ -43,15 +43,13 @@ func (s *solver) observe(state *spmd.State) error {
 
 // gauge is how far the loop has come, from figures that it has anyway.
 type gauge struct {
-	objective     float64 // at the last sample
-	sampled       bool
 	first, latest float64 // of what --tol bounds; 0 until it is known
 }
 
 func (g *gauge) read(state *spmd.State) {
 	distance := state.Estimate()
 	if sample := state.Sample; sample != nil {
-		g.objective, g.sampled, distance = sample.Objective, true, max(sample.Stationarity, sample.Disagreement)
+		distance = max(sample.Stationarity, sample.Disagreement)
 	}
 	if distance > 0 && !math.IsInf(distance, 1) {
 		g.first, g.latest = max(g.first, distance), distance
@@ -70,8 +68,8 @@ func (s *solver) showProgress(state *spmd.State) {
 		if g.latest > 0 {
 			line += fmt.Sprintf(": stationarity %.1e, --tol %g", g.latest, tol)
 		}
-		if g.sampled {
-			line += fmt.Sprintf(", objective %.4g", g.objective)
+		if state.Sample != nil {
+			line += fmt.Sprintf(", objective %.4g", state.Sample.Objective)
 		}
 		return line
 	})
