@@ -1,10 +1,11 @@
 package kernel
 
 /*
+#cgo LDFLAGS: -lm
 #cgo nocallback fit_scratch
 #cgo noescape fit_batches
 #cgo nocallback fit_batches
-#include "kernel.h"
+#include "fit.h"
 */
 import "C"
 
@@ -72,8 +73,9 @@ func batchScratch(r, longest int) []float64 {
 
 // fit writes v for the columns that it can solve and adds them to grad. It returns their loss, and
 // the other columns.
-func (b batches) fit(grad, v, scratch, x, values []float64, r int, ridge float64) (float64, []int32) {
+func (b batches) fit(grad, v, scratch, x, values []float64, r int, p penalty, shifted bool) (float64, []int32) {
 	loss := C.fit_batches(doubles(grad), doubles(v), int32s(b.hard), doubles(scratch), doubles(x), C.long(r),
-		C.double(ridge), unsafe.SliceData(b.lanes), C.long(len(b.lanes)), int32s(b.index), doubles(values))
+		C.double(p.ridge), doubles(p.each), C.bool(shifted), unsafe.SliceData(b.lanes), C.long(len(b.lanes)),
+		int32s(b.index), doubles(values))
 	return float64(loss), b.hard[:slices.Index(b.hard, -1)]
 }

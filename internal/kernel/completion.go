@@ -9,6 +9,7 @@ import (
 type Completion struct {
 	columns Sparse
 	rows, r int
+	width   int       // of x: r, and 1 more if it has shifts
 	stride  int       // of the padded x and gradients
 	first   []int     // part p has columns [first[p], first[p+1])
 	batches []batches // for each part; nil if the plain twin does all
@@ -17,8 +18,14 @@ type Completion struct {
 	results partials // a padded gradient with a spare row, then outer, then the loss
 
 	// The call in progress.
-	x, v  []float64 // x is padded, and followed by a zero row
+	x, v    []float64 // x is padded, and followed by a zero row
+	penalty penalty
+}
+
+// A penalty is one ridge for all coefficients of a column, or else one for each.
+type penalty struct {
 	ridge float64
+	each  []float64 // r constants, then r amounts for each entry of the column
 }
 
 // A fitter is one thread's scratch, large enough for whichever part falls to it.
@@ -37,6 +44,17 @@ const (
 // NewCompletion keeps columns, each line of which is a data column: row indices Ω and values a.
 // Between calls of Solve the caller may change the values, but not Start or Index.
 func NewCompletion(columns Sparse, rows, r, threads int) *Completion {
+	return newCompletion(columns, rows, r, r, threads)
+}
+
+// NewShiftedCompletion is NewCompletion for an x and a gradient of r + 1 columns. The last has the
+// coefficient 1 in every fit, so that it shifts each row.
+func NewShiftedCompletion(columns Sparse, rows, r, threads int) *Completion {
+	require(r > 0, "NewShiftedCompletion: size out of range")
+	return newCompletion(columns, rows, r, r+1, threads)
+}
+
+func newCompletion(columns Sparse, rows, r, width, threads int) *Completion {
 	lines := columns.lines()
 	require(min(rows, r) >= 0 && max(rows, lines) <= math.MaxInt32, "NewCompletion: size out of range")
 	entries, longest := 0, 0
@@ -50,7 +68,7 @@ func NewCompletion(columns Sparse, rows, r, threads int) *Completion {
 	}
 
 	parts := partCount(entries, max(completionGrain, entriesForOneRow*rows))
-	c := &Completion{columns: columns, rows: rows, r: r, stride: roundUp(r, rowUnit), first: []int{0}}
+	c := &Completion{columns: columns, rows: rows, r: r, width: width, stride: roundUp(width, rowUnit), first: []int{0}}
 	for p := 1; p < parts; p++ {
 		c.first = append(c.first, sort.SearchInts(columns.Start, columns.Start[0]+entries/parts*p))
 	}
@@ -78,18 +96,29 @@ func NewCompletion(columns Sparse, rows, r, threads int) *Completion {
 // Σ (x_Ω v − a) vᵀ scattered to the rows Ω, and outer (r x r) = Σ v vᵀ. It returns Σ ‖x_Ω v − a‖²,
 // summed from the residuals so that it stays accurate near 0.
 func (c *Completion) Solve(grad, v, outer, x []float64, ridge float64) float64 {
+	require(ridge >= 0, "Completion.Solve: ridge is negative")
+	return c.solve(grad, v, outer, x, penalty{ridge: ridge})
+}
+
+// SolveEach is Solve with a ridge for each coefficient, which must be positive. That of coefficient k
+// in a column of n entries is ridges[k] + n·ridges[r+k].
+func (c *Completion) SolveEach(grad, v, outer, x, ridges []float64) float64 {
+	require(len(ridges) == 2*c.r, "Completion.SolveEach: ridges is not 2 x r")
+	return c.solve(grad, v, outer, x, penalty{each: ridges})
+}
+
+func (c *Completion) solve(grad, v, outer, x []float64, p penalty) float64 {
 	r, parts := c.r, len(c.first)-1
-	require(isMatrix(x, c.rows, r) && len(grad) == len(x), "Completion.Solve: grad and x are not rows x r")
+	require(isMatrix(x, c.rows, c.width) && len(grad) == len(x), "Completion.Solve: grad and x are not rows x r")
 	require(isMatrix(v, c.first[parts], r), "Completion.Solve: v is not columns x r")
 	require(isMatrix(outer, r, r), "Completion.Solve: outer is not r x r")
-	require(ridge >= 0, "Completion.Solve: ridge is negative")
 
-	copyRows(c.x, c.stride, x, r, c.rows, r)
-	c.v, c.ridge = v, ridge
+	copyRows(c.x, c.stride, x, c.width, c.rows, c.width)
+	c.v, c.penalty = v, p
 	c.team.run(parts)
 	c.v = nil
 	total := c.results.sum()
-	copyRows(grad, r, total, c.stride, c.rows, r)
+	copyRows(grad, c.width, total, c.stride, c.rows, c.width)
 	copy(outer, total[len(c.x):])
 	return total[len(total)-1]
 }
@@ -114,7 +143,7 @@ func (c *Completion) solvePart(part, worker int) {
 		}
 	} else {
 		var hard []int32
-		loss, hard = c.batches[part].fit(grad, c.v, w.batch, c.x, c.columns.Value, r, c.ridge)
+		loss, hard = c.batches[part].fit(grad, c.v, w.batch, c.x, c.columns.Value, r, c.penalty, c.width > r)
 		for _, k := range hard {
 			loss += c.solveColumn(w.column, grad, int(k))
 		}
@@ -127,12 +156,21 @@ func (c *Completion) solvePart(part, worker int) {
 func (c *Completion) solveColumn(w *column, grad []float64, k int) float64 {
 	index, a := c.columns.line(k)
 	v := c.v[k*c.r:][:c.r]
-	w.gather(c.x, c.stride, index, c.r)
-	if !w.fitNormal(v, a, c.ridge) {
-		w.fitSVD(v, a, c.ridge)
+	w.gather(c.x, c.stride, index, a, c.r, c.penalty)
+	shifted := c.width > c.r
+	for e := 0; shifted && e < len(index); e++ {
+		w.target[e] -= c.x[int(index[e])*c.stride+c.r]
 	}
+	if !w.fitNormal(v, w.target, c.penalty.ridge) {
+		w.fitSVD(v, w.target, c.penalty.ridge)
+	}
+	residual := w.residual[:len(index)]
 	for e, i := range index {
-		axpy(grad[int(i)*c.stride:][:c.r], w.residual[e], v)
+		row := grad[int(i)*c.stride:][:c.width]
+		axpy(row[:c.r], residual[e], v)
+		if shifted {
+			row[c.r] += residual[e]
+		}
 	}
-	return dotPlain(w.residual, w.residual)
+	return dotPlain(residual, residual)
 }

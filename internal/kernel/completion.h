@@ -3,16 +3,20 @@
 // The rows x_Ω of a batch are gathered and transposed once, so that each lane holds one column's
 // problem. The normal equations, the residual and the gradient then all come from that copy.
 
+#include <math.h>
+
+#include "fit.h"
 #include "normal.h"
 
 struct batch {
 	const struct lane *lanes;
 	const int32_t *index; // entry e of lane l at e·LANES + l
-	const double *values, *x;
+	const double *values, *x, *ridges;
 	double *grad, ridge;
 	long r, stride, length; // stride of x and grad; length of the longest column
+	bool shifted;
 	mask solved;
-	vec *g, *v, *step, *y, *probe, *a, *residual, *z;
+	vec *g, *v, *step, *y, *probe, *diagonal, *a, *residual, *z;
 };
 
 // Copies entries [from, from + n) of the columns to a, and their rows of x to z: entry e and column
@@ -41,6 +45,8 @@ INLINE void gather(struct batch *b, long from, long n, long across, long along) 
 		EACH(l, LANES) entries[l] = from + e < b->lanes[l].length ? values[l][e] : 0;
 		a[e] = entries;
 	}
+	if (b->shifted)
+		for (e = 0; e < n; e++) a[e] -= z[e * across + b->r * along];
 }
 
 enum { SCATTER_UNITS = 3 };
@@ -101,12 +107,17 @@ INLINE void find_residual(struct batch *b, struct tall t) {
 // For columns of more than r entries: (x_Ωᵀx_Ω + ridge) v = x_Ωᵀa.
 INLINE vec fit_primal(struct batch *b) {
 	long r = b->r;
-	start_normal(b->g, b->v, r, b->ridge);
+	if (b->ridges) {
+		vec lengths = {0};
+		EACH(l, LANES) lengths[l] = b->lanes[l].length;
+		for (long c = 0; c < r; c++) b->diagonal[c] = b->ridges[c] + lengths * b->ridges[r + c];
+	}
+	start_normal(b->g, b->v, r, b->diagonal);
 	for (long e = 0; e < b->length; e += SEGMENT) add_normal(b->g, b->v, segment(b, e, true));
 	bool refine = factor_batch(b, r);
 	substitute(b->v, b->g, r);
 	if (refine) {
-		for (long c = 0; c < r; c++) b->step[c] = b->ridge * b->v[c];
+		for (long c = 0; c < r; c++) b->step[c] = b->diagonal[c] * b->v[c];
 		for (long e = 0; e < b->length; e += SEGMENT) {
 			struct tall t = segment(b, e, false);
 			find_residual(b, t);
@@ -116,6 +127,7 @@ INLINE vec fit_primal(struct batch *b) {
 		for (long c = 0; c < r; c++) b->v[c] -= b->step[c];
 	}
 	for (long c = 0; c < r; c++) b->v[c] = keep(b->v[c], b->solved);
+	if (b->shifted) b->v[r] = keep(splat(1), b->solved);
 
 	vec loss = {0};
 	for (long e = 0; e < b->length; e += SEGMENT) {
@@ -126,6 +138,14 @@ INLINE vec fit_primal(struct batch *b) {
 	return loss;
 }
 
+// Divides line c of z, of the given length, by the root of coefficient c's ridge. The ridge is then 1.
+INLINE void divide_by_roots(vec *z, long length, const struct batch *b) {
+	for (long c = 0; c < b->r; c++) {
+		double weight = 1 / sqrt(b->ridges[c] + b->length * b->ridges[b->r + c]);
+		for (long e = 0; e < length; e++) z[c * length + e] *= weight;
+	}
+}
+
 // For columns of n ≤ r entries each: (x_Ω x_Ωᵀ + ridge) y = a and v = x_Ωᵀy. The residual is then
 // -ridge·y, so without a ridge it is exactly 0, however large v is.
 INLINE vec fit_dual(struct batch *b) {
@@ -133,7 +153,9 @@ INLINE vec fit_dual(struct batch *b) {
 	gather(b, 0, n, 1, n);
 	struct tall t = {b->z, b->v, r, n, n}; // Zᵀb is not wanted
 	for (long c = 0; c < r; c++) b->v[c] = splat(0);
-	start_normal(b->g, b->y, n, b->ridge);
+	if (b->ridges) divide_by_roots(b->z, n, b);
+	for (long e = 0; e < n; e++) b->diagonal[e] = splat(b->ridge);
+	start_normal(b->g, b->y, n, b->diagonal);
 	add_normal(b->g, b->y, t);
 	bool refine = factor_batch(b, n);
 	for (long e = 0; e < n; e++) b->y[e] = b->a[e];
@@ -147,6 +169,8 @@ INLINE vec fit_dual(struct batch *b) {
 		add_times(b->v, t, b->step);
 	}
 	for (long c = 0; c < r; c++) b->v[c] = keep(b->v[c], b->solved);
+	if (b->ridges) divide_by_roots(b->v, 1, b);
+	if (b->shifted) b->v[r] = keep(splat(1), b->solved);
 
 	if (b->ridge == 0) return splat(0);
 	for (long e = 0; e < n; e++) b->residual[e] = keep(-b->ridge * b->y[e], b->solved);
@@ -162,19 +186,22 @@ INLINE void prefetch_batch(const struct lane *lanes, const double *values) {
 }
 
 KERNEL double NAME(fit_batches)(double *grad, double *v, int32_t *hard, double *scratch, const double *x,
-                                long r, double ridge, const struct lane *lanes, long count,
-                                const int32_t *index, const double *values) {
-	struct batch b = {lanes, index, values, x, grad, ridge, r, round_up(r, ROW_UNIT)};
+                                long r, double ridge, const double *ridges, bool shifted,
+                                const struct lane *lanes, long count, const int32_t *index, const double *values) {
+	struct batch b = {lanes, index, values, x, ridges, grad, ridges ? 1 : ridge, r, round_up(r + shifted, ROW_UNIT)};
+	b.shifted = shifted;
 	long entries = count ? min(lanes[0].length, r > SEGMENT ? r : SEGMENT) : 0;
 	b.g = (vec *)scratch;
 	b.v = b.g + r * r;
 	b.step = b.v + b.stride;
 	b.y = b.step + r;
 	b.probe = b.y + r;
-	b.a = b.probe + r;
+	b.diagonal = b.probe + r;
+	b.a = b.diagonal + r;
 	b.residual = b.a + entries;
 	b.z = b.residual + entries;
 	for (long c = r; c < b.stride; c++) b.v[c] = splat(0);
+	for (long c = 0; c < r; c++) b.diagonal[c] = splat(ridge);
 
 	vec loss = {0};
 	for (; count > 0; count -= LANES, b.lanes += LANES, b.index += b.length * LANES) {

@@ -170,3 +170,58 @@ func TestCompletionDoesNotHideNaN(t *testing.T) {
 		}
 	})
 }
+
+// A ridge for each coefficient and a shift have the normal equations as their truth.
+func TestCompletionWithRidgesAndShifts(t *testing.T) {
+	const rows = 800
+	rng := newRand()
+	defer use(active)
+	for _, r := range []int{1, 3, 4, 7, 12} {
+		lengths := append([]int{0, 1, r - 1, r + 1, 3 * r, 769}, slices.Repeat([]int{r, 2 * r}, 9)...)
+		columns := randomSparse(rng, rows, len(lengths), func(k int) int { return lengths[k] })
+		ridges := normals(rng, 2*r)
+		floats.Mul(ridges, ridges)
+		for width, build := range map[int]func(Sparse, int, int, int) *Completion{r: NewCompletion, r + 1: NewShiftedCompletion} {
+			x := normals(rng, rows*width)
+			want := fitEachByGonum(t, columns, x, width, ridges)
+			for _, p := range supported() {
+				use(p)
+				grad, v := nans(rows*width), nans(len(want.v))
+				loss := build(columns, rows, r, 2).SolveEach(grad, v, nans(r*r), x, ridges)
+				name := fmt.Sprintf("r=%d, width=%d, on %s: ", r, width, p.name)
+				near(t, name+"v", 1e-10, v, want.v)
+				near(t, name+"grad", 1e-10, grad, want.grad)
+				near(t, name+"loss", 1e-10, []float64{loss}, []float64{want.loss})
+			}
+		}
+	}
+}
+
+func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges []float64) *fit {
+	r := len(ridges) / 2
+	f := &fit{grad: make([]float64, len(x))}
+	for k := range columns.lines() {
+		index, a := columns.line(k)
+		normal, side := mat.NewDense(r, r, nil), mat.NewVecDense(r, nil)
+		for j := range r {
+			normal.Set(j, j, ridges[j]+float64(len(index))*ridges[r+j])
+		}
+		for e, i := range index {
+			row := x[int(i)*width:][:width]
+			factors := mat.NewVecDense(r, row[:r])
+			normal.RankOne(normal, 1, factors, factors)
+			side.AddScaledVec(side, a[e]-floats.Sum(row[r:]), factors)
+		}
+		v := append(make([]float64, r), 1)[:width]
+		if err := mat.NewVecDense(r, v[:r]).SolveVec(normal, side); err != nil {
+			t.Fatal(err)
+		}
+		for e, i := range index {
+			residual := floats.Dot(x[int(i)*width:][:width], v) - a[e]
+			floats.AddScaled(f.grad[int(i)*width:][:width], residual, v)
+			f.loss += residual * residual
+		}
+		f.v = append(f.v, v[:r]...)
+	}
+	return f
+}

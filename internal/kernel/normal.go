@@ -1,6 +1,6 @@
 package kernel
 
-// #include "kernel.h"
+// #include "fit.h"
 import "C"
 
 import "math"
@@ -15,26 +15,34 @@ type column struct {
 	z             []float64 // lines x length
 	g             []float64 // lines x lines
 	y, step       []float64 // lines
+	target        []float64 // a, less any shift
 	residual      []float64 // x_Ω v − a, after a fit
 }
 
 func newColumn(r, longest int) *column {
-	lines := min(r, longest)
+	longest += r // A ridge on each coefficient takes r more rows.
 	return &column{
-		z: make([]float64, longest*r), g: make([]float64, lines*lines),
-		y: make([]float64, lines), step: make([]float64, lines), residual: make([]float64, longest),
+		z: make([]float64, longest*r), g: make([]float64, r*r), y: make([]float64, r), step: make([]float64, r),
+		target: make([]float64, longest), residual: make([]float64, longest),
 	}
 }
 
-// gather loads the given rows of x.
-func (c *column) gather(x []float64, stride int, index []int32, r int) {
-	n := len(index)
+// gather loads the given rows of x and the values a. Each coefficient that has a ridge of its own
+// adds a row, which holds the root of that ridge.
+func (c *column) gather(x []float64, stride int, index []int32, a []float64, r int, p penalty) {
+	n := len(index) + len(p.each)/2
+	c.target = c.target[:n]
+	clear(c.target[copy(c.target, a):])
 	c.dual, c.lines, c.length = n <= r, min(n, r), max(n, r)
 	c.z, c.g, c.residual = c.z[:n*r], c.g[:c.lines*c.lines], c.residual[:n]
 	c.y, c.step = c.y[:c.lines], c.step[:c.lines]
 	across, along := 1, n
 	if c.dual {
 		across, along = r, 1
+	}
+	clear(c.z)
+	for j := range n - len(index) {
+		c.z[(len(index)+j)*across+j*along] = math.Sqrt(p.each[j] + float64(len(index))*p.each[r+j])
 	}
 	for e, i := range index {
 		for j, v := range x[int(i)*stride:][:r] {

@@ -34,11 +34,11 @@ INLINE void normal_tile(vec *g, vec *h, struct tall t, long i, long j, int rows,
 	}
 }
 
-// Sets the lower triangle of g (n x n) to ridge·I, and h to 0.
-INLINE void start_normal(vec *g, vec *h, long n, double ridge) {
+// Sets the lower triangle of g (n x n) to a diagonal matrix, and h to 0.
+INLINE void start_normal(vec *g, vec *h, long n, const vec *diagonal) {
 	for (long i = 0; i < n; i++) {
 		for (long j = 0; j < i; j++) g[i * n + j] = splat(0);
-		g[i * n + i] = splat(ridge);
+		g[i * n + i] = diagonal[i];
 		h[i] = splat(0);
 	}
 }
