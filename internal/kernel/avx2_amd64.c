@@ -10,6 +10,7 @@ enum { LANES = 4, PANEL_COLUMNS = 2, NORMAL_TILE = 3 };
 INLINE vec splat(double x) { return _mm256_set1_pd(x); }
 INLINE vec load(const double *p) { return _mm256_loadu_pd(p); }
 INLINE void store(double *p, vec x) { _mm256_storeu_pd(p, x); }
+INLINE vec load_floats(const float *p) { return _mm256_cvtps_pd(_mm_loadu_ps(p)); }
 INLINE vec madd(vec a, vec b, vec c) { return _mm256_fmadd_pd(a, b, c); }
 INLINE vec msub(vec a, vec b, vec c) { return _mm256_fnmadd_pd(a, b, c); }
 
@@ -28,24 +29,25 @@ INLINE void store_first(double *p, vec x, int n) {
 	if (n & 1) p[n - 1] = rest[0];
 }
 
-INLINE __m128d sum_pair(vec a, vec b) {
+INLINE pair sum_pair(vec a, vec b) {
 	vec pairs = _mm256_unpacklo_pd(a, b) + _mm256_unpackhi_pd(a, b);
 	return _mm256_castpd256_pd128(pairs) + _mm256_extractf128_pd(pairs, 1);
 }
 
+INLINE vec load_halves(const double *low, const double *high) {
+	return _mm256_insertf128_pd(_mm256_castpd128_pd256(_mm_loadu_pd(low)), _mm_loadu_pd(high), 1);
+}
+
 INLINE void load_transposed(vec out[4], const double *const rows[LANES], long at) {
 	EACH(half, 2) {
-		vec even = _mm256_loadu2_m128d(rows[2] + at + 2 * half, rows[0] + at + 2 * half);
-		vec odd = _mm256_loadu2_m128d(rows[3] + at + 2 * half, rows[1] + at + 2 * half);
+		vec even = load_halves(rows[0] + at + 2 * half, rows[2] + at + 2 * half);
+		vec odd = load_halves(rows[1] + at + 2 * half, rows[3] + at + 2 * half);
 		out[2 * half] = _mm256_unpacklo_pd(even, odd);
 		out[2 * half + 1] = _mm256_unpackhi_pd(even, odd);
 	}
 }
 
-#include "completion.h"
-#include "panel.h"
-#include "sparse.h"
-#include "thin.h"
+#include "kernels.h"
 
 // A word holds 2 bytes, widened to 16 bits: AVX2's product of bytes would saturate.
 typedef __m256i ivec;

@@ -10,6 +10,7 @@ enum { LANES = 8, PANEL_COLUMNS = 5, NORMAL_TILE = 5 };
 INLINE vec splat(double x) { return _mm512_set1_pd(x); }
 INLINE vec load(const double *p) { return _mm512_loadu_pd(p); }
 INLINE void store(double *p, vec x) { _mm512_storeu_pd(p, x); }
+INLINE vec load_floats(const float *p) { return _mm512_cvtps_pd(_mm256_loadu_ps(p)); }
 INLINE vec madd(vec a, vec b, vec c) { return _mm512_fmadd_pd(a, b, c); }  // c + ab
 INLINE vec msub(vec a, vec b, vec c) { return _mm512_fnmadd_pd(a, b, c); } // c - ab
 
@@ -18,7 +19,7 @@ INLINE vec load_first(const double *p, int n) { return _mm512_maskz_loadu_pd((1 
 INLINE void store_first(double *p, vec x, int n) { _mm512_mask_storeu_pd(p, (1 << n) - 1, x); }
 
 // Returns the sum of a's lanes and the sum of b's.
-INLINE __m128d sum_pair(vec a, vec b) {
+INLINE pair sum_pair(vec a, vec b) {
 	vec pairs = _mm512_unpacklo_pd(a, b) + _mm512_unpackhi_pd(a, b);
 	__m256d half = _mm512_castpd512_pd256(pairs) + _mm512_extractf64x4_pd(pairs, 1);
 	return _mm256_castpd256_pd128(half) + _mm256_extractf128_pd(half, 1);
@@ -40,10 +41,7 @@ INLINE void load_transposed(vec out[4], const double *const rows[LANES], long at
 	out[3] = _mm512_shuffle_f64x2(odd[0], odd[1], 0xdd);
 }
 
-#include "completion.h"
-#include "panel.h"
-#include "sparse.h"
-#include "thin.h"
+#include "kernels.h"
 
 // Only the byte kernels may use VNNI: the rest also run on processors without it.
 #undef TARGET

@@ -18,21 +18,25 @@ import (
 type path struct {
 	name  string
 	lanes int  // float64 values in a vector, or 0 for the plain twins
-	vnni  bool // AVX-512 has byte dot products; Skylake's does not
+	vnni  bool // it has dot products of bytes, which Skylake's AVX-512 and the first NEON lack
 }
 
 var active path
 
 func init() { use(choose(supported(), os.Getenv("DPRG_MPI_KERNELS"))) }
 
-// Path names the kernels in use: "avx512", "avx2" or "plain". It is the best that the processor
-// runs, unless the environment variable DPRG_MPI_KERNELS names a lower one.
+// Path names the kernels in use: "avx512", "avx2", "neon" or "plain". It is the best that the
+// processor runs, unless the environment variable DPRG_MPI_KERNELS names a lower one.
 func Path() string { return active.name }
 
 // supported lists the paths that this processor runs, best first.
 func supported() []path {
 	paths := []path{{"avx512", 8, true}, {"avx512", 8, false}, {"avx2", 4, false}, {"plain", 0, false}}
 	switch x := &cpu.X86; {
+	case runtime.GOARCH == "arm64" && cpu.ARM64.HasASIMDDP:
+		return []path{{"neon", 2, true}, {"neon", 2, false}, paths[3]}
+	case runtime.GOARCH == "arm64":
+		return []path{{"neon", 2, false}, paths[3]}
 	case runtime.GOARCH != "amd64" || !x.HasAVX2 || !x.HasFMA:
 		return paths[3:]
 	case !x.HasAVX512F || !x.HasAVX512DQ || !x.HasAVX512VL:
@@ -60,3 +64,6 @@ func use(p path) {
 }
 
 func plain() bool { return active.lanes == 0 }
+
+// plainBytes reports whether the kernels on bytes must leave their work to the plain twins.
+func plainBytes() bool { return plain() || active.name == "neon" && !active.vnni }

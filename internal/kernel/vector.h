@@ -1,11 +1,11 @@
-// What the kernels share. avx2_amd64.c and avx512_amd64.c each define a vector type, a few operations
-// on it and tile sizes that fit their registers, and then include the kernels.
+// What the kernels share. Each processor's C file defines a vector type, a few operations on it and tile
+// sizes that fit its registers, and then includes the kernels. avx512_amd64.c describes the operations.
+// The kernels use nothing else of a processor, assume only that LANES is 2, 4 or 8, and compile with gcc 8.
 //
 // A tile is an INLINE function whose sizes are constants where it is called. Its EACH loops then
 // unroll fully, and its arrays live in registers.
 #pragma once
 
-#include <immintrin.h>
 #include <string.h>
 
 #include "kernel.h"
@@ -36,6 +36,22 @@
 			__VA_ARGS__; \
 		} \
 		break;
+
+// Two doubles, which may lie anywhere in an array of doubles.
+typedef double pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+#ifdef __x86_64__
+#include <immintrin.h>
+
+// Four doubles, whatever LANES is.
+typedef __m256d quad;
+INLINE quad make_quad(double a, double b, double c, double d) { return _mm256_setr_pd(a, b, c, d); }
+
+// Adds weight·x to the four doubles at p.
+INLINE void add_quad(double *p, double weight, quad x) {
+	_mm256_storeu_pd(p, _mm256_fmadd_pd(_mm256_set1_pd(weight), x, _mm256_loadu_pd(p)));
+}
+#endif
 
 static inline long min(long a, long b) { return a < b ? a : b; }
 static inline long ceil_div(long n, long unit) { return (n + unit - 1) / unit; }
