@@ -14,93 +14,99 @@ import (
 type Statistics struct {
 	// A row becomes (row − Mean)/Scale. Each is nil where that was not asked for.
 	Mean, Scale []float64
-	Constant    int     // columns without spread, whose Scale is 1
-	Energy      float64 // the sum of squares of the rows so changed
+	Constant    int       // columns with no spread but rounding, whose Scale is 1
+	Squares     []float64 // the diagonal of AᵀA, for the rows so changed
+	Energy      float64   // its sum
+	Asymmetric  int       // with the option Gram, a row that is unlike its column, from 1; or 0
 }
 
 // Finish centres and scales the rows, and readies the store for Apply. Every agent calls it.
 func (s *Store) Finish(network *comm.Network) Statistics {
-	var stats Statistics
-	d, rows := s.shape.Cols, float64(s.shape.Rows)
+	gram := s.closeRows()
+	if s.options.Gram {
+		return s.finishSymmetric(network)
+	}
+	d, rows, sums := s.shape.Cols, float64(s.shape.Rows), s.sums
 	count := []float64{rows}
 	network.Sum(count)
-	total := count[0]
-	gram, sums, squares := s.moments()
+	stats := Statistics{Squares: s.squares}
 
 	offset := make([]float64, d) // the global mean less this agent's shift
 	if s.options.Center {
-		stats.Mean = s.globalMean(offset, sums, total, network)
-		floats.Scale(s.shape.Scale, stats.Mean)
+		stats.Mean = s.globalMean(offset, sums, count[0], network)
 	}
 	centred := func(i, j int, product float64) float64 {
 		return product - sums[i]*offset[j] + offset[i]*(rows*offset[j]-sums[j])
 	}
-	for j := range squares {
-		squares[j] = centred(j, j, squares[j])
+	for j, square := range stats.Squares {
+		stats.Squares[j] = centred(j, j, square)
 	}
-	network.Sum(squares)
+	network.Sum(stats.Squares)
+	factor := s.scaleColumns(&stats, count[0])
 
-	factor := slices.Repeat([]float64{s.shape.Scale}, d)
-	if s.options.Standardize {
-		stats.Scale = slices.Repeat([]float64{1}, d)
-	}
-	for j, square := range squares {
-		if s.options.Standardize && square > 0 {
-			factor[j] = math.Sqrt(total / square)
-			stats.Scale[j] = s.shape.Scale / factor[j]
-		} else if s.options.Standardize {
-			stats.Constant++
-		}
-		stats.Energy += square * factor[j] * factor[j]
-	}
-
-	switch {
-	case gram != nil:
+	if gram != nil {
 		gram.Update(func(i, j int, product float64) float64 { return centred(i, j, product) * factor[i] * factor[j] })
 		s.Scatter = trim(gram, d, s.options.Threads)
-	case s.sparse != nil:
-		for k, column := range s.sparse.Index {
-			s.sparse.Value[k] *= factor[column]
-		}
-		if s.options.Center {
-			s.sparse.mean = floats.MulTo(offset, offset, factor)
-		}
-		s.Scatter = s.sparse
-	default:
-		for row := range slices.Chunk(s.rows, d) {
-			floats.Sub(row, offset)
-			floats.Mul(row, factor)
-		}
-		s.Scatter = kernel.NewDense(s.rows, d, s.options.Threads)
+		return stats
 	}
+	if s.options.Standardize || s.shape.Scale != 1 {
+		s.factor = factor
+	}
+	if s.options.Center && s.sparse != nil {
+		s.centre = offset
+		s.sparse.Centre(offset)
+	} else if s.options.Center {
+		s.dense.Centre(s.shift) // in two steps, as their sum would round
+		s.dense.Centre(offset)
+	}
+	s.Scatter = s.scaled(s.rows())
 	return stats
 }
 
-// moments returns each column's sum and sum of squares, and AᵀA if it was formed.
-func (s *Store) moments() (gram *kernel.Symmetric, sums, squares []float64) {
-	d := s.shape.Cols
-	sums, squares = make([]float64, d), make([]float64, d)
+// closeRows completes the moments, and returns AᵀA if it was formed.
+func (s *Store) closeRows() (gram *kernel.Symmetric) {
 	switch {
 	case s.gram != nil:
-		gram, sums = s.gram.Finish()
+		gram, s.sums = s.gram.Finish()
 		s.gram = nil
-		for j := range squares {
-			squares[j] = gram.At(j, j)
+		for j := range s.squares {
+			s.squares[j] = gram.At(j, j)
 		}
-	case s.sparse != nil:
-		for k, value := range s.sparse.Value {
-			sums[s.sparse.Index[k]] += value
-			squares[s.sparse.Index[k]] += value * value
-		}
-	default:
-		for row := range slices.Chunk(s.rows, d) {
-			for j, value := range row {
-				sums[j] += value
-				squares[j] += value * value
+	case s.values != nil:
+		s.dense = kernel.NewDenseOf(s.values, s.shape.Cols, s.options.Threads)
+	}
+	return gram
+}
+
+// scaleColumns returns what each column of the stored values must be multiplied by, and brings
+// the statistics of those values to the same units.
+func (s *Store) scaleColumns(stats *Statistics, total float64) (factor []float64) {
+	factor = slices.Repeat([]float64{s.shape.Scale}, s.shape.Cols)
+	if s.options.Standardize {
+		stats.Scale = slices.Repeat([]float64{1}, s.shape.Cols)
+		for j, square := range stats.Squares {
+			if constant(math.Sqrt(max(square, 0)/total), stats.Mean[j], total) {
+				factor[j] = 0
+				stats.Constant++
+			} else {
+				factor[j] = math.Sqrt(total / square)
+				stats.Scale[j] = s.shape.Scale / factor[j]
 			}
 		}
 	}
-	return gram, sums, squares
+	for j, f := range factor {
+		stats.Squares[j] *= f * f
+		stats.Energy += stats.Squares[j]
+	}
+	floats.Scale(s.shape.Scale, stats.Mean)
+	return factor
+}
+
+// constant reports whether a column's standard deviation is only the rounding of its values. The bound is
+// scikit-learn's, a unit in the last place for each row, but stops growing at about 10⁻¹² of the mean:
+// the sums here lose nothing to a large mean, so a spread above that is real.
+func constant(deviation, mean, rows float64) bool {
+	return deviation <= min(rows, 4096)*0x1p-52*math.Abs(mean)
 }
 
 // globalMean returns the mean of all rows, and sets offset to it less this
