@@ -80,6 +80,14 @@ DISPATCH(avx512, void, add_dense_transposed,
           long from, long to),
          (z, a, kind, centre, y, n, d, r, from, to))
 
+// Blocks of BLOCK columns: basis.h
+
+// dst += aᵀb
+DISPATCH(avx512, void, add_block_cross, (double *dst, const double *a, const double *b, long rows), (dst, a, b, rows))
+
+// dst += a·m
+DISPATCH(avx512, void, add_block_product, (double *dst, const double *a, const double *m, long rows), (dst, a, m, rows))
+
 // The Gram matrix of n x d bytes: gram.h. Up to BYTE_ROWS rows keep its sums within 32 bits.
 
 enum { BYTE_ROWS = 1024, BYTE_TILE = 16 };

@@ -1,5 +1,6 @@
 // Sums and products of thin matrices.
 
+#include "basis.h"
 #include "row.h"
 
 KERNEL double NAME(dot)(const double *a, const double *b, long n) {
