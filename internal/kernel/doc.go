@@ -9,5 +9,5 @@
 // the slices lie in memory: work is cut into parts by the data alone, and parts are summed in order.
 //
 // Each vector kernel is written once, in the C header named after its Go file, and compiled for
-// AVX2 and for AVX-512 (see vector.h). Its plain Go twin serves other processors and the tests.
+// AVX2, AVX-512 and NEON (see vector.h). Its plain Go twin serves other processors and the tests.
 package kernel

@@ -105,7 +105,7 @@ func (g *Gram) addFloatBand(part, _ int) {
 }
 
 func (g *Gram) addByteChunk(rows []uint8) {
-	if plain() {
+	if plainBytes() {
 		g.addByteChunkPlain(rows)
 		return
 	}

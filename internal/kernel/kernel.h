@@ -10,13 +10,18 @@ extern struct features {
 	bool avx512, vnni;
 } features;
 
-// DISPATCH defines name, which calls name_avx512 if the feature is on and name_avx2 otherwise.
+// DISPATCH defines name, which calls name_avx512 if the feature is on and name_avx2 otherwise;
+// on arm64, name_neon.
 #ifdef __x86_64__
 #define DISPATCH(feature, type, name, parameters, arguments) \
 	type name##_avx2 parameters, name##_avx512 parameters; \
 	static inline type name parameters { \
 		return features.feature ? name##_avx512 arguments : name##_avx2 arguments; \
 	}
+#elif defined __aarch64__
+#define DISPATCH(feature, type, name, parameters, arguments) \
+	type name##_neon parameters; \
+	static inline type name parameters { return name##_neon arguments; }
 #else
 #define DISPATCH(feature, type, name, parameters, arguments) \
 	static inline type name parameters { abort(); }

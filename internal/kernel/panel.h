@@ -1,4 +1,4 @@
-// A large matrix times a thin one, a panel of 4 rows at a time.
+// A large matrix times a thin one, a panel of up to 4 rows at a time.
 //
 // Vectors run along the rows of the large matrix, so no lane is wasted whatever r is. For that the
 // thin matrix is packed: its columns in groups of PANEL_COLUMNS, and within a group each LANES rows
@@ -6,7 +6,7 @@
 
 #include "values.h"
 
-enum { PANEL_ROWS = 4 };
+enum { PANEL_ROWS = LANES < 4 ? LANES : 4 };
 
 // The place of entry (i, c) in a packed matrix of d rows.
 static inline long packed_at(unsigned long i, unsigned long c, long d) {
@@ -74,8 +74,8 @@ INLINE void panel_tile(struct panel p, long from, long to, int columns, int prod
 	for (; from + LANES <= to; from += LANES) panel_step(p, sum, from, LANES, columns, products);
 	if (from < to) panel_step(p, sum, from, to - from, columns, products);
 	if (products & FORWARD)
-		EACH(c, columns) EACH(pair, PANEL_ROWS / 2)
-			*(__m128d *)(p.left_sum + c * LANES + 2 * pair) += sum_pair(sum[2 * pair][c], sum[2 * pair + 1][c]);
+		EACH(c, columns) EACH(m, PANEL_ROWS / 2)
+			*(pair *)(p.left_sum + c * LANES + 2 * m) += sum_pair(sum[2 * m][c], sum[2 * m + 1][c]);
 }
 
 // Multiplies columns [from, to) of a panel by a group that has the given columns left.

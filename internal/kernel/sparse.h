@@ -1,7 +1,6 @@
 // A sparse matrix, or its transpose, times a thin one. A line's own row stays in registers.
 
 #include "row.h"
-#include "rows.h"
 
 enum { SPARSE_VECTORS = 4 };
 

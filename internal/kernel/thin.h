@@ -1,6 +1,5 @@
 // Sums and products of thin matrices.
 
-#include "basis.h"
 #include "row.h"
 
 KERNEL double NAME(dot)(const double *a, const double *b, long n) {
@@ -12,7 +11,7 @@ KERNEL double NAME(dot)(const double *a, const double *b, long n) {
 		int width = min(n - i, LANES);
 		sum[0] = madd(load_first(a + i, width), load_first(b + i, width), sum[0]);
 	}
-	__m128d halves = sum_pair(sum[0] + sum[1], sum[2] + sum[3]);
+	pair halves = sum_pair(sum[0] + sum[1], sum[2] + sum[3]);
 	return halves[0] + halves[1];
 }
 
