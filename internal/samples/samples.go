@@ -18,7 +18,7 @@ import (
 // Options say what to do with the rows.
 type Options struct {
 	Center, Standardize bool // Standardize implies Center
-	KeepRows            bool // as batches and scores need
+	KeepRows            bool // as batches need
 	FewPasses           bool // the solver makes too few to repay forming a large AᵀA
 	Threads             int
 
@@ -156,15 +156,6 @@ func (s *Store) SetSparse(start []int, index []int32, value []float64) {
 		s.squares[index[k]] += v * v
 	}
 	s.sparse = kernel.NewRows(a, s.shape.Cols, s.options.Threads)
-}
-
-// Scores sets dst (this agent's rows x r) to the rows, centred and scaled, times x.
-// The store must keep its rows.
-func (s *Store) Scores(dst, x []float64, r int) {
-	if s.factor != nil {
-		x = scaleRows(nil, x, s.factor)
-	}
-	s.rows().Mul(dst, x, r)
 }
 
 // Batch returns the Scatter of `size` rows, and the function that chooses them.

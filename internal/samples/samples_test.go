@@ -135,13 +135,13 @@ func TestProductsAreThoseOfThePreparedRows(t *testing.T) {
 					network.Sum(got)
 					near(t, what, got, product(b.T(), b, x))
 					near(t, what+" energy", []float64{stats.Energy}, []float64{math.Pow(mat.Norm(b, 2), 2)})
+					if stats.Mean == nil {
+						near(t, what+" sums", stats.Sums, product(b.T(), table(n, 1, func(*rand.Rand, int, int) float64 { return 1 })))
+					}
 					if !f.keep {
 						return
 					}
 					own := b.Slice(s.options.First, s.options.First+s.shape.Rows, 0, d).(*mat.Dense)
-					scores := make([]float64, s.shape.Rows*r)
-					s.Scores(scores, dense.Data(x), r)
-					near(t, what+" scores", scores, product(own, x))
 					batch, choose := s.Batch(2)
 					choose([]int{4, 3})
 					batch.Apply(got, dense.Data(x), r)

@@ -15,6 +15,7 @@ type Statistics struct {
 	// A row becomes (row − Mean)/Scale. Each is nil where that was not asked for.
 	Mean, Scale []float64
 	Constant    int       // columns with no spread but rounding, whose Scale is 1
+	Sums        []float64 // of each column, where the rows are not centred; else nil
 	Squares     []float64 // the diagonal of AᵀA, for the rows so changed
 	Energy      float64   // its sum
 	Asymmetric  int       // with the option Gram, a row that is unlike its column, from 1; or 0
@@ -34,6 +35,9 @@ func (s *Store) Finish(network *comm.Network) Statistics {
 	offset := make([]float64, d) // the global mean less this agent's shift
 	if s.options.Center {
 		stats.Mean = s.globalMean(offset, sums, count[0], network)
+	} else {
+		stats.Sums = floats.ScaleTo(make([]float64, d), s.shape.Scale, sums)
+		network.Sum(stats.Sums)
 	}
 	centred := func(i, j int, product float64) float64 {
 		return product - sums[i]*offset[j] + offset[i]*(rows*offset[j]-sums[j])
