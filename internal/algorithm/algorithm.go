@@ -26,6 +26,8 @@ type Algorithm struct {
 	Defaults func(asked Options) Defaults
 	// Exact says that it converges at a constant step. Another is expected to settle short of a solution.
 	Exact bool
+	// DrawsStart says that Build takes a nil start for a random one, which it draws itself.
+	DrawsStart bool
 
 	// Step chooses the step, the same on all agents, where none was given.
 	Step func(p *Plan, a Agent) (float64, error)
