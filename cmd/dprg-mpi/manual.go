@@ -46,7 +46,7 @@ func (p *program) manCommand() command {
 // manual is the help of every command, as roff.
 func manual(commands []command) string {
 	var page strings.Builder
-	fmt.Fprintf(&page, ".TH DPRG-MPI 1 \"\" \"dprg-mpi %s\"\n.SH NAME\ndprg-mpi \\- %s\n", buildVersion(), roff(programUsage))
+	fmt.Fprintf(&page, ".TH DPRG-MPI 1 \"\" \"dprg-mpi %s\"\n.nh\n.ad l\n.SH NAME\ndprg-mpi \\- %s\n", buildVersion(), roff(programUsage))
 	fmt.Fprintf(&page, ".SH SYNOPSIS\n[\\fBmpirun \\-np\\fR \\fIN\\fR] \\fBdprg\\-mpi\\fR \\fICOMMAND\\fR [\\fIFLAGS\\fR]\n")
 	fmt.Fprintf(&page, ".SH DESCRIPTION\n%s\n%s", roff(programDetails), roffExamples(programExamples))
 	for _, c := range commands {

@@ -65,11 +65,11 @@ func fishScript(commands []command) string {
 		}
 		for _, f := range c.flags {
 			line := fmt.Sprintf("%s -l %s -d '%s'", within, f.Name, quote(f.Usage))
-			if !f.Value.Switch {
-				line += fmt.Sprintf(" -x -a '%s'", strings.Join(f.Value.Words, " "))
-			}
-			if f.Value.Path {
-				line += " -F"
+			switch words := strings.Join(f.Value.Words, " "); {
+			case f.Value.Path:
+				line += fmt.Sprintf(" -r -F -a '%s'", words)
+			case !f.Value.Switch:
+				line += fmt.Sprintf(" -x -a '%s'", words)
 			}
 			script = append(script, line)
 		}
