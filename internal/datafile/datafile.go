@@ -26,11 +26,13 @@ func Inspect(path string, options table.Options) (*table.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing)}
+	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing), Progress: options.Progress}
 	format := formats[slices.IndexFunc(formats, func(f table.Format) bool { return f.Recognizes(file, head) })]
 	if err := format.Inspect(t, options); err != nil {
 		return nil, err
 	}
+	t.Progress = nil // what follows is brief
+	t.FindIDs()
 	if t.Compression != "" {
 		t.Format = t.Compression + " " + t.Format
 	}

@@ -13,7 +13,7 @@ func ReadEdges(path string, agents int) ([][2]int, string, error) {
 	if err != nil {
 		return nil, "", err
 	}
-	columns := t.WithoutIndex(table.Positions(t.Cols), 2)
+	columns := t.LeadingFields(2)
 	_, fielded := t.Content.(table.Fielded)
 	if t.IsSparse() || len(columns) > 3 && (!fielded || t.Rows == len(columns) && t.LeftOut[columns[3]] == "") {
 		return nil, "", t.Errorf("holds a matrix; an edge list has a line such as \"0 1\" for each edge")

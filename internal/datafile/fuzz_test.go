@@ -43,10 +43,11 @@ func fuzzReaders(f *testing.F, seeds ...string) {
 				t.Fatalf("an agent is out of range: %v", edges)
 			}
 		}
-		_, err = ReadPairs(path, table.Options{}, func(row, _ string) bool { return row == "a" }, func(_, _ string) error { return nil })
+		_, err = Pairs{Path: path, Fields: []string{"user", "item"}, Known: func(row, _ string) bool { return row == "a" }}.
+			Read(func(_, _ string) error { return nil })
 		succeeded(err)
 		for _, layout := range []string{"", "triplets", "matrix"} {
-			arranged, err := entries.Arrange(file, layout, table.Choice{})
+			arranged, err := entries.Arrange(file, entries.Request{Layout: layout})
 			if !succeeded(err) {
 				continue
 			}

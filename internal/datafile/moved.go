@@ -21,3 +21,8 @@ var (
 
 // Memory is raw.Bytes.
 func Memory[T any](values []T) []byte { return raw.Bytes(values) }
+
+// ReadPairs is Pairs.Read.
+func ReadPairs(path string, options table.Options, known func(row, col string) bool, each func(row, col string) error) (string, error) {
+	return Pairs{Path: path, Options: options, Known: known}.Read(each)
+}

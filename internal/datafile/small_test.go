@@ -9,7 +9,6 @@ import (
 
 	"dprg-mpi/internal/cell"
 	"dprg-mpi/internal/datafile/datatest"
-	"dprg-mpi/internal/datafile/table"
 )
 
 func TestEdges(t *testing.T) {
@@ -40,12 +39,13 @@ func TestEdges(t *testing.T) {
 
 func pairsOf(t *testing.T, content string, known ...string) (ids []string) {
 	t.Helper()
-	_, err := ReadPairs(datatest.File(t, content), table.Options{},
-		func(row, col string) bool { return slices.Contains(known, row) || slices.Contains(known, col) },
-		func(row, col string) error {
-			ids = append(ids, row, col)
-			return nil
-		})
+	_, err := Pairs{
+		Path:  datatest.File(t, content),
+		Known: func(row, col string) bool { return slices.Contains(known, row) || slices.Contains(known, col) },
+	}.Read(func(row, col string) error {
+		ids = append(ids, row, col)
+		return nil
+	})
 	if err != nil {
 		t.Errorf("%q: %v", content, err)
 	}

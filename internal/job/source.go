@@ -20,6 +20,15 @@ func ReaderFlags(s *shard.Source) []option.Flag {
 	}, {
 		Name: "encoding", Head: option.Text, Value: option.String(&s.Encoding),
 		Usage: "such as windows-1251 or shift_jis",
+	}, {
+		Name: "comments", Head: option.Text, Value: option.Choice(&s.Comments, "auto", "yes", "no"),
+		Usage: "whether a row that begins with # or % is a comment: auto, yes or no",
+	}, {
+		Name: "missing", Head: option.Data, Value: option.List(&s.Missing),
+		Usage: "a further `VALUE` that means \"not observed\", such as 0 or 99; several may be listed",
+	}, {
+		Name: "dataset", Head: option.Data, Value: option.String(&s.Dataset),
+		Usage: "the `NAME` of the array to read, in an HDF5 or .npz file that has several",
 	}}
 	for k := range flags {
 		flags[k].Role, flags[k].Scope = option.Reading, option.Files
@@ -41,7 +50,7 @@ func ColumnFlags(s *shard.Source) []option.Flag {
 // Source is the data to read.
 func (j *Job) Source() shard.Source {
 	source := j.Asked.Source
-	source.Seed = j.Asked.Seed
+	source.Seed, source.Progress = j.Asked.Seed, j.Log.Advance
 	return source
 }
 
@@ -50,7 +59,7 @@ func (j *Job) Announce(r shard.Report) {
 	j.Log.Read(r.Summary, r.Notices...)
 	j.Checksum = r.Checksum
 	j.Result.Summary.Data = &results.Data{
-		Summary: r.Summary, Notices: r.Notices, Names: r.Names,
+		Summary: r.Summary, Notices: r.Notices, Names: r.Names, Fields: r.Fields, FromZero: r.FromZero,
 		Rows: r.Rows, Cols: r.Cols, Entries: r.Entries, Duplicates: r.Duplicates,
 	}
 }

@@ -3,16 +3,34 @@ package phrase
 
 import (
 	"fmt"
+	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // List joins items, cutting a long list short.
 func List(items []string) string {
 	const most = 8
 	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+		return fmt.Sprintf("%s and %d more", List(items[:most]), len(items)-most)
 	}
-	return strings.Join(items, ", ")
+	return Printable(strings.Join(items, ", "))
+}
+
+// Printable escapes whatever a terminal would obey instead of showing.
+func Printable(text string) string {
+	var shown strings.Builder
+	for len(text) > 0 {
+		letter, size := utf8.DecodeRuneInString(text)
+		if piece := text[:size]; unicode.In(letter, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) || letter == utf8.RuneError {
+			shown.WriteString(strings.Trim(strconv.Quote(piece), `"`))
+		} else {
+			shown.WriteString(piece)
+		}
+		text = text[size:]
+	}
+	return shown.String()
 }
 
 // Count returns "1 line" or "2 lines".

@@ -9,4 +9,9 @@ type Data struct {
 	Entries    int      `json:"entries"`
 	Duplicates int      `json:"duplicates"`
 	Names      []string `json:"names,omitempty"`
+
+	// Fields names the row id, column id and value of triplets, or the row id of a matrix, as the file has them.
+	Fields []string `json:"fields,omitempty"`
+	// FromZero tells whether a LIBSVM file counts its features from 0.
+	FromZero bool `json:"from_zero,omitempty"`
 }

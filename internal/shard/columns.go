@@ -16,7 +16,7 @@ func (f *files) chooseColumns(report *Report) ([]int, error) {
 	if len(f.Columns) == 0 {
 		shareLeftOut(tables)
 	}
-	choice := table.Choice{Keep: f.Columns, Drop: f.DropColumns}
+	choice := f.choice()
 	columns, notices, err := pattern.Select(choice)
 	if len(f.Want) > 0 && pattern.Names != nil && !slices.Equal(pattern.NamesOf(columns), f.Want) {
 		notices = []string{"the model's columns were picked by name"}
@@ -24,6 +24,15 @@ func (f *files) chooseColumns(report *Report) ([]int, error) {
 	}
 	if err != nil {
 		return nil, err
+	}
+	if known := f.Trained.Cols; pattern.OpenEnded && known > 0 && len(columns) > known && len(choice.Keep)+len(choice.Drop) == 0 {
+		notices = append(notices, "left out "+phrase.Count(len(columns)-known, "column", "columns")+" past the model's last")
+		columns = columns[:known]
+	}
+	for _, col := range pattern.Suspects {
+		if k := slices.Index(columns, col); k >= 0 && len(choice.Keep) == 0 {
+			report.Suspects = append(report.Suspects, Suspect{k, col + 1, pattern.Column(col)})
+		}
 	}
 	report.Notices = append(report.Notices, notices...)
 	report.Cols, report.Names = len(columns), pattern.NamesOf(columns)
@@ -108,3 +117,5 @@ func shareLeftOut(tables []*table.Table) {
 		}
 	}
 }
+
+func (s Source) choice() table.Choice { return table.Choice{Keep: s.Columns, Drop: s.DropColumns} }

@@ -16,6 +16,7 @@ import (
 // Ratings holds one agent's columns of a partly observed matrix. Ids are in
 // numeric order if all are numbers, else in lexical order.
 type Ratings struct {
+	Fields []string // as in the Report
 	RowIDs []string // of all rows, the same on every agent
 	ColIDs []string // of this agent's columns
 
@@ -32,7 +33,7 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	if err != nil {
 		return nil, Report{}, err
 	}
-	r := &Ratings{RowIDs: collective.Merge(t, list.RowIDs, unite)}
+	r := &Ratings{Fields: report.Fields, RowIDs: collective.Merge(t, list.RowIDs, unite)}
 	allCols := collective.Merge(t, list.ColIDs, unite)
 	renumber(list, r.RowIDs, allCols)
 	owner := f.split(len(allCols))
@@ -52,15 +53,17 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 		e.Col = local[e.Col]
 		return rank
 	}
-	lists := [][]Entry{list.Entries}
-	if f.private {
+	mine := slices.Values([][]Entry{list.Entries})
+	if f.private || t.Size() == 1 {
 		for k := range list.Entries {
 			place(&list.Entries[k])
 		}
 	} else {
-		lists = route(t, list.Entries, place)
+		mine = route(t, list.Entries, place)
 	}
-	c := compress(lists, len(r.ColIDs), func(_, later float64) float64 { return later })
+	list.Entries = nil
+	c := compress(mine, len(r.ColIDs))
+	c.sort(func(_, later float64) float64 { return later })
 	r.Start, r.Index, r.Value = c.start, c.index, c.value
 
 	var sum checksum
@@ -78,6 +81,7 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 // TestEntries reads entries to test on. Each goes to one agent: the owner of
 // its column, if training had that column. Col indexes train.ColIDs. Duplicates are all kept.
 func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report, error) {
+	src.Trained.Fields = train.Fields
 	f, list, report, err := readList(t, src)
 	if err != nil {
 		return nil, Report{}, err
@@ -92,7 +96,7 @@ func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report,
 	renumber(list, train.RowIDs, allCols)
 	local := localNumbers(len(allCols), t.Size(), func(col int) int { return owners[col] })
 	unseen := 0
-	mine := slices.Concat(route(t, list.Entries, func(e *Entry) int {
+	routed := route(t, list.Entries, func(e *Entry) int {
 		if e.Row < 0 || e.Col < 0 {
 			unseen++
 		}
@@ -102,7 +106,11 @@ func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report,
 		rank := owners[e.Col]
 		e.Col = local[e.Col]
 		return rank
-	})...)
+	})
+	var mine []Entry
+	for block := range routed {
+		mine = append(mine, block...)
+	}
 
 	var sum checksum
 	sum.add(raw.Bytes(mine))

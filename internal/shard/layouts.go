@@ -15,8 +15,10 @@ import (
 func readList(t comm.Transport, src Source) (*files, *entries.List, Report, error) {
 	var found []entries.Layout
 	f, err := inspect(t, src, func(file *table.Table) error {
-		arranged, err := entries.Arrange(file, src.Layout, table.Choice{Keep: src.Columns, Drop: src.DropColumns})
-		found = append(found, arranged.Layout)
+		arranged, err := entries.Arrange(file, entries.Request{Layout: src.Layout, Choice: src.choice(), Fields: src.Trained.Fields})
+		if err == nil {
+			found = append(found, arranged.Layout)
+		}
 		return err
 	})
 	if err != nil {
@@ -58,12 +60,20 @@ func (f *files) alignLayouts(arranged []*entries.Table, report *Report) error {
 	before, numbered := 0, 0
 	listed := func(t *entries.Table) bool { return t.Layout.Triplets || t.IsSparse() && !t.Full }
 	for _, file := range tables {
+		if report.Fields == nil {
+			report.Fields = file.Fields()
+		}
 		if f.Layout == "" && !file.IsSparse() && !tables[0].IsSparse() && listed(file) != listed(tables[0]) {
 			return fault.Input("%s reads as %s, but %s as %s; say which holds for all with --layout", tables[0].Path, tables[0].Format, file.Path, file.Format)
 		}
 		l := &file.Layout
+		if names := file.Fields(); l.Triplets && names != nil && len(report.Fields) == 3 && f.Trained.Fields == nil &&
+			names[0] != names[1] && file.ColumnLike(report.Fields[0]) == l.Columns[1] && file.ColumnLike(report.Fields[1]) == l.Columns[0] {
+			slices.Reverse(l.Columns[:2])
+			report.noticef("%s: the ids were matched by name to those of the other files", file.Path)
+		}
 		switch {
-		case listed(file), f.Transpose && l.Labels >= 0, !f.Transpose && file.Names != nil:
+		case listed(file), f.Transpose && file.HasRowIDs(), !f.Transpose && file.Names != nil:
 			continue
 		case f.Transpose:
 			l.FirstRow, before = before, before+file.Rows+file.Gaps

@@ -37,29 +37,54 @@ type Source struct {
 	Columns, DropColumns []string
 	// Want picks and orders the columns by name, if the file has names.
 	Want []string
+	// Trained describes the training file, if the data is read for a model.
+	Trained Trained
+	// Label asks Rows for the Positions and Labels of its Shape.
+	Label bool
 
 	table.Options
 
 	// Layout is "triplets", "matrix", or "" to tell from the content.
-	Layout    string
+	Layout string
+	// Transpose swaps rows and columns. Columns and DropColumns still mean the file's; Want means its row labels.
 	Transpose bool
+}
+
+// Trained repeats from the training file's Report what a later file may leave open.
+type Trained struct {
+	Cols     int
+	Fields   []string
+	FromZero bool
 }
 
 // Report says what was read. It is the same on every agent, Checksum apart.
 type Report struct {
-	Summary    string   `json:"summary"`
-	Notices    []string `json:"notices,omitempty"`
-	Rows       int      `json:"rows"`
-	Cols       int      `json:"cols"`
-	Entries    int      `json:"entries"`
-	Duplicates int      `json:"duplicates"`
-	Names      []string `json:"names,omitempty"`
+	Summary    string
+	Notices    []string
+	Rows       int
+	Cols       int
+	Entries    int
+	Duplicates int
+	Names      []string
+	// Fields names the row id, column id and value of triplets, or the row id of a matrix, as the file has them.
+	Fields []string
+	// FromZero tells whether a file without a declared width counts its columns from 0.
+	FromZero bool
+	// Suspects are the columns that were kept as data, but may be ids.
+	Suspects []Suspect
 	// Checksum covers this agent's share.
-	Checksum uint64 `json:"-"`
+	Checksum uint64
+}
+
+// Suspect is a column that may be an id.
+type Suspect struct {
+	Index  int    // among the columns that were read
+	Number int    // in the file, from 1, as --drop-columns takes it
+	Column string // its number and name, for a message
 }
 
 func (r *Report) noticef(format string, args ...any) {
-	r.Notices = append(r.Notices, fmt.Sprintf(format, args...))
+	r.Notices = append(r.Notices, phrase.Printable(fmt.Sprintf(format, args...)))
 }
 
 func (r *Report) summarize() {
@@ -84,6 +109,9 @@ func inspect(t comm.Transport, src Source, then func(*table.Table) error) (*file
 		return nil, err
 	}
 	t.Sync()
+	if t.Rank() > 0 {
+		src.Progress = nil
+	}
 	var found []*table.Table
 	if f.private || t.Rank() == 0 {
 		file, err := datafile.Inspect(path, src.Options)
@@ -100,10 +128,27 @@ func inspect(t comm.Transport, src Source, then func(*table.Table) error) (*file
 	if f.mine = f.all[0]; f.private {
 		f.mine = f.all[t.Rank()]
 	}
+	f.mine.Progress = src.Progress
 	if len(f.filled()) == 0 {
 		return nil, fault.Input("%s: holds no data", src.Path)
 	}
+	f.alignOpenEnds()
 	return f, nil
+}
+
+// alignOpenEnds gives the files that declare no width one numbering and one width, the training file's if there is one.
+func (f *files) alignOpenEnds() {
+	open := slices.DeleteFunc(f.filled(), func(file *table.Table) bool { return !file.OpenEnded })
+	first, end := 1, 0
+	for _, file := range open {
+		first, end = min(first, file.FirstID), max(end, file.FirstID+file.Cols)
+	}
+	if f.Trained.FromZero {
+		first = 0
+	}
+	for _, file := range open {
+		file.FirstID, file.Cols = first, max(end-first, f.Trained.Cols)
+	}
 }
 
 // filled returns the files that hold data.
@@ -135,6 +180,7 @@ func (f *files) report() Report {
 			r.Notices[k] = phrase.List(paths) + ": " + notice
 		}
 	}
-	r.Summary = f.Path + ": " + strings.Join(formats, " and ")
+	r.Summary = phrase.Printable(f.Path + ": " + strings.Join(formats, " and "))
+	r.FromZero = f.filled()[0].OpenEnded && f.filled()[0].FirstID == 0
 	return r
 }

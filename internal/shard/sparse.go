@@ -1,69 +1,134 @@
 package shard
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"dprg-mpi/internal/datafile/table"
-	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/memory"
 )
 
-// readSparse returns this agent's rows of a sparse file, as the columns
-// of the transpose. The file has its entries in any order, so each agent parses
-// a part and passes them on.
-func (f *files) readSparse(columns []int, rows int) (compressed, error) {
-	first, count := f.piece()
-	if err := memory.Check("one agent's share of "+f.mine.Path, 48*float64(count)); err != nil {
-		return compressed{}, err
+// readSparse returns this agent's rows of a sparse file, as the columns of the transpose.
+func (f *files) readSparse(chosen selection, shape Shape) (c compressed, err error) {
+	if err := f.checkShare(4*float64(f.mine.Rows+f.mine.Cols) + 8*float64(shape.Rows+shape.TotalRows)); err != nil {
+		return c, err
 	}
-	held := make([]Entry, 0, count)
-	err := f.mine.ReadEntries(table.Range{First: first, Count: count}, func(block []Entry) error {
-		held = append(held, block...)
-		return nil
-	})
+	content, stored := f.mine.Content.(table.Compressed)
+	if stored && content.ByRows() && !f.Transpose && (!f.Shuffle || f.private) {
+		c, err = f.readOwnRows(content, chosen)
+	} else {
+		c, err = f.readAndRoute(chosen, shape)
+	}
 	if err != nil {
-		return compressed{}, err
+		return c, err
 	}
-	position := slices.Repeat([]int32{-1}, f.mine.Cols)
-	for k, col := range columns {
-		if col < len(position) { // a file without rows may have any width
-			position[col] = int32(k)
-		}
-	}
-	for k, e := range held {
-		held[k] = Entry{Row: position[e.Col], Col: e.Row, Value: e.Value}
-	}
-	held = slices.DeleteFunc(held, func(e Entry) bool { return e.Row < 0 })
-	lists := [][]Entry{held}
-	if !f.private {
-		f.Sync()
-		owner := f.split(f.mine.Rows)
-		local := localNumbers(f.mine.Rows, f.Size(), owner)
-		lists = route(f, held, func(e *Entry) int {
-			rank := owner(int(e.Col))
-			e.Col = local[e.Col]
-			return rank
-		})
-	}
-	c := compress(lists, rows, func(earlier, later float64) float64 { return earlier + later })
-	if slices.ContainsFunc(c.value, func(value float64) bool { return math.IsInf(value, 0) }) {
-		return c, fault.Input("%s: duplicate entries add up to more than a float64 holds; scale the data down", f.mine.Path)
+	c.sort(func(earlier, later float64) float64 { return earlier + later })
+	if c.duplicates > 0 && slices.ContainsFunc(c.value, func(value float64) bool { return math.IsInf(value, 0) }) {
+		return c, f.mine.Errorf("duplicate entries add up to more than a float64 holds; scale the data down")
 	}
 	return c, nil
 }
 
-// expand passes the columns of c to add as dense rows of the given width.
-func (c compressed) expand(width, blockRows int, add func([]float64)) {
-	room := table.Reuse[float64]()
-	for first, rows := 0, len(c.start)-1; first < rows; first += blockRows {
-		block := room(min(blockRows, rows-first) * width)
-		clear(block)
-		for row := range len(block) / width {
-			for k := c.start[first+row]; k < c.start[first+row+1]; k++ {
-				block[row*width+int(c.index[k])] = c.value[k]
+func (f *files) checkShare(bytes float64) error {
+	return memory.Check("one agent's share of "+f.mine.Path, bytes)
+}
+
+// readOwnRows reads a range of rows straight into place.
+func (f *files) readOwnRows(content table.Compressed, chosen selection) (c compressed, err error) {
+	var r table.Range
+	r.First, r.Count = f.piece()
+	entries := 0
+	if r.Count > 0 {
+		entries, err = content.Entries(f.mine, r)
+	}
+	if err := cmp.Or(err, f.checkShare(12*float64(entries))); err != nil {
+		return c, err
+	}
+	c = compressed{start: make([]int, r.Count+1), index: make([]int32, 0, entries), value: make([]float64, 0, entries)}
+	columns := placesOf(chosen.columns, f.mine.Cols)
+	err = f.mine.ReadEntries(r, func(block []Entry) error {
+		index, value, ends := c.index, c.value, c.start[1:]
+		for _, e := range block {
+			if col := columns[e.Col]; col >= 0 {
+				index, value = append(index, col), append(value, e.Value)
+				ends[int(e.Row)-r.First] = len(index)
 			}
 		}
-		add(block)
+		c.index, c.value = index, value
+		return nil
+	})
+	for row := range r.Count {
+		c.start[row+1] = max(c.start[row+1], c.start[row])
 	}
+	return c, err
+}
+
+// readAndRoute is for entries in any order: each agent reads a part and passes them on.
+func (f *files) readAndRoute(chosen selection, shape Shape) (compressed, error) {
+	out, err := f.readOutgoing(chosen, shape)
+	if err != nil {
+		return compressed{}, err
+	}
+	if !f.private {
+		f.Sync()
+		out.exchange(f)
+	}
+	if err := f.checkShare(12 * float64(out.entries())); err != nil {
+		return compressed{}, err
+	}
+	return compress(out.blocks, shape.Rows), nil
+}
+
+// readOutgoing reads this agent's part of the file, and sorts its entries by their owners.
+// In what it returns, Col is the row's number at its owner and Row the column's among those chosen.
+func (f *files) readOutgoing(chosen selection, shape Shape) (parcels, error) {
+	columns, rows := placesOf(chosen.columns, f.mine.Cols), placesOf(chosen.features, f.mine.Rows)
+	out := make(parcels, 1)
+	var owners, local []int32
+	if !f.private && f.Size() > 1 {
+		out, owners = make(parcels, f.Size()), make([]int32, shape.TotalRows)
+		owner := f.split(shape.TotalRows)
+		for row := range owners {
+			owners[row] = int32(owner(row))
+		}
+		local = localNumbers(shape.TotalRows, f.Size(), owner)
+	}
+	first, count := f.piece()
+	held, checked := 0, 1<<20
+	return out, f.mine.ReadEntries(table.Range{First: first, Count: count}, func(block []Entry) error {
+		for _, e := range block {
+			sample, feature := e.Row, columns[e.Col]
+			if f.Transpose {
+				sample, feature = feature, rows[e.Row]
+			}
+			switch {
+			case sample < 0 || feature < 0:
+			case owners == nil:
+				out[0].add(Entry{Row: feature, Col: sample, Value: e.Value})
+			default:
+				out[owners[sample]].add(Entry{Row: feature, Col: local[sample], Value: e.Value})
+			}
+		}
+		if held += len(block); held < checked {
+			return nil
+		}
+		// The entries so far will take 12 bytes each, and the next eighth as much again while they are packed.
+		checked += checked / 8
+		return f.checkShare(14 * float64(checked))
+	})
+}
+
+// placesOf returns for each of so many items its place among those chosen, or -1. It keeps nil.
+func placesOf(chosen []int, items int) []int32 {
+	if chosen == nil {
+		return nil
+	}
+	places := slices.Repeat([]int32{-1}, items)
+	for k, item := range chosen {
+		if item < items { // a file without rows may have any width
+			places[item] = int32(k)
+		}
+	}
+	return places
 }

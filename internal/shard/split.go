@@ -44,3 +44,18 @@ func (f *files) piece() (first, count int) {
 	}
 	return dense.Share(f.mine.Pieces(), f.Size(), f.Rank())
 }
+
+// owned returns this agent's items, in order.
+func (f *files) owned(items int) []int {
+	first, count := dense.Share(items, f.Size(), f.Rank())
+	if f.Shuffle {
+		first = 0
+	}
+	owner, mine := f.split(items), make([]int, 0, count)
+	for item := first; len(mine) < count; item++ {
+		if owner(item) == f.Rank() {
+			mine = append(mine, item)
+		}
+	}
+	return mine
+}

@@ -12,8 +12,6 @@ import (
 var (
 	// indexName matches what pandas and R call an index once it has been read and written again.
 	indexName = regexp.MustCompile(`^(Unnamed: 0(\.\d+)?|\.\.\.1|rownames)$`)
-	// counterName matches names that mark an index if the column also counts up by one.
-	counterName = regexp.MustCompile(`(?i)^(index|level_0|id|row|no\.?|#)$`)
 )
 
 // findLeftOut marks the columns that hold no data.
@@ -26,7 +24,7 @@ func (t *sheet) findLeftOut(body []text.Line) {
 		case column.Filled() == 0 && name == "" && !slices.ContainsFunc(body, func(r text.Line) bool { return k < len(r.Fields) && len(r.Fields[k]) > 0 }):
 			t.LeftOut[k] = table.Blank
 		case k == 0 && t.Names != nil && name == "", indexName.MatchString(name),
-			k == 0 && left.Counting && len(body) > 2 && counterName.MatchString(name):
+			k == 0 && left.Counting && len(body) > 2 && field.IsCounterName(name):
 			t.LeftOut[k] = table.Index
 		case column[field.Word] > 2*column.Numbers():
 			// A few words among numbers are mistakes, which reading reports.

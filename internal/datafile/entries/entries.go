@@ -4,8 +4,10 @@ package entries
 import (
 	"math"
 
+	"dprg-mpi/internal/datafile/field"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/phrase"
 )
 
 // List holds entries in file order. They index RowIDs and ColIDs, which may also have ids without entries.
@@ -68,17 +70,20 @@ func (c *collector) add(row, col int32, value float64) {
 }
 
 func (c *collector) sparse(r table.Range) error {
-	firstRow, firstCol := c.Layout.FirstRow+c.FirstID, c.Layout.FirstCol+c.FirstID
-	if r.First == 0 { // one reader is enough to keep the declared shape
-		if err := memory.Check("the ids of the shape declared in "+c.Path, 200*float64(c.Rows+c.Cols)); err != nil {
-			return err
-		}
-		for row := range c.Rows {
-			c.rows.ofInteger(firstRow + row)
-		}
-		for col := range c.Cols {
-			c.cols.ofInteger(firstCol + col)
-		}
+	if err := memory.Check("the ids of the shape declared in "+c.Path, 200*float64(c.Rows+c.Cols)); err != nil {
+		return err
+	}
+	labels, err := c.RowLabels(0, c.Rows)
+	if err != nil {
+		return err
+	}
+	row, err := c.side(c.rows, labels, c.Rows, c.Layout.FirstRow, r.First == 0)
+	if err != nil {
+		return err
+	}
+	col, err := c.side(c.cols, c.Names, c.Cols, c.Layout.FirstCol, r.First == 0)
+	if err != nil {
+		return err
 	}
 	if err := c.reserve(r.Count); err != nil {
 		return err
@@ -88,10 +93,28 @@ func (c *collector) sparse(r table.Range) error {
 			return err
 		}
 		for _, e := range block {
-			c.add(c.rows.ofInteger(firstRow+int(e.Row)), c.cols.ofInteger(firstCol+int(e.Col)), e.Value)
+			c.add(row(e.Row), col(e.Col), e.Value)
 		}
 		return nil
 	})
+}
+
+// side returns the function that gives the number in d of a sparse file's row or column,
+// whose id is its name or else its index. One reader enters them all, to keep the declared shape.
+func (c *collector) side(d *dictionary, names []string, size, first int, all bool) (func(int32) int32, error) {
+	number := func(k int32) int32 { return d.ofInteger(first + c.FirstID + int(k)) }
+	if names != nil {
+		number = func(k int32) int32 { return k }
+		for k, name := range names {
+			if int(d.ofID(c.ID([]byte(name)))) != k {
+				return nil, c.Errorf("has the name %s twice; every row and column of a matrix needs its own", phrase.Quote(name))
+			}
+		}
+	}
+	for k := 0; all && k < size; k++ {
+		number(int32(k))
+	}
+	return number, nil
 }
 
 func (c *collector) triplets(r table.Range) error {
@@ -104,9 +127,24 @@ func (c *collector) triplets(r table.Range) error {
 		if err := c.CheckIDs(record, ids); err != nil {
 			return err
 		}
+		known := len(c.rows.ids) + len(c.cols.ids)
 		c.add(c.rows.ofField(record.IDs[0]), c.cols.ofField(record.IDs[1]), record.Values[0])
+		if c.Layout.Numbered && len(c.rows.ids)+len(c.cols.ids) > known {
+			return c.checkGuess(record)
+		}
 		return nil
 	})
+}
+
+// checkGuess refuses an id that the first rows would have made a value of a matrix.
+func (c *collector) checkGuess(record *table.Record) error {
+	for _, id := range record.IDs {
+		if class := field.Classify(id); class == field.Gap || class == field.Fraction {
+			return c.Errorf("begins like triplets (row, column, value), but %s has %s for an id, as a matrix might; "+
+				"say which it is with --layout triplets or --layout matrix", record.Place(), phrase.Quote(id))
+		}
+	}
+	return nil
 }
 
 func (c *collector) matrix(r table.Range) error {
@@ -124,11 +162,18 @@ func (c *collector) matrix(r table.Range) error {
 	if l.Labels >= 0 {
 		s.IDs = []int{l.Labels}
 	}
+	labels, err := c.ownLabels(r)
+	if err != nil {
+		return err
+	}
 	numbered := r.First
 	if c.Gaps > 0 {
 		numbered = 0 // a row without values is no record, but it keeps its id
 	}
 	return c.ReadRecords(s, func(record *table.Record) error {
+		if labels != nil {
+			return c.addRow(c.rows.ofField([]byte(labels[record.Row-r.First])), record.Values)
+		}
 		if l.Labels < 0 {
 			for ; numbered < record.Row; numbered++ {
 				c.rows.ofInteger(l.FirstRow + numbered)
@@ -141,6 +186,17 @@ func (c *collector) matrix(r table.Range) error {
 		return c.addRow(c.rows.ofField(record.IDs[0]), record.Values)
 	})
 }
+
+// ownLabels returns the labels that a binary file keeps apart from its columns, if it has any.
+func (t *Table) ownLabels(r table.Range) ([]string, error) {
+	if content, labelled := t.Content.(table.Labelled); labelled && r.Count > 0 {
+		return content.RowLabels(t.Table, r.First, r.Count)
+	}
+	return nil, nil
+}
+
+// HasRowIDs tells whether the rows of a matrix have labels, as against numbers by position.
+func (t *Table) HasRowIDs() bool { return t.Layout.Labels >= 0 || t.Layout.OwnLabels }
 
 func (c *collector) addRow(row int32, values []float64) error {
 	if err := c.reserve(len(values)); err != nil {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"dprg-mpi/internal/datafile/field"
 	"dprg-mpi/internal/datafile/table"
@@ -19,31 +20,51 @@ type Table struct {
 
 // Layout says how a table holds the entries of a partly observed matrix.
 type Layout struct {
-	Triplets bool
-	Columns  []int // row id, column id and value for triplets; else the columns of values
-	Labels   int   // the column with a matrix's row ids, or -1
+	Triplets  bool
+	Columns   []int // row id, column id and value for triplets; else the columns of values
+	Numbered  bool  // whether triplets were a guess, which rests on ids that are whole numbers
+	OwnLabels bool  // whether the file keeps row ids apart from its columns
+	Labels    int   // the column with a matrix's row ids, or -1
 
 	// Where a matrix has no ids, its rows and columns are numbered from these.
 	FirstRow, FirstCol int
 }
 
-var valueName = regexp.MustCompile(`(?i)^(.*[_ .-])?(rating|value|val|score|stars)s?$`)
-
-// Arrange finds the layout of a table. asked is "triplets", "matrix", or "" to tell from the first rows.
-func Arrange(described *table.Table, asked string, choice table.Choice) (*Table, error) {
-	t := &Table{described, Layout{Labels: -1}}
-	return t, t.arrange(asked, choice)
+// Request is what is known of the layout beforehand.
+type Request struct {
+	Layout string // "triplets", "matrix", or "" to tell from the first rows
+	Choice table.Choice
+	Fields []string // what Table.Fields gave for the training file, if this file goes with one
 }
 
-func (t *Table) arrange(asked string, choice table.Choice) error {
-	if !slices.Contains([]string{"", "auto", "triplets", "matrix"}, asked) {
-		return fault.Input("--layout is triplets or matrix, not %q", asked)
+// Arrange finds the layout of a table.
+func Arrange(described *table.Table, request Request) (*Table, error) {
+	t := &Table{described, Layout{Labels: -1}}
+	labels, err := t.ownLabels(table.Range{Count: min(t.Rows, 1)})
+	if err != nil {
+		return nil, err
 	}
-	if t.IsSparse() && len(choice.Keep)+len(choice.Drop) > 0 {
+	t.Layout.OwnLabels = labels != nil
+	return t, t.arrange(request)
+}
+
+func (t *Table) arrange(request Request) error {
+	layout, choice := strings.TrimPrefix(request.Layout, "auto"), request.Choice
+	switch {
+	case !slices.Contains([]string{"", "triplets", "matrix"}, layout):
+		return fault.Input("--layout is triplets or matrix, not %q", request.Layout)
+	case t.IsSparse() && len(choice.Keep)+len(choice.Drop) > 0:
 		return t.Errorf("--columns and --drop-columns do not apply to the completion of a sparse or Matrix Market file")
-	}
-	if t.Rows == 0 || t.IsSparse() {
+	case t.Rows == 0 || t.IsSparse():
 		return nil
+	}
+	if layout != "matrix" && len(request.Fields) == 3 && t.Cols >= 3 && !t.isMatrixOf(request.Fields) {
+		fields, err := t.trainedFields(request.Fields)
+		if err != nil && len(choice.Keep) == 0 {
+			return err
+		} else if fields != nil && (len(fields) == 3 || len(choice.Keep) == 0) {
+			return t.layTriplets(fields, len(fields) == 3)
+		}
 	}
 	columns, dropped, err := t.Choose(choice)
 	if err != nil {
@@ -53,26 +74,53 @@ func (t *Table) arrange(asked string, choice table.Choice) error {
 	if len(choice.Keep) == 0 {
 		fields = t.WithoutIndex(columns, 3)
 	}
-	if asked == "" || asked == "auto" {
-		if asked, err = t.guessLayout(fields); err != nil {
+	if layout == "" {
+		if layout, err = t.guess(fields); err != nil {
 			return err
 		}
 	}
-	if asked == "matrix" {
+	if layout == "matrix" {
 		return t.layMatrix(columns, dropped)
 	}
-	if len(fields) < 3 {
-		return t.Errorf("has %s, and a triplet needs 3: row, column and value", phrase.Count(len(fields), "column", "columns"))
+	if err := t.layTriplets(fields, len(choice.Keep) > 0); err != nil {
+		return err
 	}
-	if named := slices.IndexFunc(t.NamesOf(fields), valueName.MatchString); named >= 0 && len(choice.Keep) == 0 && !valueName.MatchString(t.Name(fields[2])) {
-		return t.Errorf("the value of a triplet is its third field, but here it seems to be column %s; name the row, column and value with --columns", t.Column(fields[named]))
-	}
-	t.Layout.Triplets, t.Layout.Columns = true, fields[:3]
-	t.Format += " as triplets"
-	if t.Cols > 3 || t.Names != nil {
-		t.Noticef("row id, column id and value are fields %s, %s and %s", t.Column(fields[0]), t.Column(fields[1]), t.Column(fields[2]))
+	if ids := t.NamesOf(t.Layout.Columns[:2]); len(request.Fields) == 2 && ids != nil && t.ColumnLike(request.Fields[0]) == t.Layout.Columns[1] {
+		slices.Reverse(t.Layout.Columns[:2])
+		t.Noticef("%s was taken as the row id, as in the training file", phrase.Quote(ids[1]))
 	}
 	return nil
+}
+
+// isMatrixOf tells whether the table is a matrix that shares just the name of its row ids with these triplets.
+func (t *Table) isMatrixOf(fields []string) bool {
+	if t.ColumnLike(fields[1]) >= 0 && t.ColumnLike(fields[0]) >= 0 {
+		return false
+	}
+	layout, _ := t.guess(t.WithoutIndex(table.Positions(t.Cols), 3))
+	t.Layout.Numbered = false
+	return layout == "matrix"
+}
+
+// guess sees through delimiters that are doubled, which leave columns without any content.
+func (t *Table) guess(fields []int) (string, error) {
+	if t.Layout.OwnLabels {
+		return "matrix", nil
+	}
+	if solid := t.WithoutBlanks(fields); len(solid) >= 3 && solid[2] != fields[2] {
+		layout, err := t.guessLayout(t.WithoutIndex(solid, 3))
+		if layout == "triplets" || err != nil && solid[1]-solid[0] > 1 && solid[2]-solid[1] > 1 {
+			return layout, err
+		}
+	}
+	return t.guessLayout(fields)
+}
+
+// hasNamedMissing tells whether a number that the user calls missing stands in one of these columns.
+func (t *Table) hasNamedMissing(columns []int) bool {
+	return t.Missing.Numbers != nil && slices.ContainsFunc(columns, func(col int) bool {
+		return slices.ContainsFunc(t.FirstValues(col), t.Missing.HasNumber)
+	})
 }
 
 // guessLayout goes by the names, then by whether the first two fields can be ids, and where values are missing.
@@ -109,6 +157,10 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 	case row[field.Fraction] > row[field.Word] || col[field.Fraction] > col[field.Word] || len(fields) > 16 || len(fields) > 6 && holes > 0:
 		return "matrix", nil
 	case holes == 0 && (len(fields) <= 4 || len(fields) <= 6 && rows > 2*len(fields)):
+		if t.hasNamedMissing(fields[3:]) {
+			break
+		}
+		t.Layout.Numbered = row[field.Word]+col[field.Word] == 0
 		return "triplets", nil
 	case idHoles > 0 && (len(fields) > 4 || holes > max(1, rows/10)), value[field.Gap] > max(1, rows/3):
 		return "matrix", nil
@@ -127,9 +179,9 @@ func bytesOf(texts []string) [][]byte {
 func (t *Table) layMatrix(columns []int, dropped map[int]bool) error {
 	l := &t.Layout
 	// Row ids that are numbers show by their name, by counting, or by a word beside names that are numbers.
-	corner := t.Cols > 1 && t.Names != nil && (t.Counts || field.IDName.MatchString(t.Names[0]) && len(t.Names[0]) > 1 ||
+	corner := t.Cols > 1 && !l.OwnLabels && t.Names != nil && (t.Counts || field.IDName.MatchString(t.Names[0]) && len(t.Names[0]) > 1 ||
 		field.Classify([]byte(t.Names[0])) == field.Word && field.Classify([]byte(t.Names[1])).IsNumber())
-	if !dropped[0] && (t.LeftOut[0] == table.Index || t.LeftOut[0] == table.Labels || corner) {
+	if !dropped[0] && (t.LeftOut[0] == table.Index || t.LeftOut[0] == table.Labels || t.LeftOut[0] == table.ID || corner) {
 		l.Labels = 0
 	} else if k := slices.IndexFunc(columns, func(col int) bool { return t.LeftOut[col] == table.Labels }); k >= 0 {
 		l.Labels = columns[k]
@@ -141,7 +193,7 @@ func (t *Table) layMatrix(columns []int, dropped map[int]bool) error {
 		if col == l.Labels {
 			continue
 		}
-		if reason != "" && (reason != table.Blank || t.Names != nil) {
+		if reason != "" && (reason != table.Blank || t.Names != nil && t.Name(col) == "") {
 			leftOut = append(leftOut, fmt.Sprintf("%s as %s", t.Column(col), reason))
 			continue
 		}
@@ -162,7 +214,7 @@ func (t *Table) layMatrix(columns []int, dropped map[int]bool) error {
 	}
 	if l.Labels >= 0 {
 		t.Noticef("column %s holds the row ids", t.Column(l.Labels))
-	} else {
+	} else if !l.OwnLabels {
 		t.Noticef("rows have no labels, so their ids count from 0")
 	}
 	t.Format += " as a matrix"

@@ -75,3 +75,8 @@ func AppendID(dst []byte, value float64) []byte {
 	}
 	return strconv.AppendFloat(dst, value, 'f', -1, 64)
 }
+
+var counterName = regexp.MustCompile(`(?i)^(index|level_0|id|row|no\.?|#)$`)
+
+// IsCounterName tells whether a name is usual for a column that numbers the lines.
+func IsCounterName(name string) bool { return counterName.MatchString(name) }

@@ -32,7 +32,7 @@ func (t *Table) Select(choice Choice) (columns []int, notices []string, err erro
 			return t.LeftOut[col] != ""
 		})
 		if names != nil {
-			notices = append(notices, "left out column "+phrase.List(names))
+			notices = append(notices, leftOutNotice(names))
 		}
 		if t.Counts && t.LeftOut[0] == "" && !dropped[0] {
 			notices = append(notices, "column "+t.Column(0)+" counts the rows and was kept as data; --drop-columns 1 leaves it out")
@@ -42,6 +42,15 @@ func (t *Table) Select(choice Choice) (columns []int, notices []string, err erro
 		return nil, nil, t.Errorf("read as %s, has no column of numbers left to use; check the file, --delimiter and --drop-columns", t.Format)
 	}
 	return columns, notices, nil
+}
+
+// leftOutNotice words a list of columns with their reasons.
+func leftOutNotice(columns []string) string {
+	notice := "left out column " + phrase.List(columns)
+	if strings.Contains(notice, " as "+string(ID)) {
+		notice += " (--columns can name it as data)"
+	}
+	return notice
 }
 
 // Choose applies a choice, and nothing else.
@@ -129,15 +138,4 @@ func (t *Table) NamesOf(columns []int) []string {
 		names[k] = t.Names[col]
 	}
 	return names
-}
-
-// WithoutIndex drops a leading index and empty columns, as long as enough remain.
-func (t *Table) WithoutIndex(columns []int, needed int) []int {
-	for len(columns) > needed && (t.LeftOut[columns[0]] == Index || t.LeftOut[columns[0]] == Blank) {
-		columns = columns[1:]
-	}
-	for len(columns) > needed && t.LeftOut[columns[len(columns)-1]] == Blank && t.Names != nil {
-		columns = columns[:len(columns)-1]
-	}
-	return columns
 }

@@ -19,8 +19,11 @@ type Options struct {
 	Delimiter string   // comma, tab, semicolon, space, or the characters themselves
 	Decimal   string   // point or comma
 	Encoding  string   // a name such as windows-1251 or shift_jis
+	Comments  string   // yes or no: whether a line that begins with # or % and looks like a row is a comment
 	Dataset   string   // which array, in a file of several
 	Missing   []string // further values that mean "not observed"
+
+	Progress func(done, total int) // see Table.Progress
 }
 
 // Content reads a file's values. It is Dense or Sparse, and may also be Fielded or Labelled.
@@ -65,6 +68,14 @@ type Sparse interface {
 	// about a megabyte at most, which each may overwrite but not keep. Indices count from 0 and are within
 	// the table's shape. r.Columns is unset, and r is never empty.
 	ReadEntries(t *Table, r Range, each func([]Entry) error) error
+}
+
+// Compressed is Sparse content that may be stored row by row, which lets an agent read its rows straight into place.
+type Compressed interface {
+	// ByRows tells whether the pieces are rows, whose entries come in the order of the rows.
+	ByRows() bool
+	// Entries counts those of a range of pieces.
+	Entries(t *Table, r Range) (int, error)
 }
 
 // Entry is one value of a matrix.

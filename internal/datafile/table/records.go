@@ -10,19 +10,24 @@ import (
 
 // ReadRecords visits a selection of Fielded or Dense content. In the latter, an id is a number.
 func (t *Table) ReadRecords(s Selection, visit func(*Record) error) error {
-	content, fielded := t.Content.(Fielded)
-	switch {
-	case s.Count == 0:
+	if s.Count == 0 {
 		return nil
-	case !fielded:
-		return t.numberedRecords(s, visit)
 	}
-	return content.ReadRecords(t, s, func(r *Record) error {
+	content, fielded := t.Content.(Fielded)
+	done := 0
+	screened := func(r *Record) error {
+		if done++; done%(1<<12) == 0 && fielded {
+			t.Advance(done, s.Count)
+		}
 		if k := t.screen(r.Values, s.MayBeMissing); k >= 0 {
 			return t.unusable(r.Row, s.Columns[k], r.Values[k])
 		}
 		return visit(r)
-	})
+	}
+	if fielded {
+		return content.ReadRecords(t, s, screened)
+	}
+	return t.numberedRecords(s, screened)
 }
 
 func (t *Table) numberedRecords(s Selection, visit func(*Record) error) error {
@@ -33,7 +38,8 @@ func (t *Table) numberedRecords(s Selection, visit func(*Record) error) error {
 	if t.Single {
 		limit = 1 << 24
 	}
-	return t.EachRow(r, func(row int, values []float64) error {
+	r.MayBeMissing = true
+	return t.asWritten().EachRow(r, func(row int, values []float64) error {
 		for k, id := range values[:n] {
 			if math.IsNaN(id) || math.Abs(id) >= limit {
 				return t.Errorf("row %d (counting from 1) has the id %v, which is missing or too large to be exact; save the ids as text", row+1, id)
@@ -85,7 +91,7 @@ func (t *Table) Profile() ([]field.Tally, error) {
 	if r.Columns == nil {
 		return profile, nil
 	}
-	return profile, t.EachRow(r, func(_ int, values []float64) error {
+	return profile, t.asWritten().EachRow(r, func(_ int, values []float64) error {
 		for k, value := range values {
 			profile[r.Columns[k]][field.ClassOf(value)]++
 		}

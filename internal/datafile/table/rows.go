@@ -6,9 +6,12 @@ import (
 )
 
 // BlockRows is how many rows are read at a time: about a megabyte, at size bytes a value.
-func (t *Table) BlockRows(size int) int {
+func (t *Table) BlockRows(size int) int { return BlockRows(t.Cols, size) }
+
+// BlockRows is Table.BlockRows for any width.
+func BlockRows(cols, size int) int {
 	// The floor keeps wide rows in blocks that matrix products are efficient on.
-	return max(1<<20/(size*max(t.Cols, 1)), min(32, 1<<24/(size*max(t.Cols, 1))), 1)
+	return max(1<<20/(size*max(cols, 1)), min(32, 1<<24/(size*max(cols, 1))), 1)
 }
 
 // ReadFloats reads a range of Dense content. For each block of whole
@@ -51,6 +54,7 @@ func inBlocks[T any](t *Table, r Range, step int, room func(int) []T, each func(
 		if err := each(block); err != nil {
 			return err
 		}
+		t.Advance(min(done+step, r.Count), r.Count)
 	}
 	return nil
 }
@@ -69,37 +73,39 @@ func (t *Table) EachRow(r Range, visit func(row int, values []float64) error) er
 	})
 }
 
+// FirstValues returns a column's numbers in the first rows of Dense content, as they are written.
+// It returns none if there is anything else, which reading the table will report.
+func (t *Table) FirstValues(col int) (values []float64) {
+	r := Range{Count: min(t.Rows, 1000, t.BlockRows(8)), Columns: []int{col}, MayBeMissing: true}
+	_ = t.asWritten().EachRow(r, func(_ int, row []float64) error {
+		if !math.IsNaN(row[0]) {
+			values = append(values, row[0])
+		}
+		return nil
+	})
+	return values
+}
+
+// asWritten returns the table without the user's missing numbers, which are not meant for ids.
+func (t *Table) asWritten() *Table {
+	plain := *t
+	plain.Missing.Numbers = nil
+	return &plain
+}
+
 // ReadEntries reads a range of the Pieces of Sparse content.
 func (t *Table) ReadEntries(r Range, each func([]Entry) error) error {
 	if r.Count == 0 {
 		return nil
 	}
 	return t.Content.(Sparse).ReadEntries(t, r, func(block []Entry) error {
-		for _, e := range block {
-			if !usable(e.Value, r.MayBeMissing) {
+		for k, e := range block {
+			if (e.Value-e.Value != 0 || t.Missing.Numbers != nil) && !t.accept(&block[k].Value, r.MayBeMissing) {
 				return t.unusable(int(e.Row), int(e.Col), e.Value)
 			}
 		}
 		return each(block)
 	})
-}
-
-// screen returns the place of the first value that cannot be used, or -1.
-func (t *Table) screen(values []float64, mayBeMissing bool) int {
-	for k, value := range values {
-		if !usable(value, mayBeMissing) {
-			return k
-		}
-	}
-	return -1
-}
-
-func usable(value float64, mayBeMissing bool) bool {
-	return value-value == 0 || mayBeMissing && math.IsNaN(value)
-}
-
-func (t *Table) unusable(row, col int, value float64) error {
-	return t.Errorf("row %d, column %s (counting from 1) is %v; remove the row or fill in a finite value", row+1, t.Column(col), value)
 }
 
 // Reuse returns a room function that gives the same memory every time.

@@ -25,6 +25,10 @@ type Table struct {
 
 	// LeftOut gives, for each column that holds no data, the reason.
 	LeftOut map[int]Reason
+	// Suspects are columns of data that may be ids.
+	Suspects []int
+	// Progress, which may be nil and stays with one agent, is told how far reading has come.
+	Progress func(done, total int)
 
 	// The rest holds for some formats only.
 	Sequential bool    // whether reaching a row takes reading all before it, even without compression
@@ -32,6 +36,7 @@ type Table struct {
 	Single     bool    // whether the values are float32
 	Full       bool    // whether Sparse content lists every entry, so that it is better kept dense
 	FirstID    int     // the id of the first row and column of Sparse content
+	OpenEnded  bool    // whether Cols is just as far as the entries reach, and FirstID a guess
 	Decimal    byte    // see field.Number
 	Gaps       int     // rows without any field, which Rows leaves out
 	Counts     bool    // whether the first column counts the rows
@@ -43,6 +48,7 @@ type Reason string
 // The reasons, as they are told to the user.
 const (
 	Index  Reason = "an index"
+	ID     Reason = "an id"
 	Labels Reason = "text"
 	Blank  Reason = "empty"
 )
@@ -54,6 +60,21 @@ func (t *Table) SetShape(rows, cols float64) error {
 	}
 	t.Rows, t.Cols = int(rows), int(cols)
 	return nil
+}
+
+// LeaveOut marks a column as no data.
+func (t *Table) LeaveOut(col int, reason Reason) {
+	if t.LeftOut == nil {
+		t.LeftOut = map[int]Reason{}
+	}
+	t.LeftOut[col] = reason
+}
+
+// Advance reports progress, in any unit. It is cheap enough to call for every block.
+func (t *Table) Advance(done, total int) {
+	if t.Progress != nil {
+		t.Progress(done, total)
+	}
 }
 
 // Seekable tells whether a range of rows can be read without reading all before it.
@@ -75,7 +96,7 @@ func (t *Table) Pieces() int {
 
 // Noticef adds to what the user is told about the file.
 func (t *Table) Noticef(format string, args ...any) {
-	t.Notices = append(t.Notices, fmt.Sprintf(format, args...))
+	t.Notices = append(t.Notices, phrase.Printable(fmt.Sprintf(format, args...)))
 }
 
 // Account says in one line what was read and skipped.

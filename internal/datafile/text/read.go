@@ -60,6 +60,9 @@ func (s *Scanner) row() error {
 func (s *Scanner) Number(col int, mayBeMissing bool) (float64, error) {
 	cell := s.Fields[col]
 	value, ok := field.Number(cell, s.Decimal)
+	if ok && s.Missing.HasNumber(value) || !ok && s.Missing.HasWord(cell) {
+		value, ok = math.NaN(), true
+	}
 	if ok && (value-value == 0 || mayBeMissing && math.IsNaN(value)) {
 		return value, nil
 	}

@@ -26,13 +26,21 @@ func (t Document) Sample(from Mark, most int) ([]Line, error) {
 	for len(records) < most && (len(records) < 8 || s.at.Offset < int64(most)<<10) && s.next(true) {
 		r := Line{Start: s.Start, End: s.at, Raw: string(s.Raw)}
 		for _, cell := range s.Fields {
-			class := field.Classify(cell)
+			class := s.Classify(cell)
 			r.Fields, r.Classes = append(r.Fields, bytes.Clone(cell)), append(r.Classes, class)
 			r.Tally[class]++
 		}
 		records = append(records, r)
 	}
 	return records, s.err
+}
+
+// Classify is field.Classify that knows the user's words for a missing value.
+func (t Document) Classify(cell []byte) field.Class {
+	if t.Missing.HasWord(cell) {
+		return field.Gap
+	}
+	return field.Classify(cell)
 }
 
 // FindDecimal returns the decimal mark that alone can explain more of the fields, or 0.

@@ -1,0 +1,92 @@
+package shard
+
+import (
+	"iter"
+	"slices"
+
+	"dprg-mpi/internal/datafile/table"
+)
+
+// compressed holds entries by column, with rows ascending.
+type compressed struct {
+	start      []int
+	index      []int32
+	value      []float64
+	duplicates int
+}
+
+// compress puts entries into so many columns, going through them twice. The columns still need sorting.
+func compress(blocks iter.Seq[[]Entry], cols int) compressed {
+	// While the entries are placed, start[col+1] moves from the start of a column to its end.
+	start := make([]int, cols+2)
+	for block := range blocks {
+		for _, e := range block {
+			start[int(e.Col)+2]++
+		}
+	}
+	for col := range cols {
+		start[col+2] += start[col+1]
+	}
+	index, value, next := make([]int32, start[cols+1]), make([]float64, start[cols+1]), start[1:]
+	for block := range blocks {
+		for _, e := range block {
+			k := next[e.Col]
+			index[k], value[k], next[e.Col] = e.Row, e.Value, k+1
+		}
+	}
+	return compressed{start: start[:cols+1], index: index, value: value}
+}
+
+// sort orders each column. Where two entries have the same place, combine gets the earlier value and the later.
+func (c *compressed) sort(combine func(earlier, later float64) float64) {
+	var keys []uint64 // the row, then the place in the file, which makes the sort stable
+	var values []float64
+	kept, cols := 0, len(c.start)-1
+	for col := range cols {
+		from, to := c.start[col], c.start[col+1]
+		c.start[col] = kept
+		if kept == from && rises(c.index[from:to]) {
+			kept = to
+			continue
+		}
+		keys, values = keys[:0], append(values[:0], c.value[from:to]...)
+		for k, row := range c.index[from:to] {
+			keys = append(keys, uint64(row)<<32|uint64(k))
+		}
+		slices.Sort(keys)
+		for k, key := range keys {
+			if value := values[uint32(key)]; k > 0 && key>>32 == keys[k-1]>>32 {
+				c.value[kept-1] = combine(c.value[kept-1], value)
+			} else {
+				c.index[kept], c.value[kept] = int32(key>>32), value
+				kept++
+			}
+		}
+	}
+	c.duplicates = len(c.index) - kept
+	c.start[cols], c.index, c.value = kept, c.index[:kept], c.value[:kept]
+}
+
+func rises(index []int32) bool {
+	for k := 1; k < len(index); k++ {
+		if index[k] <= index[k-1] {
+			return false
+		}
+	}
+	return true
+}
+
+// expand passes the columns of c to add as dense rows of the given width.
+func (c compressed) expand(width, blockRows int, add func([]float64)) {
+	room := table.Reuse[float64]()
+	for first, rows := 0, len(c.start)-1; first < rows; first += blockRows {
+		block := room(min(blockRows, rows-first) * width)
+		clear(block)
+		for row := range len(block) / width {
+			for k := c.start[first+row]; k < c.start[first+row+1]; k++ {
+				block[row*width+int(c.index[k])] = c.value[k]
+			}
+		}
+		add(block)
+	}
+}
