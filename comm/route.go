@@ -96,6 +96,9 @@ func (g *Graph) Cost(length int, shrink float64) (mean, accelerate float64) {
 		valueTime * cost(rounds, rounds*most, length+1, float64(rounds*most), float64(rounds*all)/float64(g.Agents()))
 }
 
+// Rounds is the number of rounds in a Sum, Max or Mean of length values.
+func (g *Graph) Rounds(length int) int { return g.route(length + 1).rounds }
+
 // hypercube is the largest power of two that is at most n.
 func hypercube(n int) int { return 1 << (bits.Len(uint(n)) - 1) }
 

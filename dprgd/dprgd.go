@@ -23,14 +23,17 @@ type Stochastic interface {
 	Draw(k int)
 }
 
-// Config is what one agent's method is made from.
+// Config is what one agent's method is made from. A constructor panics on a bad
+// one, with an error that comm.RunLocal and mpi.Run return as it is.
 type Config struct {
 	Manifold manifold.Manifold
 	Problem  manifold.Problem // may be Stochastic
 	Network  Mixer
-	Start    *mat.Dense          // on the manifold
-	Rounds   int                 // t; 0 means 1
-	Step     func(k int) float64 // α_k, for k from 0
+	Start    *mat.Dense // on the manifold; nil means manifold.Random(Manifold, 1)
+	Rounds   int        // t; 0 means 1
+	// Step is α_k, for k from 0. If it is nil, α_k = α/√(k+1), with α chosen from
+	// the graph and the problem's curvature at Start.
+	Step func(k int) float64
 }
 
 // Method is one agent's DPRGD or DRDGD.
@@ -49,7 +52,10 @@ func New(c Config) *Method { return newMethod(c, (*iterate.Iterate).Project) }
 func NewRetracted(c Config) *Method { return newMethod(c, (*iterate.Iterate).Retract) }
 
 func newMethod(c Config, move iterate.Move) *Method {
-	c.Rounds = max(c.Rounds, 1)
+	c.Start, c.Rounds = iterate.Check(c.Manifold, c.Problem, c.Network, c.Start), max(c.Rounds, 1)
+	if c.Step == nil {
+		c.Step = iterate.Descent.Schedule(c.Manifold, c.Problem, c.Network, c.Start, c.Rounds)
+	}
 	return &Method{c, iterate.New(c.Manifold, c.Problem, c.Start), move, dense.Data(dense.Like(c.Start))}
 }
 

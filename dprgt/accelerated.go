@@ -39,16 +39,14 @@ type Accelerated struct {
 	gradient, tracker *mat.Dense // the heads of local and tracked
 
 	control      [controls]float64
+	status       [statuses]float64 // of exact mixing
+	restarted    bool
 	step, change *mat.Dense // of x and of the tracker, over the last update
 	work         *mat.Dense
 }
 
 // mixer is the part of the method that depends on M.
-type mixer interface {
-	update(k int) error
-	restart()
-	state() [][]float64 // beyond what every mixer has
-}
+type mixer interface{ update(k int) error }
 
 // The places in Accelerated.control.
 const (
@@ -92,7 +90,7 @@ func (a *Accelerated) Step(k int) error { return a.mixer.update(k) }
 func (a *Accelerated) Restart() {
 	a.momentum.drop()
 	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
-	a.mixer.restart()
+	a.status, a.restarted = [statuses]float64{}, true
 }
 
 // statistics is the problem's part of local or tracked.
@@ -171,12 +169,11 @@ func (a *Accelerated) Stationarity() float64 { return a.control[agreedStationari
 // Point is x_i.
 func (a *Accelerated) Point() *mat.Dense { return a.x }
 
-// State is all that the next step depends on.
+// State is all that the next step depends on. Either mixing can go on from the other's.
 func (a *Accelerated) State() [][]float64 {
-	common := append(a.momentum.state(), dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:])
-	return append(common, a.mixer.state()...)
+	return append(a.momentum.state(), dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:], a.status[:])
 }
 
-// Optional is the number of parts at the end of State that an earlier state may
-// lack. Exact mixing can thus go on from where Chebyshev mixing stopped.
-func (a *Accelerated) Optional() int { return len(a.mixer.state()) }
+// Optional is the number of parts at the end of State that a snapshot may lack,
+// as those of the first release do.
+func (a *Accelerated) Optional() int { return 1 }

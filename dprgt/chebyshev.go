@@ -23,10 +23,9 @@ const (
 // has an x and an s of its own, and no agent knows the objective.
 type chebyshev struct {
 	*Accelerated
-	weak      bool // Config.Rounds is too few for the mixing that momentum needs
-	restarted bool
-	before    []float64 // what a weak mixing started from
-	unmixed   []float64 // the tracker before mixing
+	weak    bool      // Config.Rounds is too few for the mixing that momentum needs
+	before  []float64 // what a weak mixing started from
+	unmixed []float64 // the tracker before mixing
 
 	message        []float64  // the next point, then the values to agree on
 	point, scatter *mat.Dense // the heads of message and unmixed
@@ -40,11 +39,8 @@ func newChebyshev(a *Accelerated) *chebyshev {
 	return c
 }
 
-func (c *chebyshev) restart()           { c.restarted = true }
-func (c *chebyshev) state() [][]float64 { return nil }
-
 func (c *chebyshev) update(k int) error {
-	if k == 0 || c.restarted {
+	if clear(c.status[:]); k == 0 || c.restarted {
 		c.begin()
 	}
 	step, change := dense.Data(c.step), dense.Data(c.change)

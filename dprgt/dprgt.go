@@ -21,7 +21,8 @@ type Network interface {
 	Sum(values []float64)
 }
 
-// Config is what one agent's method is made from.
+// Config is what one agent's method is made from. A constructor panics on a bad
+// one, with an error that comm.RunLocal and mpi.Run return as it is.
 type Config struct {
 	Manifold manifold.Manifold
 	Problem  manifold.Problem
@@ -32,6 +33,14 @@ type Config struct {
 	// choose a constant from the graph and the problem's curvature at Start.
 	Step   func(k int) float64
 	Mixing Mixing // for Accelerated
+}
+
+// complete checks the configuration of one of the paper's methods, and fills in what it leaves out.
+func (c *Config) complete(rule iterate.StepRule) {
+	c.Start, c.Rounds = iterate.Check(c.Manifold, c.Problem, c.Network, c.Start), max(c.Rounds, 1)
+	if c.Step == nil {
+		c.Step = rule.Schedule(c.Manifold, c.Problem, c.Network, c.Start, c.Rounds)
+	}
 }
 
 // Method is one agent's DPRGT or DRGTA.
@@ -57,7 +66,7 @@ func New(c Config) *Method { return newMethod(c, (*iterate.Iterate).Project) }
 func NewRetracted(c Config) *Method { return newMethod(c, (*iterate.Iterate).Retract) }
 
 func newMethod(c Config, move iterate.Move) *Method {
-	c.Rounds = max(c.Rounds, 1)
+	c.complete(iterate.Tracking)
 	d, r := c.Manifold.Dims()
 	message := make([]float64, 2*d*r)
 	return &Method{

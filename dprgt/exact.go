@@ -22,10 +22,9 @@ import (
 type exact struct {
 	*Accelerated
 	network averager
-	status  [statuses]float64
 }
 
-// The places in exact.status. All are 0 until x has been evaluated.
+// The places in Accelerated.status. All are 0 until x has been evaluated.
 const (
 	evaluated = iota // 1 once tracked belongs to x
 	objective        // f(x)
@@ -43,9 +42,6 @@ const (
 	sentNegatedChecksum
 	trailer
 )
-
-func (e *exact) restart()           { clear(e.status[:]) }
-func (e *exact) state() [][]float64 { return [][]float64{e.status[:]} }
 
 func (e *exact) update(k int) error {
 	if err := e.begin(); err != nil {
@@ -160,8 +156,8 @@ func (e *exact) retreat(fraction float64) {
 // gradients followed by the curvature statistics. They are nil unless all agents
 // are at one point and have them already.
 func (a *Accelerated) Evaluated() (value float64, means []float64) {
-	if e, ok := a.mixer.(*exact); ok && e.status[evaluated] != 0 && e.status[apart] == 0 {
-		return e.status[objective], a.tracked
+	if a.status[evaluated] != 0 && a.status[apart] == 0 {
+		return a.status[objective], a.tracked
 	}
 	return 0, nil
 }

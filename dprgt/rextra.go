@@ -22,7 +22,7 @@ type Rextra struct {
 
 // NewRextra returns REXTRA.
 func NewRextra(c Config) *Rextra {
-	c.Rounds = max(c.Rounds, 1)
+	c.complete(iterate.Extra)
 	d, r := c.Manifold.Dims()
 	return &Rextra{c, iterate.New(c.Manifold, c.Problem, c.Start), make([]float64, d*r), make([]float64, d*r)}
 }

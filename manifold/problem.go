@@ -5,9 +5,16 @@ import "gonum.org/v1/gonum/mat"
 // Problem is one agent's objective f_i. Together the agents minimize the mean of
 // theirs. [CheckGradient] tests one.
 type Problem interface {
-	// Evaluate returns f_i(x) and sets dst to its Euclidean gradient.
+	// Evaluate returns f_i(x) and sets dst to its Euclidean gradient. It must
+	// write all of dst, and leave x alone. Outside its domain it may return NaN.
 	Evaluate(dst, x *mat.Dense) float64
 }
+
+// Func is a Problem that is one function.
+type Func func(dst, x *mat.Dense) float64
+
+// Evaluate calls f.
+func (f Func) Evaluate(dst, x *mat.Dense) float64 { return f(dst, x) }
 
 // Preconditioned is a Problem that can approximate the inverse Hessian of the
 // mean objective from a few statistics, which the agents average.

@@ -5,19 +5,25 @@
 package spmd
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/fault"
 	"dprg-mpi/manifold"
 )
 
 // Method is one agent's part of an iteration. Packages dprgd and dprgt have several.
 type Method interface {
 	// Step makes update k, from 0, talking only to neighbours. Even when it fails,
-	// it makes all its exchanges and leaves Point on the manifold.
+	// it makes all its exchanges and leaves Point on the manifold. An error ends the
+	// run as Diverged, and unless it is manifold.ErrNotFinite, Run returns it too.
 	Step(k int) error
 	// Point is this agent's x_i.
 	Point() *mat.Dense
@@ -87,7 +93,8 @@ type State struct {
 	Stepping, Waiting, Diagnosing, Observing time.Duration
 
 	method Method
-	failed bool // a step returned an error
+	failed bool  // a step returned an error
+	err    error // the first that was no overflow
 	// The least objective and error so far, and when either last fell.
 	bestObjective, bestError float64
 	improved                 int
@@ -95,6 +102,9 @@ type State struct {
 
 // Run iterates until a reason to stop, and returns the last state. Every agent calls it.
 func Run(a Agent, settings Settings) (*State, error) {
+	if a.Network == nil || a.Manifold == nil || a.Problem == nil || a.Method == nil {
+		return nil, fault.Input("the Agent needs a Network, a Manifold, a Problem and a Method, and one of them is nil")
+	}
 	setup := a.Network.Traffic()
 	s := &State{method: a.Method, Rounds: setup.Rounds, BytesSent: setup.Bytes, bestObjective: math.Inf(1), bestError: math.Inf(1)}
 	if err := s.restore(settings.Resume); err != nil {
@@ -115,7 +125,7 @@ func Run(a Agent, settings Settings) (*State, error) {
 			s.Observing += clock.lap()
 		}
 		if s.Status != Running {
-			return s, nil
+			return s, s.failure(a.Network)
 		}
 		if settings.Interrupted != nil && settings.Interrupted() {
 			a.Network.RequestHalt()
@@ -128,8 +138,41 @@ func Run(a Agent, settings Settings) (*State, error) {
 // step makes one update. A failure is only noted: the others are waiting for
 // this agent's messages, and learn of it at the next sample.
 func (s *State) step(network *comm.Network) {
-	s.count(network, func() { s.failed = s.method.Step(s.Iteration) != nil || s.failed })
+	var err error
+	s.count(network, func() { err = s.method.Step(s.Iteration) })
+	if err != nil && s.err == nil && !errors.Is(err, manifold.ErrNotFinite) {
+		s.err = fmt.Errorf("update %d failed on agent %d: %w", s.Iteration, network.Rank(), err)
+		network.RequestHalt()
+	}
+	s.failed = s.failed || err != nil
 	s.Iteration++
+}
+
+// failure returns an error on every agent if a step did on any: its own, or else that of the lowest.
+func (s *State) failure(network *comm.Network) error {
+	if s.Status != Diverged {
+		return nil
+	}
+	me, text := network.Rank(), []byte(fmt.Sprint(s.err))
+	lengths := make([]float64, network.Size())
+	if s.err != nil {
+		lengths[me] = float64(len(text))
+	}
+	network.Total(lengths)
+	lowest := slices.IndexFunc(lengths, func(length float64) bool { return length > 0 })
+	if lowest < 0 {
+		return nil
+	}
+	letters := make([]float64, int(lengths[lowest])) // A network carries only numbers.
+	for k := 0; k < len(letters) && me == lowest; k++ {
+		letters[k] = float64(text[k])
+	}
+	network.Total(letters)
+	text = text[:0]
+	for _, letter := range letters {
+		text = append(text, byte(letter))
+	}
+	return cmp.Or(s.err, errors.New(string(text)))
 }
 
 // count adds the traffic of some work to the run's.

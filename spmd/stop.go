@@ -30,12 +30,12 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 		return
 	case !filled:
 		healthy = d.take(s.failed)
-	case last || test:
+	case last || test || halted:
 		healthy = d.vet(s.failed)
 	}
 	distance := max(d.sample.Stationarity, d.sample.Disagreement, rounding)
 	switch {
-	case !healthy && (test || last):
+	case !healthy && (test || last || halted):
 		s.Status = Diverged
 	case test && distance <= settings.Tolerance:
 		s.Status = Converged

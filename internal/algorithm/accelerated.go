@@ -4,14 +4,20 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/dprgt"
+	"dprg-mpi/internal/fault"
 	"dprg-mpi/spmd"
 )
 
 var accelerated = &Algorithm{
-	Name:   "dprgt-acc",
-	Suits:  func(Options, Task) bool { return true },
-	Refuse: refuseBatches,
-	Exact:  true,
+	Name:  "dprgt-acc",
+	Suits: func(Options, Task) bool { return true },
+	Refuse: func(asked Options) error {
+		if asked.Mixing == string(dprgt.Exact) && asked.ConsensusSteps != nil {
+			return fault.Input("--consensus-steps is the degree of Chebyshev mixing, and --mixing exact has none: leave one of them out")
+		}
+		return refuseBatches(asked)
+	},
+	Exact: true,
 	Defaults: func(asked Options) Defaults {
 		d := Defaults{Schedule: "constant", Init: "spectral", MaxIter: 10_000, ReportEvery: 20}
 		if asked.ConsensusSteps != nil {
@@ -21,10 +27,15 @@ var accelerated = &Algorithm{
 	},
 	Step: func(*Plan, Agent) (float64, error) { return 1, nil },
 	Build: func(p *Plan, a Agent, start *mat.Dense) (spmd.Method, int, error) {
-		return dprgt.NewAccelerated(p.config(a, start)), 1000, nil
+		method := dprgt.NewAccelerated(p.config(a, start))
+		p.Mixing = method.Mixing()
+		return method, 1000, nil
 	},
 	Report: func(p *Plan, a Agent, settings map[string]any) {
-		if p.ConsensusSteps == 0 {
+		if settings["mixing"] = string(p.Mixing); p.Mixing == dprgt.Exact {
+			d, r := a.Task.Manifold().Dims()
+			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Graph().Rounds(d*r), false
+		} else if p.ConsensusSteps == 0 {
 			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Degree(0.1), true
 		}
 	},
@@ -32,6 +43,8 @@ var accelerated = &Algorithm{
 		switch {
 		case p.ConsensusSteps > 0:
 			return "the mixing may be too weak: leave out --consensus-steps, or raise --max-iter"
+		case p.Mixing == dprgt.Chebyshev:
+			return "Chebyshev mixing leaves small errors, which a flat objective magnifies: use --mixing exact, or raise --max-iter"
 		case p.Step != 1:
 			return "dprgt-acc scales its own steps: leave out --step, or raise --max-iter"
 		case state.Iteration < 100:

@@ -10,6 +10,7 @@ import (
 type Options struct {
 	Algorithm            string
 	ConsensusSteps       *int
+	Mixing               string
 	Step                 *float64
 	Schedule             string
 	Tol                  float64
@@ -25,7 +26,7 @@ func (o *Options) LoopFlags() []option.Flag {
 	return []option.Flag{{
 		Name: "consensus-steps", Head: option.Network, Role: option.Tuning,
 		Value: option.Auto(&o.ConsensusSteps), Range: option.Count,
-		Usage: "`t`, the rounds of each mixing", Default: "1; automatic for dprgt-acc",
+		Usage: "`t`, the rounds of each mixing", Default: "1; automatic for dprgt-acc, where a number means Chebyshev mixing",
 	}, {
 		Name: "tol", Head: option.Method, Role: option.Tuning, Value: option.Float(&o.Tol),
 		Range: &option.Range{High: 1, Says: "is relative, and must lie between 0 and 1"},
@@ -51,6 +52,11 @@ func (o *Options) MethodFlags() []option.Flag {
 		Name: "algorithm", Head: option.Method, Value: option.Choice(&o.Algorithm, names...),
 		Usage: option.Either(names) + "; the paper's are dprgt and dprgd",
 	}, {
+		// Either mixing resumes the other's checkpoint, so this is no part of a run's identity.
+		Name: "mixing", Head: option.Network, Role: option.Effort, Value: option.Choice(&o.Mixing, "auto", "chebyshev", "exact"),
+		Usage: "how dprgt-acc averages along the edges: exact, in a finite run of exchanges; chebyshev, nearly; or auto, the cheaper",
+		Means: func() any { return nil }, // The algorithm reports its choice.
+	}, {
 		Name: "step-schedule", Head: option.Method, Role: option.Tuning,
 		Value: option.Choice(&o.Schedule, "auto", "constant", "sqrt"),
 		Usage: "constant, or sqrt for alpha/sqrt(k+1)", Default: "sqrt for dprgd and drdgd, else constant",
@@ -63,6 +69,12 @@ func (o *Options) MethodFlags() []option.Flag {
 		Range: &option.Range{High: math.MaxFloat64, Says: "must be at least 1"},
 		Usage: "make dprgd or drdgd stochastic, on `N` of an agent's rows (lrmc: columns) at a time; 0 for all",
 	}}
+}
+
+// Gossips reports whether a run will exchange whole points with all neighbours at once.
+func (o Options) Gossips() bool {
+	a := named(o.Algorithm)
+	return o.Mixing == "chebyshev" || o.ConsensusSteps != nil || a != nil && a.Defaults(o).ConsensusSteps > 0
 }
 
 // Check refuses flags that the algorithm named does not understand.

@@ -1,6 +1,7 @@
 package algorithm
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -9,17 +10,17 @@ import (
 	"dprg-mpi/dprgd"
 	"dprg-mpi/dprgt"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/iterate"
 	"dprg-mpi/spmd"
 )
 
 // The paper's two methods, and the baselines that it compares them with.
 var (
-	tracking          = exact("dprgt", dprgt.New, stepLimits{trackingLimit, 1})
-	retractedTracking = exact("drgta", dprgt.NewRetracted, stepLimits{trackingLimit, 1})
-	// REXTRA's correction mixes by (I + W)/2, which has half the gap.
-	rextra           = exact("rextra", dprgt.NewRextra, stepLimits{extraLimit, 2})
-	descent          = inexact("dprgd", dprgd.New)
-	retractedDescent = inexact("drdgd", dprgd.NewRetracted)
+	tracking          = exact("dprgt", dprgt.New, iterate.Tracking)
+	retractedTracking = exact("drgta", dprgt.NewRetracted, iterate.Tracking)
+	rextra            = exact("rextra", dprgt.NewRextra, iterate.Extra)
+	descent           = inexact("dprgd", dprgd.New)
+	retractedDescent  = inexact("drdgd", dprgd.NewRetracted)
 )
 
 // Consensus names the iteration x⁺ = P(Wᵗx), which is DPRGD with no step.
@@ -36,14 +37,15 @@ var consensus = &Algorithm{
 }
 
 // exact is the entry of a method that converges at a constant step.
-func exact[M spmd.Method](name string, build func(dprgt.Config) M, limits stepLimits) *Algorithm {
+func exact[M spmd.Method](name string, build func(dprgt.Config) M, rule iterate.StepRule) *Algorithm {
 	return &Algorithm{
-		Name: name, Exact: true, Refuse: refuseBatches, Step: limits.step,
+		Name: name, Exact: true, Step: stepBy(rule),
+		Refuse: func(asked Options) error { return cmp.Or(refuseBatches(asked), refuseExactMixing(asked)) },
 		Defaults: func(Options) Defaults {
 			return Defaults{Schedule: "constant", Init: "random", ConsensusSteps: 1, MaxIter: 1_000_000, ReportEvery: 50}
 		},
 		Build: func(p *Plan, a Agent, start *mat.Dense) (spmd.Method, int, error) {
-			return build(p.config(a, start)), 5000 + int(100/Gap(a.Network.Graph(), p.ConsensusSteps)), nil
+			return build(p.config(a, start)), 5000 + int(100/iterate.Gap(a.Network.Graph(), p.ConsensusSteps)), nil
 		},
 		Advice: blameStepOr("raise --max-iter, try another --step, or use --algorithm dprgt-acc"),
 	}
@@ -52,7 +54,7 @@ func exact[M spmd.Method](name string, build func(dprgt.Config) M, limits stepLi
 // inexact is the entry of a method that needs a vanishing step, and in return takes batches.
 func inexact(name string, build func(dprgd.Config) *dprgd.Method) *Algorithm {
 	return &Algorithm{
-		Name: name, Step: stepLimits{descentLimit, 1}.step,
+		Name: name, Refuse: refuseExactMixing, Step: stepBy(iterate.Descent),
 		Defaults: func(Options) Defaults {
 			return Defaults{Schedule: "sqrt", Init: "random", ConsensusSteps: 1, MaxIter: 10_000, ReportEvery: 50}
 		},
@@ -67,6 +69,24 @@ func inexact(name string, build func(dprgd.Config) *dprgd.Method) *Algorithm {
 		},
 		Advice: blameStepOr(name + " nears a solution only as its step vanishes: raise --tol, or use --algorithm dprgt-acc"),
 	}
+}
+
+func stepBy(rule iterate.StepRule) func(*Plan, Agent) (float64, error) {
+	return func(p *Plan, a Agent) (float64, error) {
+		lipschitz, unlikeness, err := a.Task.(Minimizer).Curvature()
+		if err != nil {
+			return 0, err
+		}
+		return rule.Step(a.Network, p.ConsensusSteps, lipschitz, unlikeness), nil
+	}
+}
+
+// refuseExactMixing is for the methods whose mixing is Wᵗ by definition.
+func refuseExactMixing(asked Options) error {
+	if asked.Mixing != "" {
+		return fault.Input("--mixing is for dprgt-acc, and %s mixes by Wᵗ: leave it out, and set t with --consensus-steps", asked.Algorithm)
+	}
+	return nil
 }
 
 func refuseBatches(asked Options) error {
@@ -84,9 +104,6 @@ func blameStepOr(advice string) func(*Plan, *spmd.State) string {
 		return advice
 	}
 }
-
-// Gap is 1 − σ₂ᵗ.
-func Gap(g *comm.Graph, t int) float64 { return 1 - math.Pow(g.Sigma2(), float64(t)) }
 
 // TheoremSteps returns the least t that the paper's theorems on consensus, DPRGD
 // and DPRGT ask for. The manifold is 1-proximally smooth, so γ = 1/2, and its

@@ -14,8 +14,9 @@ import (
 type Plan struct {
 	Algorithm *Algorithm
 	Asked     Options
-	Defaults          // with the values that were given in their places
-	Step      float64 // known once the problem is prepared
+	Defaults               // with the values that were given in their places
+	Step      float64      // known once the problem is prepared
+	Mixing    dprgt.Mixing // of dprgt-acc, known once it is built
 }
 
 // Choose returns the plan for a task. If the run is resumed, earlier names the algorithm
@@ -58,7 +59,7 @@ func (p *Plan) Choices() map[string]any {
 func (p *Plan) config(a Agent, start *mat.Dense) dprgt.Config {
 	c := dprgt.Config{
 		Manifold: a.Task.Manifold(), Problem: a.Task.Objective(), Network: a.Network, Start: start,
-		Rounds: p.ConsensusSteps, Step: func(int) float64 { return p.Step },
+		Rounds: p.ConsensusSteps, Step: func(int) float64 { return p.Step }, Mixing: dprgt.Mixing(p.Asked.Mixing),
 	}
 	if p.Schedule == "sqrt" {
 		c.Step = func(k int) float64 { return p.Step / math.Sqrt(float64(k+1)) }

@@ -40,7 +40,7 @@ func (m *Model) Unconditioned() bool {
 func (m *Model) Calibrate(statistics []float64, x *mat.Dense) {
 	if m.Unconditioned() {
 		probe := NewProbe(m, x)
-		statistics[0] = max(probe.Pull, probe.Norm(1, nil))
+		statistics[0] = max(probe.Pull, probe.Norm(1))
 	}
 }
 

@@ -50,16 +50,13 @@ func (p *Probe) Lift(dst, g *mat.Dense) {
 	p.model.manifold.Tangent(dst, p.x, dst)
 }
 
-// Norm estimates the norm of the Hessian by the power method. Unless it is nil,
-// alter changes each product, and the estimate is of the operator that results.
-func (p *Probe) Norm(passes int, alter func(product []float64)) (norm float64) {
+// Norm estimates the norm of the Hessian by the power method.
+func (p *Probe) Norm(passes int) (norm float64) {
 	v, product := dense.Like(p.x), dense.NewStream(0, "power").Gaussian(p.x.Dims())
 	for range passes {
 		p.Lift(v, product)
 		length := p.model.Length(v)
-		if p.Apply(product, v); alter != nil {
-			alter(dense.Data(product))
-		}
+		p.Apply(product, v)
 		size := p.model.Steepness(product)
 		if size > 0 && dense.Finite(size/length) {
 			norm = max(norm, size/length)

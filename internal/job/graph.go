@@ -21,6 +21,7 @@ var Graphs = []string{"ring", "er", "complete", "star", "path", "torus", "expone
 type Graph struct {
 	Name     string // or the path of an edge list
 	EdgeProb float64
+	given    bool
 }
 
 // DefaultGraph is the paper's.
@@ -32,7 +33,7 @@ func (g *Graph) IsFile() bool { return !slices.Contains(Graphs, g.Name) }
 // Flags declares --graph and what goes with it.
 func (g *Graph) Flags() []option.Flag {
 	return []option.Flag{{
-		Name: "graph", Head: option.Network, Value: option.Path(&g.Name, Graphs...),
+		Name: "graph", Head: option.Network, Value: option.Path(&g.Name, Graphs...), Given: &g.given,
 		Usage: "who talks to whom: " + strings.Join(Graphs, ", ") + ", or an edge-list `FILE` with agents counted from 0",
 	}, {
 		Name: "edge-prob", Head: option.Network, Value: option.Float(&g.EdgeProb),
@@ -65,7 +66,24 @@ func (g *Graph) Build(n int, seed uint64, log *progress.Log) (*comm.Graph, error
 	case g.IsFile():
 		return readGraph(g.Name, n, log)
 	}
-	return comm.Topology(g.Name, n)
+	graph, err := comm.Topology(g.Name, n)
+	if err == nil && g.Name == "ring" && !g.given && n >= longRing {
+		warnOfRing(graph, log)
+	}
+	return graph, err
+}
+
+// longRing is the number of agents from which a sum takes about four times the rounds on a ring.
+const longRing = 48
+
+func warnOfRing(ring *comm.Graph, log *progress.Log) {
+	if log == nil {
+		return
+	}
+	if other, err := comm.Topology("exponential", ring.Agents()); err == nil {
+		log.Printf("the default graph is a ring, on which %d agents need at least %d rounds to agree; "+
+			"--graph exponential needs %d, and will be much faster", ring.Agents(), ring.Rounds(1), other.Rounds(1))
+	}
 }
 
 func readGraph(path string, n int, log *progress.Log) (*comm.Graph, error) {

@@ -22,9 +22,12 @@ func (j *Job) CheckShape(d, r int, dimension string) error {
 		return fault.Input("--rank %d is more than the %d %s: give --rank %d or less", r, d, dimension, d)
 	}
 	g := j.Network.Graph()
-	copies := 60 + 6*float64(len(g.Neighbours(j.Transport.Rank())))
+	copies, neighbours := 60.0, float64(len(g.Neighbours(j.Transport.Rank())))
 	if j.Result.Summary.Machine.Ranks == 1 && j.Transport.Rank() == 0 {
-		copies = 60 + 12*float64(len(g.Edges()))/float64(g.Agents())
+		neighbours = 2 * float64(len(g.Edges())) / float64(g.Agents())
+	}
+	if j.Asked.Gossips() {
+		copies += 6 * neighbours
 	}
 	return j.CheckRoom(fmt.Sprintf("working with points of %d x %d", d, r), copies*float64(d)*float64(r))
 }

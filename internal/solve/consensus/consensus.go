@@ -8,6 +8,7 @@ import (
 
 	"dprg-mpi/internal/algorithm"
 	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/iterate"
 	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/option"
 	"dprg-mpi/internal/results"
@@ -117,7 +118,7 @@ func (*instance) Advice(last *spmd.Sample) string {
 // Finish compares the trace with the theorem of the paper's section 3.
 func (in *instance) Finish() error {
 	g := in.Network.Graph()
-	c := &results.Consensus{Sigma2T: 1 - algorithm.Gap(g, in.Plan.ConsensusSteps)}
+	c := &results.Consensus{Sigma2T: 1 - iterate.Gap(g, in.Plan.ConsensusSteps)}
 	c.TheoremRate = 2 * c.Sigma2T
 	c.TheoremT, _, _ = algorithm.TheoremSteps(g, in.spheres)
 	in.Result.Summary.Consensus = c
