@@ -8,5 +8,8 @@ func (s *State) Estimate() float64 {
 	if method, ok := s.method.(estimator); ok {
 		return method.Stationarity()
 	}
+	if s.measured != nil {
+		return s.measured.Stationarity
+	}
 	return math.Inf(1)
 }

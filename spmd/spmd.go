@@ -92,9 +92,10 @@ type State struct {
 	// add up to the time in the loop.
 	Stepping, Waiting, Diagnosing, Observing time.Duration
 
-	method Method
-	failed bool  // a step returned an error
-	err    error // the first that was no overflow
+	method   Method
+	measured *Sample // what the method last filled, if it did
+	failed   bool    // a step returned an error
+	err      error   // the first that was no overflow
 	// The least objective and error so far, and when either last fell.
 	bestObjective, bestError float64
 	improved                 int

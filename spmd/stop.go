@@ -21,6 +21,9 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 	if method, ok := s.method.(measurer); ok {
 		filled, done = method.Measure(&d.sample)
 		test = settings.Tolerance > 0 && done
+		if s.measured = nil; filled {
+			s.measured = &d.sample
+		}
 	}
 
 	s.Status, s.Sample = Running, nil
