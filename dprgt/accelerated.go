@@ -30,7 +30,7 @@ const longestStep = 1
 type Accelerated struct {
 	config   Config
 	model    *iterate.Model
-	momentum *momentum
+	momentum *iterate.Momentum
 	mixer    mixer
 
 	x, direction *mat.Dense
@@ -39,8 +39,7 @@ type Accelerated struct {
 	gradient, tracker *mat.Dense // the heads of local and tracked
 
 	control      [controls]float64
-	status       [statuses]float64 // of exact mixing
-	restarted    bool
+	status       [statuses]float64
 	step, change *mat.Dense // of x and of the tracker, over the last update
 	work         *mat.Dense
 }
@@ -60,6 +59,16 @@ const (
 	shared = agreedStationarity // the places whose maxima the agents agree on
 )
 
+// The places in Accelerated.status, which snapshots of the first release lack. All but the first are exact mixing's.
+const (
+	restarted = iota // 1 from a Restart until the next update
+	evaluated        // 1 once tracked belongs to x
+	objective        // f(x)
+	magnitude        // the mean of |f_i(x)|, which sets the rounding of the objective
+	apart            // 1 while the agents' points differ
+	statuses
+)
+
 // NewAccelerated returns dprgt-acc. It is fastest on a manifold.Preconditioned problem.
 func NewAccelerated(c Config) *Accelerated {
 	c.Start = iterate.Check(c.Manifold, c.Problem, c.Network, c.Start)
@@ -67,14 +76,14 @@ func NewAccelerated(c Config) *Accelerated {
 		c.Step = func(int) float64 { return 1 }
 	}
 	d, r := c.Manifold.Dims()
-	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), momentum: &momentum{size: d * r}, x: mat.DenseCopyOf(c.Start)}
+	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), momentum: iterate.NewMomentum(d * r), x: mat.DenseCopyOf(c.Start)}
 	a.config.Start = nil
 	size := d*r + len(a.model.Curvature())
 	a.local, a.tracked = make([]float64, size, size+trailer), make([]float64, size)
 	a.gradient, a.tracker = mat.NewDense(d, r, a.local[:d*r]), mat.NewDense(d, r, a.tracked[:d*r])
 	a.direction, a.step, a.change, a.work = dense.Like(a.x), dense.Like(a.x), dense.Like(a.x), dense.Like(a.x)
 	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
-	if c.mixing(size) == Exact {
+	if c.mixing(d*r) == Exact {
 		a.mixer = &exact{Accelerated: a, network: c.Network.(averager)}
 	} else {
 		a.mixer = newChebyshev(a)
@@ -88,9 +97,9 @@ func (a *Accelerated) Step(k int) error { return a.mixer.update(k) }
 // Restart forgets all but the point. Call it on every agent after changing the
 // objective, or after writing another point of the manifold into Point.
 func (a *Accelerated) Restart() {
-	a.momentum.drop()
+	a.momentum.Drop()
 	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
-	a.status, a.restarted = [statuses]float64{}, true
+	a.status = [statuses]float64{restarted: 1}
 }
 
 // statistics is the problem's part of local or tracked.
@@ -128,22 +137,22 @@ func (a *Accelerated) learn() {
 		a.control[radius] = min(2*a.control[radius], longestStep)
 	}
 	if energy := a.energy(a.change); curvature > 1e-8*math.Abs(slope) && energy > 0 && dense.Finite(curvature/energy) {
-		a.momentum.remember(step, change, curvature)
+		a.momentum.Remember(step, change, curvature)
 		a.control[gain] = curvature / energy
 	} else { // The objective is concave here, and the past says nothing of what is ahead.
-		a.momentum.drop()
+		a.momentum.Drop()
 		a.control[gain] = min(2*a.control[gain], 1e6)
 	}
 }
 
-// aim sets the direction v of the next update.
-func (a *Accelerated) aim() {
+// setDirection sets the direction v of the next update.
+func (a *Accelerated) setDirection() {
 	v := dense.Data(a.direction)
 	a.work.Copy(a.tracker)
-	a.momentum.strip(dense.Data(a.work))
+	a.momentum.RemoveExplained(dense.Data(a.work))
 	a.model.Precondition(a.direction, a.x, a.work)
 	floats.Scale(a.control[gain], v)
-	a.momentum.add(v)
+	a.momentum.AddSteps(v)
 	a.config.Manifold.Tangent(a.direction, a.x, a.direction)
 	length := a.model.Length(a.direction)
 	if length > a.control[radius] {
@@ -171,7 +180,7 @@ func (a *Accelerated) Point() *mat.Dense { return a.x }
 
 // State is all that the next step depends on. Either mixing can go on from the other's.
 func (a *Accelerated) State() [][]float64 {
-	return append(a.momentum.state(), dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:], a.status[:])
+	return append(a.momentum.State(), dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:], a.status[:])
 }
 
 // Optional is the number of parts at the end of State that a snapshot may lack,

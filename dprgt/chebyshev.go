@@ -7,12 +7,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/iterate"
 	"dprg-mpi/internal/kernel"
 )
 
 const (
 	// Each mixing multiplies disagreement by a factor between these two.
-	weakestMixing, strongestMixing = 0.1, 1e-6
+	weakestMixing, strongestMixing = iterate.WeakestMixing, 1e-6
 	// trackingError is the error that mixing may leave in the tracker, relative to it.
 	trackingError = 0.3
 	// refreshEvery is how often an exact sum clears the tracker of rounding drift.
@@ -40,9 +41,10 @@ func newChebyshev(a *Accelerated) *chebyshev {
 }
 
 func (c *chebyshev) update(k int) error {
-	if clear(c.status[:]); k == 0 || c.restarted {
+	if k == 0 || c.status[restarted] != 0 {
 		c.begin()
 	}
+	clear(c.status[:])
 	step, change := dense.Data(c.step), dense.Data(c.change)
 	copy(step, dense.Data(c.x))
 	copy(change, dense.Data(c.tracker))
@@ -55,18 +57,18 @@ func (c *chebyshev) update(k int) error {
 	if !c.weak {
 		c.learn()
 	}
-	c.aim()
+	c.setDirection()
 	return err
 }
 
 func (c *chebyshev) begin() {
-	if c.restarted = false; c.weak { // The step must stay within the spectral gap that is left.
+	if c.weak { // The step must stay within the spectral gap that is left.
 		share := float64(c.config.Rounds) / float64(c.config.Network.Degree(weakestMixing))
 		c.control[gain] = (1 - 1/math.Cosh(math.Acosh(1/weakestMixing)*share)) / 4
 	}
 	c.model.Calibrate(c.statistics(c.local), c.x)
 	c.track(true)
-	c.aim()
+	c.setDirection()
 }
 
 // move sets x = P(M(x − αv)). On the way the agents agree on the shared controls.

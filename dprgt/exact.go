@@ -24,15 +24,6 @@ type exact struct {
 	network averager
 }
 
-// The places in Accelerated.status. All are 0 until x has been evaluated.
-const (
-	evaluated = iota // 1 once tracked belongs to x
-	objective        // f(x)
-	magnitude        // the mean of |f_i(x)|, which sets the rounding of the objective
-	apart            // 1 while the agents' points differ
-	statuses
-)
-
 // The values that follow local in a message: two means, and then three maxima.
 const (
 	sentObjective = iota
@@ -70,7 +61,7 @@ func (e *exact) update(k int) error {
 	e.x.Copy(trial)
 	e.accept(sent)
 	e.learn()
-	e.aim()
+	e.setDirection()
 	return err
 }
 
@@ -86,7 +77,7 @@ func (e *exact) begin() error {
 			sent = e.share(e.x, uint32(e.network.Rank())) // Their momenta may differ as well.
 		}
 		e.accept(sent)
-		e.aim()
+		e.setDirection()
 	}
 	if !dense.Finite(e.status[objective]) {
 		e.control[agreedStationarity] = math.NaN()
@@ -111,6 +102,7 @@ func (e *exact) share(x *mat.Dense, checksum uint32) (sent []float64) {
 // accept makes what was last shared the gradient and the objective at x.
 func (e *exact) accept(sent []float64) {
 	copy(e.tracked, e.local)
+	e.status[restarted] = 0
 	e.status[evaluated], e.status[objective], e.status[magnitude] = 1, sent[sentObjective], sent[sentMagnitude]
 	e.prepare()
 }

@@ -3,6 +3,7 @@ package dprgt
 import (
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/iterate"
 )
 
 // Mixing is how Accelerated averages along the edges.
@@ -37,9 +38,7 @@ func (c Config) mixing(length int) Mixing {
 		panic(fault.Input("exact mixing needs a *comm.Network, and Config.Network is a %T", c.Network))
 	case c.Rounds > 0:
 		panic(fault.Input("Config.Rounds is the degree of Chebyshev mixing: leave it 0 for exact mixing"))
-	}
-	// Chebyshev mixing runs twice an update: for x and for s.
-	if mean, polynomial := network.Graph().Cost(length, weakestMixing); c.Mixing == Auto && 2*polynomial < mean {
+	case c.Mixing == Auto && !iterate.ExactIsCheaper(network.Graph(), length):
 		return Chebyshev
 	}
 	return Exact

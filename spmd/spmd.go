@@ -77,6 +77,10 @@ type Settings struct {
 	// Interrupted, unless nil, is asked before every update. Once it is true on one
 	// agent, all stop at the same iteration.
 	Interrupted func() bool
+	// Confirm, unless nil, is called by all agents when a test finds the tolerance
+	// met, and must give all the same answer. If that is false, it has moved the
+	// method to a better point, and the run goes on.
+	Confirm func() bool
 	// Resume, unless nil, is this agent's Snapshot of an earlier run to continue.
 	Resume []float64
 }
@@ -119,6 +123,10 @@ func Run(a Agent, settings Settings) (*State, error) {
 	for {
 		s.assess(&settings, diagnostics)
 		s.Diagnosing += clock.lap()
+		if s.Status == Converged && settings.Confirm != nil {
+			s.count(a.Network, func() { s.confirm(&settings) })
+			s.Stepping += clock.lap()
+		}
 		if settings.Observe != nil {
 			if err := settings.Observe(s); err != nil {
 				return nil, err

@@ -11,5 +11,6 @@ const (
 	IterationLimit Status = "iteration_limit" // the tolerance was not met in time
 	Diverged       Status = "diverged"        // a step overflowed, or progress ceased far from a solution
 	Stalled        Status = "stalled"         // the method can do no better, and the tolerance is not met
+	Saddle         Status = "saddle"          // stationary, but a better direction is known to exist
 	Interrupted    Status = "interrupted"     // an agent asked all to stop
 )

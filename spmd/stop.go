@@ -3,8 +3,8 @@ package spmd
 const (
 	// testEvery spaces the tests for convergence, each of which costs a gradient.
 	testEvery = 50
-	// rarely is the spacing for a method that says when a test is worth making.
-	rarely = 2 * testEvery
+	// backstopEvery is the spacing for a method that says when a test is worth making.
+	backstopEvery = 2 * testEvery
 	// nearSolution is the error below which a lack of progress is rounding, not divergence.
 	nearSolution = 1e-6
 	// rounding is the least error that a point can be said to have.
@@ -15,8 +15,7 @@ const (
 func (s *State) assess(settings *Settings, d *diagnostics) {
 	last := s.Iteration >= settings.MaxIterations
 	test := settings.Tolerance > 0 && (last || s.testDue(settings.Tolerance))
-	report := settings.ReportEvery > 0 && s.Iteration%settings.ReportEvery == 0
-	halted := d.Network.Halted()
+	report, halted := s.reportDue(settings), d.Network.Halted()
 	var filled, done bool
 	if method, ok := s.method.(measurer); ok {
 		filled, done = method.Measure(&d.sample)
@@ -61,9 +60,26 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 	}
 }
 
+// confirm withdraws a convergence that Settings.Confirm does not.
+func (s *State) confirm(settings *Settings) {
+	switch {
+	case settings.Confirm():
+	case s.Iteration >= settings.MaxIterations:
+		s.Status = IterationLimit
+	default:
+		if s.Status = Running; !s.reportDue(settings) {
+			s.Sample = nil
+		}
+	}
+}
+
+func (s *State) reportDue(settings *Settings) bool {
+	return settings.ReportEvery > 0 && s.Iteration%settings.ReportEvery == 0
+}
+
 func (s *State) testDue(tolerance float64) bool {
 	if method, ok := s.method.(estimator); ok {
-		return !(method.Stationarity() > tolerance) || s.Iteration%rarely == rarely-1
+		return !(method.Stationarity() > tolerance) || s.Iteration%backstopEvery == backstopEvery-1
 	}
 	return s.Iteration%testEvery == 0
 }

@@ -5,11 +5,20 @@ import (
 
 	"dprg-mpi/dprgt"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/iterate"
 	"dprg-mpi/spmd"
 )
 
+const acceleratedName = "dprgt-acc"
+
+// Steered is a Task that may take charge of dprgt-acc, to change the objective between steps or try several starts.
+type Steered interface {
+	// Steer returns nil to leave it alone; plain builds the usual method from a point.
+	Steer(start *mat.Dense, plain func(start *mat.Dense) *dprgt.Accelerated) spmd.Method
+}
+
 var accelerated = &Algorithm{
-	Name:  "dprgt-acc",
+	Name:  acceleratedName,
 	Suits: func(Options, Task) bool { return true },
 	Refuse: func(asked Options) error {
 		if asked.Mixing == string(dprgt.Exact) && asked.ConsensusSteps != nil {
@@ -27,23 +36,29 @@ var accelerated = &Algorithm{
 	},
 	Step: func(*Plan, Agent) (float64, error) { return 1, nil },
 	Build: func(p *Plan, a Agent, start *mat.Dense) (spmd.Method, int, error) {
-		method := dprgt.NewAccelerated(p.config(a, start))
-		p.Mixing = method.Mixing()
-		return method, 1000, nil
+		const patience = 1000
+		plain := func(start *mat.Dense) *dprgt.Accelerated { return dprgt.NewAccelerated(p.config(a, start)) }
+		if task, ok := a.Task.(Steered); ok {
+			if method := task.Steer(start, plain); method != nil {
+				return method, patience, nil
+			}
+		}
+		return plain(start), patience, nil
 	},
 	Report: func(p *Plan, a Agent, settings map[string]any) {
-		if settings["mixing"] = string(p.Mixing); p.Mixing == dprgt.Exact {
-			d, r := a.Task.Manifold().Dims()
-			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Graph().Rounds(d*r), false
+		d, r := a.Task.Manifold().Dims()
+		settings["mixing"] = string(dprgt.Chebyshev)
+		if g := a.Network.Graph(); p.MixesExactly(g, d*r) {
+			settings["mixing"], settings["consensus_steps"], settings["adaptive_mixing"] = string(dprgt.Exact), g.Rounds(d*r), false
 		} else if p.ConsensusSteps == 0 {
-			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Degree(0.1), true
+			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Degree(iterate.WeakestMixing), true
 		}
 	},
 	Advice: func(p *Plan, state *spmd.State) string {
 		switch {
 		case p.ConsensusSteps > 0:
 			return "the mixing may be too weak: leave out --consensus-steps, or raise --max-iter"
-		case p.Mixing == dprgt.Chebyshev:
+		case p.Asked.Mixing == string(dprgt.Chebyshev) && state.Iteration >= 100:
 			return "Chebyshev mixing leaves small errors, which a flat objective magnifies: use --mixing exact, or raise --max-iter"
 		case p.Step != 1:
 			return "dprgt-acc scales its own steps: leave out --step, or raise --max-iter"

@@ -13,6 +13,7 @@ type Options struct {
 	Mixing               string
 	Step                 *float64
 	Schedule             string
+	TolGiven             bool
 	Tol                  float64
 	MaxIter, ReportEvery *int
 	BatchSize            int
@@ -28,7 +29,7 @@ func (o *Options) LoopFlags() []option.Flag {
 		Value: option.Auto(&o.ConsensusSteps), Range: option.Count,
 		Usage: "`t`, the rounds of each mixing", Default: "1; automatic for dprgt-acc, where a number means Chebyshev mixing",
 	}, {
-		Name: "tol", Head: option.Method, Role: option.Tuning, Value: option.Float(&o.Tol),
+		Name: "tol", Head: option.Method, Role: option.Tuning, Value: option.Float(&o.Tol), Given: &o.TolGiven,
 		Range: &option.Range{High: 1, Says: "is relative, and must lie between 0 and 1"},
 		Usage: "relative tolerance; 0 runs exactly --max-iter iterations",
 	}, {

@@ -7,16 +7,17 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/comm"
 	"dprg-mpi/dprgt"
+	"dprg-mpi/internal/iterate"
 )
 
 // Plan is an algorithm with the automatic choices made. Asked is never written to.
 type Plan struct {
 	Algorithm *Algorithm
 	Asked     Options
-	Defaults               // with the values that were given in their places
-	Step      float64      // known once the problem is prepared
-	Mixing    dprgt.Mixing // of dprgt-acc, known once it is built
+	Defaults          // with the values that were given in their places
+	Step      float64 // known once the problem is prepared
 }
 
 // Choose returns the plan for a task. If the run is resumed, earlier names the algorithm
@@ -53,6 +54,14 @@ func (p *Plan) Choices() map[string]any {
 		choices["consensus-steps"] = p.ConsensusSteps
 	}
 	return choices
+}
+
+// MixesExactly reports whether the plan is dprgt-acc with exact mixing, for points of so many values.
+func (p *Plan) MixesExactly(g *comm.Graph, size int) bool {
+	if p.Algorithm.Name != acceleratedName || p.ConsensusSteps > 0 {
+		return false
+	}
+	return p.Asked.Mixing == string(dprgt.Exact) || p.Asked.Mixing == "" && iterate.ExactIsCheaper(g, size)
 }
 
 // config is the part of a method's configuration that the flags settle.

@@ -19,6 +19,10 @@ type Model struct {
 	work     *mat.Dense
 }
 
+// cotangent is a Metric that makes a lowered Riemannian gradient straight from a
+// Euclidean one, without the cost and the rounding of raising it first.
+type cotangent interface{ Cotangent(dst, x, g *mat.Dense) }
+
 // NewModel returns the model of p on m.
 func NewModel(m manifold.Manifold, p manifold.Problem) *Model {
 	d, r := m.Dims()
@@ -55,6 +59,11 @@ func (m *Model) Record(statistics []float64) {
 func (m *Model) Gradient(dst, x *mat.Dense) float64 {
 	if m.metric == nil {
 		return manifold.Gradient(dst, m.work, m.manifold, m.Preconditioned, x)
+	}
+	if metric, ok := m.metric.(cotangent); ok {
+		value := m.Evaluate(dst, x)
+		metric.Cotangent(dst, x, dst)
+		return value
 	}
 	value := manifold.Gradient(m.work, dst, m.manifold, m.Preconditioned, x)
 	m.metric.Lower(dst, m.work)

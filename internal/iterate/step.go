@@ -36,6 +36,16 @@ type neighbourhood interface {
 // Gap is 1 − σ₂ᵗ.
 func Gap(g *comm.Graph, t int) float64 { return 1 - math.Pow(g.Sigma2(), float64(t)) }
 
+// WeakestMixing is the most of the agents' disagreement that dprgt-acc lets a mixing leave.
+const WeakestMixing = 0.1
+
+// ExactIsCheaper compares dprgt-acc's two ways of mixing, for points of so many
+// values. Chebyshev mixing runs twice an update: for x and for s.
+func ExactIsCheaper(g *comm.Graph, size int) bool {
+	mean, polynomial := g.Cost(size, WeakestMixing)
+	return mean <= 2*polynomial
+}
+
 // Step is the same on all agents, given the norm L of each one's Hessian and of
 // its difference from the mean. It keeps within three limits: the method's
 // stability, the pull of an agent's neighbours on it, and the spectral gap, past
