@@ -53,10 +53,10 @@ enum { SCATTER_UNITS = 3 };
 
 // Scatters the given units of each row from column c on, and returns the squared residuals.
 INLINE vec scatter_strip(const struct batch *b, const int32_t *index, long n, long c, int units) {
-	__m256d v[LANES][SCATTER_UNITS];
+	quad v[LANES][SCATTER_UNITS];
 	EACH(u, units) {
 		const vec *part = b->v + c + u * ROW_UNIT;
-		EACH(l, LANES) v[l][u] = _mm256_setr_pd(part[0][l], part[1][l], part[2][l], part[3][l]);
+		EACH(l, LANES) v[l][u] = make_quad(part[0][l], part[1][l], part[2][l], part[3][l]);
 	}
 	double *grad = b->grad + c;
 	long stride = b->stride;
@@ -64,9 +64,8 @@ INLINE vec scatter_strip(const struct batch *b, const int32_t *index, long n, lo
 	for (const vec *residual = b->residual; n > 0; n--, residual++, index += LANES) {
 		loss = madd(*residual, *residual, loss);
 		EACH(l, LANES) {
-			__m256d *row = (__m256d *)(grad + index[l] * stride);
-			__m256d weight = _mm256_broadcast_sd((const double *)residual + l);
-			EACH(u, units) row[u] = _mm256_fmadd_pd(weight, v[l][u], row[u]);
+			double *row = grad + index[l] * stride, weight = ((const double *)residual)[l];
+			EACH(u, units) add_quad(row + u * ROW_UNIT, weight, v[l][u]);
 		}
 	}
 	return loss;
