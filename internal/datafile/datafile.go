@@ -5,12 +5,13 @@
 package datafile
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/datafile/field"
+	"dprg-mpi/internal/datafile/foreign"
 	"dprg-mpi/internal/datafile/stream"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/memory"
@@ -20,15 +21,10 @@ import (
 func Inspect(path string, options table.Options) (*table.Table, error) {
 	file, err := stream.Probe(path)
 	if err != nil {
-		return nil, err
-	}
-	head, err := file.Head(table.HeadSize)
-	if err != nil {
-		return nil, err
+		return nil, cmp.Or(foreign.RefuseFolder(path), err)
 	}
 	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing), Progress: options.Progress}
-	format := formats[slices.IndexFunc(formats, func(f table.Format) bool { return f.Recognizes(file, head) })]
-	if err := format.Inspect(t, options); err != nil {
+	if err := recognize(t, options); err != nil {
 		return nil, err
 	}
 	t.Progress = nil // what follows is brief

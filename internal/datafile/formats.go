@@ -1,17 +1,38 @@
 package datafile
 
 import (
+	"slices"
+
 	"dprg-mpi/internal/datafile/array"
 	"dprg-mpi/internal/datafile/delimited"
+	"dprg-mpi/internal/datafile/foreign"
+	"dprg-mpi/internal/datafile/h5"
 	"dprg-mpi/internal/datafile/market"
 	"dprg-mpi/internal/datafile/table"
+	"dprg-mpi/internal/datafile/zipped"
 )
 
 // formats are tried in order, and the first to recognize a file reads it.
 var formats = []table.Format{
 	array.NPY{},
 	array.IDX{},
-	foreign{},
+	h5.Format{},
+	archive,
+	foreign.Format{},
 	market.Format{},
 	delimited.Format{},
+}
+
+// archive goes through the list again for the member that it chooses.
+var archive = &zipped.Format{}
+
+func init() { archive.Member = recognize }
+
+// recognize has the format of t.File fill in the rest of t.
+func recognize(t *table.Table, options table.Options) error {
+	head, err := t.Head(table.HeadSize)
+	if err != nil {
+		return err
+	}
+	return formats[slices.IndexFunc(formats, func(f table.Format) bool { return f.Recognizes(t.File, head) })].Inspect(t, options)
 }

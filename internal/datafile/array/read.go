@@ -2,7 +2,6 @@ package array
 
 import (
 	"io"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,8 +16,8 @@ import (
 type reader struct {
 	*table.Table
 	npy.Header
-	in           *stream.Reader // in C order
-	file         *os.File       // in Fortran order, where a row has an element in every part of the file
+	in           *stream.Reader   // in C order
+	file         *stream.Unpacked // in Fortran order, where a row has an element in every part of the file
 	element      npy.Type
 	picked       []int // nil for all columns
 	next         int   // row
@@ -30,8 +29,7 @@ func (a *content) OpenRows(t *table.Table, span table.Range) (_ table.RowReader,
 	r := &reader{Table: t, Header: a.Header, element: npy.Types[a.Type], picked: span.Columns, next: span.First}
 	rowSize := int64(t.Cols * r.element.Size)
 	if a.Fortran {
-		var size int64
-		if r.file, size, err = t.OpenUnpacked(); err == nil && size > a.Offset+int64(t.Rows)*rowSize {
+		if r.file, err = t.OpenUnpacked(); err == nil && r.file.Size() > a.Offset+int64(t.Rows)*rowSize {
 			r.Close()
 			return nil, surplus(t)
 		}
@@ -46,7 +44,7 @@ func (a *content) OpenRows(t *table.Table, span table.Range) (_ table.RowReader,
 
 func (r *reader) Close() {
 	if r.Fortran {
-		_ = r.file.Close() // nothing was written
+		r.file.Close()
 	} else {
 		r.in.Close()
 	}

@@ -1,27 +1,80 @@
 package stream
 
 import (
-	"bytes"
+	"bufio"
+	"compress/bzip2"
 	"io"
+	"strings"
 
+	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+
+	"dprg-mpi/internal/memory"
 )
 
 // compression is one way of packing a whole file.
 type compression struct {
-	magic  string
+	begins func(head string) bool
 	ratio  float64 // the most that it can shrink anything
-	unpack func(io.Reader) (io.ReadCloser, error)
+	unpack func(*bufio.Reader) (io.ReadCloser, error)
 }
+
+// Zipped is the compression of a zip archive's member.
+const Zipped = "zipped"
 
 // compressions is keyed by the word that a report puts before the format.
 var compressions = map[string]compression{
-	"gzipped": {"\x1f\x8b", 1032, func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }},
+	"gzipped":          {prefix("\x1f\x8b"), 1032, func(r *bufio.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }},
+	"zstd-compressed":  {isZstd, 1 << 16, unpackZstd},
+	"xz-compressed":    {prefix("\xfd7zXZ\x00"), 1 << 14, unpackXZ},
+	"bzip2-compressed": {isBzip2, 1 << 22, func(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }},
+	Zipped:             {func(string) bool { return false }, 1032, func(r *bufio.Reader) (io.ReadCloser, error) { return flate.NewReader(r), nil }},
 }
 
-func compressionOf(head []byte) string {
+func prefix(magic string) func(string) bool {
+	return func(head string) bool { return strings.HasPrefix(head, magic) }
+}
+
+// isZstd also knows the skippable frame that pzstd begins with.
+func isZstd(head string) bool {
+	return strings.HasPrefix(head, "\x28\xb5\x2f\xfd") || strings.HasPrefix(head, "\x50\x2a\x4d\x18")
+}
+
+// isBzip2 looks for the mark of a block or of the end too, since text can begin with BZh.
+func isBzip2(head string) bool {
+	return len(head) >= 10 && head[:3] == "BZh" && (head[4:10] == "1AY&SY" || head[4:10] == "\x17rE8P\x90")
+}
+
+func unpackZstd(r *bufio.Reader) (io.ReadCloser, error) {
+	// zstd --long chooses a window of up to 2 GiB, and the decoder keeps two.
+	window := uint64(1 << 27)
+	var frame zstd.Header
+	if head, _ := r.Peek(zstd.HeaderMaxSize); frame.Decode(head) == nil {
+		if frame.SingleSegment {
+			frame.WindowSize = frame.FrameContentSize
+		}
+		if frame.WindowSize > window && frame.WindowSize <= 1<<31 && memory.Check("", 2*float64(frame.WindowSize)) == nil {
+			window = frame.WindowSize
+		}
+	}
+	decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false), zstd.WithDecoderMaxWindow(window))
+	if err != nil {
+		return nil, err
+	}
+	return decoder.IOReadCloser(), nil
+}
+
+func unpackXZ(r *bufio.Reader) (io.ReadCloser, error) {
+	content, err := xz.NewReader(r)
+	return io.NopCloser(content), err
+}
+
+// CompressionOf names the compression that head begins, or returns "".
+func CompressionOf(head []byte) string {
 	for name, c := range compressions {
-		if bytes.HasPrefix(head, []byte(c.magic)) {
+		if c.begins(string(head[:min(len(head), 16)])) {
 			return name
 		}
 	}
@@ -30,8 +83,11 @@ func compressionOf(head []byte) string {
 
 // MostContent bounds the size of the content in bytes, so that a header's promise can be checked before any is read.
 func (f File) MostContent() float64 {
-	if f.Compression == "" {
+	switch f.Compression {
+	case "":
 		return float64(f.Size)
+	case Zipped:
+		return min(float64(f.Member.Size), compressions[Zipped].ratio*float64(f.Size))
 	}
 	return compressions[f.Compression].ratio * float64(f.Size)
 }

@@ -7,16 +7,21 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"math"
 	"os"
 
+	"github.com/klauspost/compress/zstd"
+
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/phrase"
 )
 
-// File is a regular file. It is plain data, and holds nothing open.
+// File is a regular file, or a member of one. It is plain data, and holds nothing open.
 type File struct {
 	Path        string
 	Size        int64  // on disk
 	Compression string // as in "gzipped", or "" for none
+	Member      Member // zero for a whole file
 }
 
 // Probe finds a file's size and compression. It asks for the kind of file first, because opening a pipe can wait for ever.
@@ -32,7 +37,7 @@ func Probe(path string) (File, error) {
 		return f, f.Errorf("is a pipe or a device, which cannot be read twice; save the data to a file first")
 	}
 	head, err := f.Head(16)
-	f.Size, f.Compression = info.Size(), compressionOf(head)
+	f.Size, f.Compression = info.Size(), CompressionOf(head)
 	return f, err
 }
 
@@ -59,9 +64,10 @@ func (f File) Open(offset int64) (*Reader, error) {
 	if err != nil {
 		return nil, f.Explain(err)
 	}
-	in := &Reader{f, file, io.NopCloser(file)}
+	stored := f.section(file)
+	in := &Reader{f, file, io.NopCloser(stored)}
 	if f.Compression == "" {
-		_, err = file.Seek(offset, io.SeekStart)
+		_, err = stored.Seek(offset, io.SeekStart)
 	} else {
 		err = in.unpack(offset)
 	}
@@ -72,13 +78,23 @@ func (f File) Open(offset int64) (*Reader, error) {
 	return in, nil
 }
 
+// section is where f lies in file.
+func (f File) section(file *os.File) *io.SectionReader {
+	if f.Member.Name == "" {
+		return io.NewSectionReader(file, 0, math.MaxInt64)
+	}
+	return io.NewSectionReader(file, f.Member.Offset, f.Size)
+}
+
 func (in *Reader) unpack(offset int64) error {
-	content, err := compressions[in.source.Compression].unpack(bufio.NewReaderSize(in.file, 1<<18))
+	content, err := compressions[in.source.Compression].unpack(bufio.NewReaderSize(in.content, 1<<18))
 	if err != nil {
 		return err
 	}
-	in.content = content
-	_, err = io.CopyN(io.Discard, content, offset)
+	if in.content = content; in.source.Member.Name != "" {
+		in.content = &checked{ReadCloser: content, want: in.source.Member}
+	}
+	_, err = io.CopyN(io.Discard, in.content, offset)
 	return err
 }
 
@@ -93,34 +109,13 @@ func (in *Reader) Read(p []byte) (int, error) {
 // Close drops any error, since nothing was written.
 func (in *Reader) Close() { _, _ = in.content.Close(), in.file.Close() }
 
-// OpenUnpacked returns the content for reading in any order, and its size: the
-// file itself, or a nameless unpacked copy in the temporary directory.
-func (f File) OpenUnpacked() (*os.File, int64, error) {
-	in, err := f.Open(0)
-	if err != nil {
-		return nil, 0, err
-	}
-	if f.Compression == "" {
-		return in.file, f.Size, nil
-	}
-	defer in.Close()
-	file, err := os.CreateTemp("", "dprg-mpi-")
-	if err != nil {
-		return nil, 0, f.Errorf("is %s and cannot be read from front to back, which needs a temporary file (%v); unpack it first", f.Compression, err)
-	}
-	size, err := int64(0), os.Remove(file.Name())
-	if err == nil {
-		size, err = io.Copy(file, in)
-	}
-	if err != nil {
-		return nil, 0, errors.Join(err, file.Close())
-	}
-	return file, size, nil
-}
-
 // Errorf returns a bad-input error that begins with the file's name.
 func (f File) Errorf(format string, args ...any) error {
-	return fault.Input("%s: %s", f.Path, fmt.Sprintf(format, args...))
+	place := f.Path
+	if f.Member.Name != "" {
+		place += ", member " + phrase.Quote(f.Member.Name)
+	}
+	return fault.Input("%s: %s", place, phrase.Printable(fmt.Sprintf(format, args...)))
 }
 
 // Explain words an error of the file system or of unpacking.
@@ -131,6 +126,8 @@ func (f File) Explain(err error) error {
 		return f.Errorf("cannot be read: %v", system.Err)
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
 		return f.Errorf("the file is truncated; copy or download it again")
+	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return f.Errorf("is damaged, or was compressed with a window that does not fit in memory; unpack it with zstd -d --long=31")
 	}
 	return f.Errorf("the compressed data is damaged (%v); copy or download it again", err)
 }
