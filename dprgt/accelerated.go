@@ -2,6 +2,7 @@ package dprgt
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -76,8 +77,8 @@ func NewAccelerated(c Config) *Accelerated {
 		c.Step = func(int) float64 { return 1 }
 	}
 	d, r := c.Manifold.Dims()
-	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), momentum: iterate.NewMomentum(d * r), x: mat.DenseCopyOf(c.Start)}
-	a.config.Start = nil
+	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), x: mat.DenseCopyOf(c.Start)}
+	a.config.Start, a.momentum = nil, iterate.NewDeepMomentum(d*r, a.depth())
 	size := d*r + len(a.model.Curvature())
 	a.local, a.tracked = make([]float64, size, size+trailer), make([]float64, size)
 	a.gradient, a.tracker = mat.NewDense(d, r, a.local[:d*r]), mat.NewDense(d, r, a.tracked[:d*r])
@@ -89,6 +90,15 @@ func NewAccelerated(c Config) *Accelerated {
 		a.mixer = newChebyshev(a)
 	}
 	return a
+}
+
+// depth is the most steps that the momentum may keep. Without a preconditioner it
+// must learn all of the curvature itself, so it gets what fits in 8 MB.
+func (a *Accelerated) depth() int {
+	if !a.model.Unconditioned() {
+		return iterate.Depth
+	}
+	return min(max(1<<19/len(dense.Data(a.x)), iterate.Depth), 200)
 }
 
 // Step makes update k.
@@ -139,6 +149,11 @@ func (a *Accelerated) learn() {
 	if energy := a.energy(a.change); curvature > 1e-8*math.Abs(slope) && energy > 0 && dense.Finite(curvature/energy) {
 		a.momentum.Remember(step, change, curvature)
 		a.control[gain] = curvature / energy
+		if a.model.Unconditioned() && a.status[evaluated] != 0 {
+			// That is the reciprocal of the stiffest curvature that the step met, and would starve
+			// the soft directions. The ratio of the lengths is bolder, and a bad step is taken back.
+			a.control[gain] = length / a.model.Length(a.work)
+		}
 	} else { // The objective is concave here, and the past says nothing of what is ahead.
 		a.momentum.Drop()
 		a.control[gain] = min(2*a.control[gain], 1e6)
@@ -180,9 +195,10 @@ func (a *Accelerated) Point() *mat.Dense { return a.x }
 
 // State is all that the next step depends on. Either mixing can go on from the other's.
 func (a *Accelerated) State() [][]float64 {
-	return append(a.momentum.State(), dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:], a.status[:])
+	usual := [][]float64{dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:], a.status[:]}
+	return slices.Concat(a.momentum.State(), usual, a.momentum.DeepState())
 }
 
 // Optional is the number of parts at the end of State that a snapshot may lack,
 // as those of the first release do.
-func (a *Accelerated) Optional() int { return 1 }
+func (a *Accelerated) Optional() int { return 1 + len(a.momentum.DeepState()) }

@@ -45,6 +45,7 @@ func (c *chebyshev) update(k int) error {
 		c.begin()
 	}
 	clear(c.status[:])
+	c.momentum.Limit(iterate.Depth)
 	step, change := dense.Data(c.step), dense.Data(c.change)
 	copy(step, dense.Data(c.x))
 	copy(change, dense.Data(c.tracker))

@@ -60,9 +60,19 @@ func (e *exact) update(k int) error {
 	dense.Add(dense.Data(e.change), dense.Data(e.gradient), -1, dense.Data(e.tracker))
 	e.x.Copy(trial)
 	e.accept(sent)
+	e.limitMomentum(k)
 	e.learn()
 	e.setDirection()
 	return err
+}
+
+// limitMomentum spares a large point the copies that a short run gains nothing
+// from. Every agent holds them, and reads each twice an update.
+func (e *exact) limitMomentum(k int) {
+	const large, few, shortRun = 1 << 14, 4, 16
+	if len(dense.Data(e.x)) >= large {
+		e.momentum.Limit(few + max(k-shortRun, 0))
+	}
 }
 
 // begin evaluates the first point, unless that has been done. All agents get the same error.

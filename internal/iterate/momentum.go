@@ -7,51 +7,75 @@ import (
 	"dprg-mpi/internal/kernel"
 )
 
-// depth is the number of past steps that the momentum draws on.
-const depth = 12
+// Depth is the usual number of past steps that the momentum draws on.
+const Depth = 12
 
 // Momentum remembers the last steps and how the tracked gradient changed over
 // each. It weights them by the two-loop recursion of L-BFGS, so a flat direction
 // gets much momentum and a steep one none, with nothing to tune.
 type Momentum struct {
-	size           int
-	steps, changes [depth][]float64 // newest first; allocated when first needed
-	curvatures     [depth]float64   // ⟨step, change⟩; 0 from the first unused place on
-	weights        [depth]float64
+	size, limit    int
+	steps, changes [][]float64 // newest first; allocated when first needed
+	curvatures     []float64   // ⟨step, change⟩; 0 from the first unused place on
+	weights        []float64
 }
 
 // NewMomentum returns a momentum with no past, for vectors of the given size.
-func NewMomentum(size int) *Momentum { return &Momentum{size: size} }
+func NewMomentum(size int) *Momentum { return NewDeepMomentum(size, Depth) }
 
-// State is the storage of all that it remembers.
-func (m *Momentum) State() [][]float64 {
-	for k := range depth {
+// NewDeepMomentum returns one with room for Depth or more steps.
+func NewDeepMomentum(size, depth int) *Momentum {
+	return &Momentum{size, depth, make([][]float64, depth), make([][]float64, depth), make([]float64, depth), make([]float64, depth)}
+}
+
+// Limit keeps no more than so many steps from now on, or as many as there is room for.
+func (m *Momentum) Limit(steps int) {
+	m.limit = min(steps, len(m.steps))
+	clear(m.curvatures[m.limit:])
+}
+
+// State is the storage of the newest Depth steps.
+func (m *Momentum) State() [][]float64 { return m.storage(0, Depth) }
+
+// DeepState is the storage of the others.
+func (m *Momentum) DeepState() [][]float64 { return m.storage(Depth, len(m.steps)) }
+
+func (m *Momentum) storage(from, to int) [][]float64 {
+	for k := from; k < to; k++ {
 		if m.steps[k] == nil {
 			m.steps[k], m.changes[k] = make([]float64, m.size), make([]float64, m.size)
 		}
 	}
-	return slices.Concat(m.steps[:], m.changes[:], [][]float64{m.curvatures[:]})
+	return slices.Concat(m.steps[from:to], m.changes[from:to], [][]float64{m.curvatures[from:to]})
 }
 
 // Drop forgets every step.
-func (m *Momentum) Drop() { clear(m.curvatures[:]) }
+func (m *Momentum) Drop() { clear(m.curvatures) }
 
 // Remember adds a step of positive curvature, and forgets the oldest.
 func (m *Momentum) Remember(step, change []float64, curvature float64) {
-	push := func(list *[depth][]float64, newest []float64) {
-		oldest := list[depth-1]
-		copy(list[1:], list[:])
+	last := min(m.count(), m.limit-1)
+	push := func(list [][]float64, newest []float64) {
+		oldest := list[last]
+		copy(list[1:], list[:last])
 		list[0] = append(oldest[:0], newest...)
 	}
-	push(&m.steps, step)
-	push(&m.changes, change)
-	copy(m.curvatures[1:], m.curvatures[:])
+	push(m.steps, step)
+	push(m.changes, change)
+	copy(m.curvatures[1:], m.curvatures[:last])
 	m.curvatures[0] = curvature
+}
+
+func (m *Momentum) count() int {
+	if k := slices.Index(m.curvatures, 0); k >= 0 {
+		return k
+	}
+	return len(m.curvatures)
 }
 
 // RemoveExplained takes from a gradient the part that the past steps account for.
 func (m *Momentum) RemoveExplained(gradient []float64) {
-	for k := 0; k < depth && m.curvatures[k] > 0; k++ {
+	for k := range m.count() {
 		m.weights[k] = kernel.Dot(m.steps[k], gradient) / m.curvatures[k]
 		dense.Add(gradient, gradient, -m.weights[k], m.changes[k])
 	}
@@ -59,9 +83,7 @@ func (m *Momentum) RemoveExplained(gradient []float64) {
 
 // AddSteps adds the past steps to the direction made from what RemoveExplained left.
 func (m *Momentum) AddSteps(direction []float64) {
-	for k := depth - 1; k >= 0; k-- {
-		if m.curvatures[k] > 0 {
-			dense.Add(direction, direction, m.weights[k]-kernel.Dot(m.changes[k], direction)/m.curvatures[k], m.steps[k])
-		}
+	for k := m.count() - 1; k >= 0; k-- {
+		dense.Add(direction, direction, m.weights[k]-kernel.Dot(m.changes[k], direction)/m.curvatures[k], m.steps[k])
 	}
 }
