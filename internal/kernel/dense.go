@@ -1,6 +1,10 @@
 package kernel
 
 /*
+#cgo noescape pack_block
+#cgo nocallback pack_block
+#cgo noescape unpack_block
+#cgo nocallback unpack_block
 #cgo noescape add_dense
 #cgo nocallback add_dense
 #cgo noescape add_dense_transposed
@@ -13,27 +17,21 @@ import "unsafe"
 
 // Dense is a data matrix A too wide for its Gram matrix to be formed.
 type Dense struct {
+	sweep
 	values            *Values
-	n, d              int
-	centre            []float64 // taken from each row of narrow values as it is loaded; padded
-	forward, backward *team
+	centre            []float64 // taken from each row of narrow values as it is loaded; nil for float64
+	byRows, byColumns *team
 	parts             int
-	pieces            []float64 // scratch for each part, on the plain path
-
-	// The call in progress: a slab of rows, and the packed x, y = slab·x and z = Σ slabᵀy.
-	top, height int
-	x, y, z     []float64
-	r           int
+	x, z              []float64 // packed as in dense.h, or row-major on the plain path
 }
 
 const (
-	// denseSlab is the number of bytes a thread that should still be in the last-level cache for
-	// the second product. Every sum runs in the same order however the rows are cut into slabs and
-	// parts, so here the cuts may depend on the thread count.
+	// denseSlab is the bytes a thread that should still be in the last-level cache for the second product.
 	denseSlab = 1 << 23
+	// denseRows is the unit of a thread's rows in a slab: a whole number of either product's tiles.
+	denseRows = 24
 	// denseGrain is the fewest entries that repay waking a thread.
 	denseGrain = 1 << 19
-	pieceSize  = 1024
 )
 
 // NewDense keeps a, which has d columns.
@@ -43,24 +41,20 @@ func NewDense(a []float64, d, threads int) *Dense { return NewDenseOf(Float64s(a
 func NewDenseOf(values *Values, d, threads int) *Dense {
 	n := values.Len() / max(d, 1)
 	require(d >= 0 && n*d == values.Len(), "NewDense: not whole rows")
-	m := &Dense{values: values, n: n, d: d, parts: max(1, min(threads, values.Len()/denseGrain))}
-	if values.Floats() == nil {
-		m.centre = aligned(d + block)
+	a := &Dense{values: values, parts: max(1, min(threads, values.Len()/denseGrain))}
+	a.sweep = sweep{format: a, n: n, d: d}
+	if values.Width() < 8 {
+		a.centre = aligned(d)
 	}
-	if plain() {
-		m.pieces = make([]float64, m.parts*pieceSize)
-	}
-	m.forward, m.backward = newTeam(threads, m.forwardPart), newTeam(threads, m.backwardPart)
-	return m
+	a.byRows, a.byColumns = newTeam(threads, a.forwardPart), newTeam(threads, a.backwardPart)
+	return a
 }
 
 // Centre takes centre from every row: in place if the values are float64, and otherwise in each product.
 func (a *Dense) Centre(centre []float64) {
 	require(len(centre) == a.d, "Dense.Centre: not one value a column")
-	if a.centre != nil {
-		axpy(a.centre[:a.d], 1, centre)
-	}
-	for rows := a.values.Floats(); len(rows) > 0; rows = rows[a.d:] {
+	axpy(a.centre, 1, centre)
+	for rows := a.values.floats(); len(rows) > 0; rows = rows[a.d:] {
 		Combine(rows[:a.d], []float64{1, -1}, [][]float64{rows[:a.d], centre})
 	}
 }
@@ -69,116 +63,86 @@ func (a *Dense) Centre(centre []float64) {
 func (a *Dense) Row(dst []float64, i int) {
 	require(len(dst) == a.d, "Dense.Row: dst is not a row")
 	if a.values.Read(dst, i*a.d); a.centre != nil {
-		Combine(dst, []float64{1, -1}, [][]float64{dst, a.centre[:a.d]})
+		axpy(dst, -1, a.centre)
 	}
 }
 
-// Apply sets dst = Aᵀ(A x), where x is d x r.
-func (a *Dense) Apply(dst, x []float64, r int) {
-	require(isMatrix(x, a.d, r) && len(dst) == len(x), "Dense.Apply: dst and x are not d x r")
-	a.multiply(dst, nil, x, r, true, true)
-}
-
-// Mul sets dst (rows x r) = A x.
-func (a *Dense) Mul(dst, x []float64, r int) {
-	require(isMatrix(x, a.d, r) && isMatrix(dst, a.n, r), "Dense.Mul: x and dst are not d x r and rows x r")
-	a.multiply(nil, dst, x, r, true, false)
-}
-
-// MulT sets dst (d x r) = Aᵀ y.
-func (a *Dense) MulT(dst, y []float64, r int) {
-	require(isMatrix(dst, a.d, r) && isMatrix(y, a.n, r), "Dense.MulT: dst and y are not d x r and rows x r")
-	a.multiply(dst, y, nil, r, false, true)
-}
-
-// multiply computes y = A x, z = Aᵀy or both, in which case y is not stored.
-func (a *Dense) multiply(z, y, x []float64, r int, forward, backward bool) {
-	if a.r = r; a.d == 0 || r == 0 {
+func (a *Dense) takeX(x []float64, r int) {
+	if a.x = resized(a.x, roundUp(a.d, block)*block); plain() {
+		a.takeBlock(a.x[:a.d*block], x, r)
 		return
 	}
-	if forward {
-		a.x = pack(a.x, x, a.d, r)
-	}
-	if backward {
-		a.z = resized(a.z, packedSize(a.d, r))
-		clear(a.z)
-	}
-	size := a.parts * roundUp(max(denseSlab/(a.d*a.values.Width()), 2*block), block)
-	for a.top = 0; a.top < a.n; a.top += size {
-		a.height = min(size, a.n-a.top)
-		if forward {
-			a.y = resized(a.y, packedSize(a.height, r))
-			clear(a.y)
-			a.forward.run(a.parts)
-		} else {
-			a.y = pack(a.y, y[a.top*r:][:a.height*r], a.height, r)
-		}
-		if backward {
-			a.backward.run(a.parts)
-		} else {
-			unpack(y[a.top*r:][:a.height*r], a.y, a.height, r)
-		}
-	}
-	if backward {
-		unpack(z, a.z, a.d, r)
-	}
+	C.pack_block(doubles(a.x), doubles(x), C.long(a.d), C.long(r), C.long(a.columns))
 }
 
-// share returns a part's range of n rows or columns.
-func (a *Dense) share(part, n int) (from, to int) {
-	size := roundUp(ceilDiv(n, a.parts), block)
+func (a *Dense) startZ([]float64, int) {
+	a.z = resized(a.z, roundUp(a.d, block)*block)
+	clear(a.z)
+}
+
+func (a *Dense) finishZ(z []float64, r int) {
+	if plain() {
+		a.putBlock(z, a.z[:a.d*block], r)
+		return
+	}
+	C.unpack_block(doubles(z), doubles(a.z), C.long(a.d), C.long(r), C.long(a.columns))
+}
+
+func (a *Dense) slabEnd() int {
+	return min(a.top+a.parts*roundUp(1+denseSlab/(a.d*a.values.Width()), denseRows), a.n)
+}
+
+func (a *Dense) forward() {
+	clear(a.y)
+	a.byRows.run(a.parts)
+}
+
+func (a *Dense) backward() { a.byColumns.run(a.parts) }
+
+// share returns a part's range of n rows or columns, which starts at a multiple of unit.
+func (a *Dense) share(part, n, unit int) (from, to int) {
+	size := roundUp(ceilDiv(n, a.parts), unit)
 	return part * size, min((part+1)*size, n)
 }
 
-func (a *Dense) slab() unsafe.Pointer {
-	return unsafe.Add(a.values.pointer(), a.top*a.d*a.values.Width())
+func (a *Dense) rowAddress(i int) unsafe.Pointer {
+	return unsafe.Add(a.values.pointer(), i*a.d*a.values.Width())
 }
 
 // forwardPart computes some rows of y.
 func (a *Dense) forwardPart(part, _ int) {
-	n, d, r := a.height, a.d, a.r
-	switch from, to := a.share(part, n); {
+	switch from, to := a.share(part, a.bottom-a.top, 3); {
 	case from >= to:
 	case plain():
-		a.eachPiece(part, from, to, 0, d, func(i, j int, piece []float64) {
-			for c := range r {
-				a.y[c*n+i] += dotPlain(piece, a.x[c*d+j:])
-			}
-		})
+		a.eachEntry(from, to, 0, a.d, func(i, j int, value float64) { axpy(a.y[i*block:][:a.columns], value, a.x[j*block:]) })
 	default:
-		C.add_dense(doubles(a.y), a.slab(), a.values.kind(), doubles(a.centre), doubles(a.x),
-			C.long(n), C.long(d), C.long(r), C.long(from), C.long(to))
+		C.add_dense(doubles(a.y[from*block:]), a.rowAddress(a.top+from), a.values.kind(), doubles(a.centre), doubles(a.x),
+			C.long(to-from), C.long(a.d), C.long(a.columns))
 	}
 }
 
 // backwardPart adds to some rows of z.
 func (a *Dense) backwardPart(part, _ int) {
-	n, d, r := a.height, a.d, a.r
-	switch from, to := a.share(part, d); {
+	n := a.bottom - a.top
+	switch from, to := a.share(part, a.d, block); {
 	case from >= to:
 	case plain():
-		a.eachPiece(part, 0, n, from, to, func(i, j int, piece []float64) {
-			for c := range r {
-				axpy(a.z[c*d+j:][:len(piece)], a.y[c*n+i], piece)
-			}
-		})
+		a.eachEntry(0, n, from, to, func(i, j int, value float64) { axpy(a.z[j*block:][:a.columns], value, a.y[i*block:]) })
 	default:
-		C.add_dense_transposed(doubles(a.z), a.slab(), a.values.kind(), doubles(a.centre), doubles(a.y),
-			C.long(n), C.long(d), C.long(r), C.long(from), C.long(to))
+		C.add_dense_transposed(doubles(a.z), a.rowAddress(a.top), a.values.kind(), doubles(a.centre), doubles(a.y),
+			C.long(n), C.long(a.d), C.long(a.columns), C.long(from), C.long(to))
 	}
 }
 
-// eachPiece visits rows [top, bottom) and columns [from, to) of the slab as centred float64 values.
-// A piece starts at entry (i, j).
-func (a *Dense) eachPiece(part, top, bottom, from, to int, visit func(i, j int, piece []float64)) {
-	buffer := a.pieces[part*pieceSize:][:pieceSize]
+// eachEntry visits rows [top, bottom) and columns [from, to) of the slab, centred.
+func (a *Dense) eachEntry(top, bottom, from, to int, visit func(i, j int, value float64)) {
 	for i := top; i < bottom; i++ {
-		for j := from; j < to; j += len(buffer) {
-			piece := buffer[:min(len(buffer), to-j)]
-			if a.values.readPlain(piece, (a.top+i)*a.d+j); a.centre != nil {
-				axpy(piece, -1, a.centre[j:])
+		for j := from; j < to; j++ {
+			value := a.values.at((a.top+i)*a.d + j)
+			if a.centre != nil {
+				value -= a.centre[j]
 			}
-			visit(i, j, piece)
+			visit(i, j, value)
 		}
 	}
 }

@@ -35,7 +35,8 @@ const (
 func NewGram(d, threads int) *Gram {
 	require(d >= 0, "NewGram: negative size")
 	stride := roundUp(d, C.BYTE_TILE)
-	g := &Gram{d: d, threads: threads, stride: stride, lower: aligned(stride * stride), sums: make([]float64, d)}
+	g := &Gram{d: d, threads: threads, stride: stride, sums: make([]float64, d)}
+	g.lower = fromLine(make([]float64, stride*stride+cacheLine), stride*stride) // in small pages
 	g.byteTeam, g.floatTeam = newTeam(threads, g.addByteBand), newTeam(threads, g.addFloatBand)
 	g.scratch = make([][]float64, g.byteTeam.workers(d/byteBand))
 	return g

@@ -57,7 +57,7 @@ enum { UINT8 = 1, INT8, UINT16, INT16, FLOAT32, FLOAT64 }; // the kinds
 DISPATCH(avx512, void, read_values, (double *dst, const void *values, int kind, long from, long n),
          (dst, values, kind, from, n))
 
-// A large matrix times a thin one: panel.h. The thin operands are packed, which takes packed_size
+// A symmetric matrix times a thin one: panel.h. The thin operands are packed, which takes packed_size
 // values. A range of rows or columns starts at a multiple of BLOCK.
 
 enum { BLOCK = 8 };
@@ -70,20 +70,25 @@ DISPATCH(avx512, void, add_symmetric,
          (double *y, const double *triangle, const double *x, long d, long r, long from, long to),
          (y, triangle, x, d, r, from, to))
 
-// In these two, A (n x d) is an array of values. Unless they are FLOAT64, A is that array less centre in
-// every row, and both may be read up to BLOCK values past their ends.
+// A dense matrix times a block: dense.h. A (n x d) is an array of values, less centre in every row unless they
+// are FLOAT64. x and z are packed. Of a block's BLOCK columns, the first `columns` are in use.
 
-// y += A x, with rows [from, to) of A.
+// To and from rows of r values.
+DISPATCH(avx512, void, pack_block, (double *packed, const double *x, long d, long r, long columns),
+         (packed, x, d, r, columns))
+DISPATCH(avx512, void, unpack_block, (double *x, const double *packed, long d, long r, long columns),
+         (x, packed, d, r, columns))
+
+// y += A x
 DISPATCH(avx512, void, add_dense,
-         (double *y, const void *a, int kind, const double *centre, const double *x, long n, long d, long r,
-          long from, long to),
-         (y, a, kind, centre, x, n, d, r, from, to))
+         (double *y, const void *a, int kind, const double *centre, const double *x, long n, long d, long columns),
+         (y, a, kind, centre, x, n, d, columns))
 
-// z += Aᵀ y, with columns [from, to) of A.
+// z += Aᵀ y, with columns [from, to) of A. from is a multiple of BLOCK.
 DISPATCH(avx512, void, add_dense_transposed,
-         (double *z, const void *a, int kind, const double *centre, const double *y, long n, long d, long r,
+         (double *z, const void *a, int kind, const double *centre, const double *y, long n, long d, long columns,
           long from, long to),
-         (z, a, kind, centre, y, n, d, r, from, to))
+         (z, a, kind, centre, y, n, d, columns, from, to))
 
 // Blocks of BLOCK columns: basis.h
 

@@ -2,6 +2,7 @@
 
 #include "basis.h"
 #include "completion.h"
+#include "dense.h"
 #include "panel.h"
 #include "rows.h"
 #include "sparse.h"

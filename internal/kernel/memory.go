@@ -3,7 +3,11 @@ package kernel
 // #include <stdint.h>
 import "C"
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"dprg-mpi/internal/memory"
+)
 
 // cacheLine is the number of float64 values in a cache line, and in the widest vector.
 const cacheLine = 8
@@ -28,10 +32,14 @@ func ceilDiv(n, unit int) int { return (n + unit - 1) / unit }
 func roundUp(n, unit int) int { return ceilDiv(n, unit) * unit }
 
 // aligned returns n zeros that start on a cache line.
-func aligned(n int) []float64 {
-	s := make([]float64, n+cacheLine)
-	skip := -uintptr(unsafe.Pointer(&s[0])) / 8 % cacheLine
-	return s[skip:][:n]
+func aligned(n int) []float64 { return fromLine(memory.Make[float64](n+cacheLine), n) }
+
+// fromLine returns the n values of s that start at its first whole cache line.
+func fromLine(s []float64, n int) []float64 { return s[toLine(s):][:n] }
+
+// toLine is the number of values before the first that starts a cache line.
+func toLine(s []float64) int {
+	return int(-uintptr(unsafe.Pointer(unsafe.SliceData(s))) / 8 % cacheLine)
 }
 
 // resized returns n aligned values of unspecified content, reusing s if it is large enough.

@@ -13,7 +13,7 @@ import "C"
 // block is the multiple at which a range of rows or columns of a large matrix must start.
 const block = C.BLOCK
 
-// Symmetric and Dense work on packed copies of their thin operands: in the layout of panel.h on a
+// Symmetric works on packed copies of its thin operands: in the layout of panel.h on a
 // vector path, and transposed on the plain one, which makes its inner loops long.
 
 func packedSize(d, r int) int {

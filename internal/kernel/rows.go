@@ -11,14 +11,13 @@ import (
 	"slices"
 	"sort"
 	"unsafe"
+
+	"dprg-mpi/internal/memory"
 )
 
 // Rows is a sparse data matrix A, packed for many products with A − 1·centreᵀ, which is never formed.
-//
-// It works on a block of columns at a time. Threads share A x by rows and Aᵀy by columns, so every sum
-// runs in the same order however many there are.
 type Rows struct {
-	d      int
+	sweep
 	start  []int
 	short  []uint16 // the columns, if d allows
 	long   []int32  // otherwise
@@ -26,12 +25,12 @@ type Rows struct {
 	centre []float64 // nil for none
 
 	// Strip s of row k is the entries [cuts[s][k], cuts[s+1][k]). A strip is a range of columns.
-	cuts              [][]int
-	forward, backward *team
+	cuts             [][]int
+	byRows, byStrips *team
 
-	// The call in progress: a slab of rows, and the blocks x, y = slab·x and z = Σ slabᵀy.
-	top, bottom int
-	x, y, z     []float64
+	x, z          []float64 // the caller's own where they are a block already, or else in the buffers
+	buffers       [2][]float64
+	offset, total [block]float64 // centreᵀx, and the sum of y's rows
 }
 
 const (
@@ -46,7 +45,8 @@ const (
 // NewRows packs a, which has d columns. It may keep the slices of a.
 func NewRows(a Sparse, d, threads int) *Rows {
 	n := a.lines()
-	m := &Rows{d: d, start: a.Start}
+	m := &Rows{start: a.Start}
+	m.sweep = sweep{format: m, n: n, d: d}
 	if n == 0 {
 		m.start = []int{0}
 	}
@@ -56,7 +56,7 @@ func NewRows(a Sparse, d, threads int) *Rows {
 		require(ascends(index[m.start[k]:m.start[k+1]], d), "NewRows: indices do not ascend within the columns")
 	}
 	if d <= 1<<16 {
-		m.short = make([]uint16, entries)
+		m.short = memory.Make[uint16](entries)
 		for e, column := range index {
 			m.short[e] = uint16(column)
 		}
@@ -68,7 +68,7 @@ func NewRows(a Sparse, d, threads int) *Rows {
 
 	threads = max(1, min(threads, entries/rowsGrain))
 	m.cutStrips(index, max(1, min(threads, entries/(stripEntries*max(n, 1)))))
-	m.forward, m.backward = newTeam(threads, m.forwardPart), newTeam(threads, m.backwardPart)
+	m.byRows, m.byStrips = newTeam(threads, m.forwardPart), newTeam(threads, m.backwardPart)
 	return m
 }
 
@@ -85,7 +85,7 @@ func ascends(index []int32, d int) bool {
 
 // cutStrips gives the strips about equal numbers of entries, going by a sample of them.
 func (a *Rows) cutStrips(index []int32, strips int) {
-	n := len(a.start) - 1
+	n := a.n
 	a.cuts = [][]int{a.start[:n]}
 	var sample []int32
 	for k := 0; k < 4099 && strips > 1; k++ {
@@ -126,110 +126,57 @@ func (a *Rows) column(e int) int {
 	return int(a.short[e])
 }
 
-// Apply sets dst = Aᵀ(A x), where x is d x r.
-func (a *Rows) Apply(dst, x []float64, r int) {
-	require(isMatrix(x, a.d, r) && len(dst) == len(x), "Rows.Apply: dst and x are not d x r")
-	a.multiply(dst, nil, x, r, true, true)
+// inPlace reports whether an operand can serve as a block.
+func inPlace(operand []float64, r int) bool { return r == block && toLine(operand) == 0 }
+
+func (a *Rows) takeX(x []float64, r int) {
+	if a.x = x; !inPlace(x, r) {
+		a.buffers[0] = resized(a.buffers[0], a.d*block)
+		a.x = a.buffers[0]
+		a.takeBlock(a.x, x, r)
+	}
+	if a.centre != nil {
+		Cross(a.offset[:], a.centre, a.x, 1, block)
+	}
 }
 
-// Mul sets dst (rows x r) = A x.
-func (a *Rows) Mul(dst, x []float64, r int) {
-	require(isMatrix(x, a.d, r) && isMatrix(dst, len(a.start)-1, r), "Rows.Mul: x and dst are not d x r and rows x r")
-	a.multiply(nil, dst, x, r, true, false)
+func (a *Rows) startZ(z []float64, r int) {
+	if a.z = z; !inPlace(z, r) {
+		a.buffers[1] = resized(a.buffers[1], a.d*block)
+		a.z = a.buffers[1]
+	}
+	clear(a.z)
+	clear(a.total[:])
 }
 
-// MulT sets dst (d x r) = Aᵀ y.
-func (a *Rows) MulT(dst, y []float64, r int) {
-	require(isMatrix(dst, a.d, r) && isMatrix(y, len(a.start)-1, r), "Rows.MulT: dst and y are not d x r and rows x r")
-	a.multiply(dst, y, nil, r, false, true)
+func (a *Rows) finishZ(z []float64, r int) {
+	if a.centre != nil {
+		MulAdd(a.z, a.z, -1, a.centre, a.total[:], 1, block)
+	}
+	if !inPlace(z, r) {
+		a.putBlock(z, a.z, r)
+	}
 }
 
-// multiply computes y = A x, z = Aᵀy or both, in which case y is not stored.
-func (a *Rows) multiply(z, y, x []float64, r int, forward, backward bool) {
-	for c := 0; c < r; c += block {
-		var offset, total [block]float64 // centreᵀx, and 1ᵀy
-		if forward {
-			if a.x = takeBlock(a.x, x, r, c); a.centre != nil {
-				Cross(offset[:], a.centre, a.x, 1, block)
-			}
-		}
-		if backward {
-			a.z = resized(a.z, a.d*block)
-			clear(a.z)
-		}
-		for a.bottom = 0; a.nextSlab(); {
-			if forward {
-				a.forward.run(a.forward.workers(mostParts))
-			} else {
-				a.y = takeBlock(a.y, y[a.top*r:a.bottom*r], r, c)
-			}
-			if a.centre != nil {
-				shiftAndSum(a.y, &offset, &total)
-			}
-			if backward {
-				a.backward.run(len(a.cuts) - 1)
-			} else {
-				putBlock(y[a.top*r:a.bottom*r], a.y, r, c)
-			}
-		}
-		if backward {
-			if a.centre != nil {
-				MulAdd(a.z, a.z, -1, a.centre, total[:], 1, block)
-			}
-			putBlock(z, a.z, r, c)
+func (a *Rows) slabEnd() int {
+	size := rowsSlab * a.byRows.workers(mostParts)
+	return min(sort.SearchInts(a.start, a.start[a.top]+size), a.top+size/(4*block), a.n)
+}
+
+func (a *Rows) forward() { a.byRows.run(a.byRows.workers(mostParts)) }
+
+func (a *Rows) backward() {
+	for y := a.y; len(y) > 0 && a.centre != nil; y = y[block:] {
+		for c, value := range (*[block]float64)(y) {
+			a.total[c] += value
 		}
 	}
-}
-
-// nextSlab moves on to the rows after bottom, and reports whether there are any.
-func (a *Rows) nextSlab() bool {
-	n, size := len(a.start)-1, rowsSlab*a.forward.workers(mostParts)
-	if a.top = a.bottom; a.top == n {
-		return false
-	}
-	a.bottom = min(sort.SearchInts(a.start, a.start[a.top]+size), a.top+size/(4*block), n)
-	a.y = resized(a.y, (a.bottom-a.top)*block)
-	return true
-}
-
-// shiftAndSum takes offset from every row of the block y, and adds the results to total.
-func shiftAndSum(y []float64, offset, total *[block]float64) {
-	for ; len(y) >= block; y = y[block:] {
-		for c := range block {
-			y[c] -= offset[c]
-			total[c] += y[c]
-		}
-	}
-}
-
-// takeBlock returns the block of a's r columns that starts at c, padded with zeros.
-func takeBlock(buffer, a []float64, r, c int) []float64 {
-	buffer = resized(buffer, len(a)/r*block)
-	if r == block {
-		copy(buffer, a)
-		return buffer
-	}
-	clear(buffer)
-	for i := range len(a) / r {
-		copy(buffer[i*block:][:block], a[i*r+c:(i+1)*r])
-	}
-	return buffer
-}
-
-// putBlock undoes takeBlock.
-func putBlock(dst, buffer []float64, r, c int) {
-	if r == block {
-		copy(dst, buffer)
-		return
-	}
-	for i := range len(dst) / r {
-		copy(dst[i*r+c:(i+1)*r], buffer[i*block:][:block])
-	}
+	a.byStrips.run(len(a.cuts) - 1)
 }
 
 // forwardPart computes some rows of y.
 func (a *Rows) forwardPart(part, _ int) {
-	parts, slab := a.forward.workers(mostParts), a.start[a.top:a.bottom+1]
+	parts, slab := a.byRows.workers(mostParts), a.start[a.top:a.bottom+1]
 	rowAt := func(part int) int {
 		if part == parts {
 			return len(slab) - 1
@@ -237,7 +184,13 @@ func (a *Rows) forwardPart(part, _ int) {
 		return sort.SearchInts(slab, slab[0]+part*(slab[len(slab)-1]-slab[0])/parts)
 	}
 	from, to := rowAt(part), rowAt(part+1)
-	a.product(a.y[from*block:to*block], a.x, slab[from:to], slab[from+1:], false)
+	y := a.y[from*block : to*block]
+	a.product(y, a.x, slab[from:to], slab[from+1:], false)
+	for ; len(y) > 0 && a.centre != nil; y = y[block:] {
+		for c, value := range &a.offset {
+			y[c] -= value
+		}
+	}
 }
 
 // backwardPart adds to the rows of z that belong to a strip.

@@ -7,7 +7,11 @@ package kernel
 */
 import "C"
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"dprg-mpi/internal/memory"
+)
 
 // Values is an array of numbers, kept in the narrowest type that holds them all exactly. Arithmetic on
 // them is in float64, so the type changes no result.
@@ -17,8 +21,7 @@ type Values struct {
 	allow    func(bytes int)
 }
 
-// An array is the storage of Values in one type. Unless that is float64, a vector's worth of zeros
-// follows it, so that a kernel may read past its end.
+// An array is the storage of Values in one type.
 type array interface {
 	kind() C.int
 	pointer() unsafe.Pointer
@@ -53,7 +56,7 @@ func (a *typed[T]) pointer() unsafe.Pointer { return unsafe.Pointer(unsafe.Slice
 func (a *typed[T]) at(i int) float64        { return float64(a.data[i]) }
 func (a *typed[T]) Len() int                { return len(a.data) }
 func (a *typed[T]) Width() int              { return int(unsafe.Sizeof(T(0))) }
-func (a *typed[T]) reserve(capacity int)    { a.data = make([]T, 0, capacity+cacheLine) }
+func (a *typed[T]) reserve(capacity int)    { a.data = memory.Make[T](capacity)[:0] }
 
 func (a *typed[T]) holds(values []float64) bool {
 	for _, v := range values {
@@ -148,8 +151,8 @@ func (v *Values) Read(dst []float64, from int) {
 	C.read_values(doubles(dst), v.pointer(), v.kind(), C.long(from), C.long(len(dst)))
 }
 
-// Floats returns the storage if its type is float64, and otherwise nil.
-func (v *Values) Floats() []float64 {
+// floats returns the storage if its type is float64, and otherwise nil.
+func (v *Values) floats() []float64 {
 	if a, ok := v.array.(*typed[float64]); ok {
 		return a.data
 	}

@@ -110,7 +110,7 @@ func New(c Config) (*Method, error) {
 	m.basis = kernel.NewBasis(m.rows, m.capacity/width+2, c.Threads)
 	m.projected, m.vectors = make([]float64, (m.capacity+width)*m.capacity), make([]float64, m.capacity*m.capacity)
 	m.locked, m.ritz = newPairs(c.Rank), newPairs(m.capacity)
-	m.block, m.images = make([]float64, c.Dim*width), make([]float64, c.Dim*width)
+	m.block, m.images = memory.Make[float64](c.Dim*width), memory.Make[float64](c.Dim*width)
 	m.sums = make([]float64, (m.capacity+2*width)*width)
 	return m, nil
 }
@@ -217,7 +217,7 @@ func (m *Method) Values() (values []float64) {
 func (m *Method) Point() *mat.Dense {
 	m.load()
 	if m.point == nil {
-		m.point = mat.NewDense(m.Dim, m.Rank, nil)
+		m.point = mat.NewDense(m.Dim, m.Rank, memory.Make[float64](m.Dim*m.Rank))
 	}
 	x, r, free := dense.Data(m.point), m.Rank, m.capacity/width+1
 	coefficients, used := m.coefficients(m.leading())
