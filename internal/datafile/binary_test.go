@@ -1,4 +1,4 @@
-package datafile_test
+package datafile
 
 import (
 	"bytes"
@@ -11,7 +11,6 @@ import (
 	"strings"
 	"testing"
 
-	"dprg-mpi/internal/datafile"
 	"dprg-mpi/internal/datafile/datatest"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/hdf5"
@@ -41,7 +40,7 @@ func fixtureContent(t testing.TB, name string) string {
 // inspectElsewhere returns the table as another agent receives it.
 func inspectElsewhere(t testing.TB, path, dataset string) (*table.Table, error) {
 	t.Helper()
-	sent, err := datafile.Inspect(path, table.Options{Dataset: dataset})
+	sent, err := Inspect(path, table.Options{Dataset: dataset})
 	if err != nil {
 		if strings.Contains(err.Error(), hdf5.NoLibrary) && os.Getenv("CI") == "" {
 			t.Skip(err)
@@ -109,11 +108,7 @@ func checkNames(t *testing.T, file *table.Table, rows, cols bool) {
 	if got := fmt.Sprint(file.Names); cols && got != "[gène0 gène1 gène2 gène3 gène4 gène5]" || !cols && file.Names != nil {
 		t.Errorf("the columns are named %s", got)
 	}
-	var labels []string
-	var err error
-	if content, labelled := file.Content.(table.Labelled); labelled {
-		labels, err = content.RowLabels(file, 20, 3)
-	}
+	labels, err := file.RowLabels(20, 3)
 	if err != nil || rows && fmt.Sprint(labels) != "[cell20 cell21 cell22]" || !rows && labels != nil {
 		t.Errorf("the last rows are labelled %q, %v", labels, err)
 	}
@@ -160,6 +155,12 @@ var binaryFiles = []struct {
 	{name: "csr.npz", says: "SciPy .npz (CSR, float32)"},
 	{name: "csc.npz", says: "CSC"},
 	{name: "coo.npz", says: "COO"},
+	{name: "many.npz:train", dataset: "another file's"},
+	{name: "snappy.parquet", says: "Parquet", names: true},
+	{name: "zstd.parquet", names: true},
+	{name: "gzip.parquet", names: true},
+	{name: "lz4.parquet", names: true},
+	{name: "delta.parquet", names: true},
 }
 
 func TestBinaryFormats(t *testing.T) {
@@ -236,10 +237,61 @@ func TestBinaryRefusals(t *testing.T) {
 		{"one.npz", "X", `no matrix named "X"; give --dataset one of "x" (23 x 6), "y" (23)`},
 		{"one.npz", "names", `member "names.npy": holds elements of type U`},
 		{"bsr.npz", "", `layout "bsr"`, "tocsr()"},
+		{"brotli.parquet", "", "compressed with something other than", "to_parquet"},
 	} {
 		t.Run(c[0]+" "+c[1], func(t *testing.T) {
 			_, err := inspectElsewhere(t, fixture(c[0]), c[1])
 			datatest.Refused(t, err, append(c[2:], fixture(c[0]))...)
 		})
+	}
+}
+
+func TestParquetLists(t *testing.T) {
+	file, err := inspectElsewhere(t, fixture("lists.parquet"), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	datatest.Says(t, file.Account(fmt.Sprint(file.Names)), "[x[0] x[1] x[2] x[3] x[4] x[5]]", `left out "ragged", "tags"`)
+	checkValues(t, file, sample)
+}
+
+func TestParquetIndexComesFirst(t *testing.T) {
+	file, err := inspectElsewhere(t, fixture("pandas.parquet"), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	columns, _, err := file.Select(table.Choice{})
+	if err != nil || !slices.Equal(columns, []int{1, 2, 3, 4, 5, 6}) {
+		t.Fatalf("the data is in %v, %v", columns, err)
+	}
+	if labels, err := file.RowLabels(21, 2); err != nil || fmt.Sprint(labels) != "[cell21 cell22]" {
+		t.Errorf("the labels are %q, %v", labels, err)
+	}
+}
+
+func TestParquetRecords(t *testing.T) {
+	file, err := inspectElsewhere(t, fixture("ratings.parquet"), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	read := func(columns ...int) (lines []string, err error) {
+		s := table.Selection{Range: table.Range{Count: 3, Columns: columns, MayBeMissing: true}, IDs: []int{0, 1, 2, 3, 4}}
+		err = file.ReadRecords(s, func(r *table.Record) error {
+			lines = append(lines, fmt.Sprintf("%s %v", bytes.Join(r.IDs, []byte("|")), r.Values))
+			return nil
+		})
+		return lines, err
+	}
+	_, err = read(6)
+	datatest.Refused(t, err, `in column "word", "n.n." is not a number`, "--missing")
+
+	file.Missing.Words = []string{"n.n."}
+	want := []string{
+		"ann|9007199254740993|-4.5|2020-01-02 03:04:05|1969-12-31 [-4.5 1 1.5]",
+		"bo|-7||| [NaN 0 NaN]",
+		"ann|3|2|2020-01-03|2024-02-29 [2 NaN NaN]",
+	}
+	if got, err := read(2, 5, 6); err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %q, %v", got, err)
 	}
 }

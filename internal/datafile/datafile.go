@@ -19,6 +19,8 @@ import (
 
 // Inspect finds the format and the shape of a file, by its content.
 func Inspect(path string, options table.Options) (*table.Table, error) {
+	path, dataset := Locate(path)
+	options.Dataset = cmp.Or(dataset, options.Dataset)
 	file, err := stream.Probe(path)
 	if err != nil {
 		return nil, cmp.Or(foreign.RefuseFolder(path), err)

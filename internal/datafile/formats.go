@@ -1,13 +1,16 @@
 package datafile
 
 import (
+	"os"
 	"slices"
+	"strings"
 
 	"dprg-mpi/internal/datafile/array"
 	"dprg-mpi/internal/datafile/delimited"
 	"dprg-mpi/internal/datafile/foreign"
 	"dprg-mpi/internal/datafile/h5"
 	"dprg-mpi/internal/datafile/market"
+	"dprg-mpi/internal/datafile/parquet"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/datafile/zipped"
 )
@@ -17,6 +20,7 @@ var formats = []table.Format{
 	array.NPY{},
 	array.IDX{},
 	h5.Format{},
+	parquet.Format{},
 	archive,
 	foreign.Format{},
 	market.Format{},
@@ -35,4 +39,14 @@ func recognize(t *table.Table, options table.Options) error {
 		return err
 	}
 	return formats[slices.IndexFunc(formats, func(f table.Format) bool { return f.Recognizes(t.File, head) })].Inspect(t, options)
+}
+
+// Locate splits FILE:NAME into a file and one of its datasets. A path that exists as it is written has no dataset.
+func Locate(path string) (file, dataset string) {
+	for end := len(path); end > 0; end = strings.LastIndexByte(path[:end], ':') {
+		if info, err := os.Stat(path[:end]); err == nil && !info.IsDir() {
+			return path[:end], strings.TrimPrefix(path[end:], ":")
+		}
+	}
+	return path, ""
 }

@@ -1,9 +1,12 @@
-"""Writes the HDF5 and .npz files beside it, with the libraries that users write them with.
+"""Writes the HDF5, .npz and compressed files beside it, with the libraries that users write them with.
 
-All hold the matrix of `sample` in binary_test.go. Needs NumPy, SciPy, pandas, h5py and anndata.
+All hold the matrix of `sample` in binary_test.go. Needs NumPy, SciPy, pandas, h5py, anndata and zstd.
 """
 
+import bz2
+import lzma
 import os
+import subprocess
 from pathlib import Path
 from typing import Any
 
@@ -48,8 +51,7 @@ def plain() -> None:
         file.create_dataset("columns", data=SAMPLE, dtype="u2", chunks=(ROWS, 1))
         zstd = file.create_dataset("zstd", SAMPLE.shape, "u1", chunks=SAMPLE.shape, compression=32015,
                                    allow_unknown_filter=True)
-        frame = b"\x28\xb5\x2f\xfd\x20" + bytes([SAMPLE.size]) + (8 * SAMPLE.size + 1).to_bytes(3, "little")
-        zstd.id.write_direct_chunk((0, 0), frame + SAMPLE.astype("u1").tobytes())
+        zstd.id.write_direct_chunk((0, 0), zstd_frame(SAMPLE.astype("u1").tobytes()))
         packed = file.create_dataset("netcdf", data=np.where(SAMPLE > 0, 2 * (SAMPLE - 10), -999), dtype="i2")
         packed.attrs.update({"_FillValue": np.int16(-999), "scale_factor": 0.5, "add_offset": 10.0})
         file.create_dataset("half-written", SAMPLE.shape, "f4", chunks=(12, 6))[:12] = SAMPLE[:12]
@@ -114,9 +116,21 @@ def numpy_archives() -> None:
     scipy.sparse.save_npz("bsr.npz", CSR.tobsr())
 
 
+def compressed_text() -> None:
+    """Each file is two streams, as parallel compressors write them."""
+    text = pd.DataFrame(SAMPLE, columns=GENES).to_csv(index=False).encode()
+    for suffix, pack in (("xz", lzma.compress), ("bz2", bz2.compress), ("zst", zstd_frame)):
+        Path(f"sample.csv.{suffix}").write_bytes(pack(text[:200]) + pack(text[200:]))
+
+
+def zstd_frame(content: bytes) -> bytes:
+    return subprocess.run(["zstd"], input=content, capture_output=True, check=True).stdout
+
+
 if __name__ == "__main__":
     os.chdir(Path(__file__).parent)
     plain()
     single_cell()
     matlab()
     numpy_archives()
+    compressed_text()
