@@ -117,7 +117,7 @@ func TestABadMetricIsRefusedByName(t *testing.T) {
 	for want, b := range map[string]*mat.Dense{
 		"not symmetric":         mat.NewDense(2, 2, []float64{2, 1, 0, 2}),
 		"not positive definite": mat.NewDense(2, 2, []float64{1, 2, 2, 1}),
-		"working precision":     mat.NewDense(2, 2, []float64{1, 0, 0, 1e-18}),
+		"working precision":     mat.NewDense(2, 2, []float64{1, 1 - 0x1p-52, 1 - 0x1p-52, 1}),
 		"not square":            mat.NewDense(2, 3, nil),
 	} {
 		if _, err := manifold.NewGeneralizedStiefel(b, 1); err == nil || !strings.Contains(err.Error(), want) {

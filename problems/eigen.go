@@ -1,12 +1,12 @@
 package problems
 
 import (
-	"math"
-
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/pencil"
 	"dprg-mpi/manifold"
 )
 
@@ -16,172 +16,93 @@ type Scatter interface {
 	Apply(dst, x []float64, r int)
 }
 
+// denseScatter is a Scatter that knows the diagonal of its AᵀA.
+type denseScatter struct {
+	Scatter
+	diagonal []float64
+}
+
 // NewScatter returns the Scatter of the rows of a.
 func NewScatter(a *mat.Dense) Scatter {
 	rows, d := a.Dims()
-	data := dense.Data(mat.DenseCopyOf(a))
+	data, diagonal := dense.Data(mat.DenseCopyOf(a)), make([]float64, d)
+	for k, value := range data {
+		diagonal[k%d] += value * value
+	}
 	if !dense.GramPays(rows, d) {
-		return kernel.NewDense(data, d, 1)
+		return denseScatter{kernel.NewDense(data, d, 1), diagonal}
 	}
 	gram := kernel.NewGram(d, 1)
 	gram.AddFloats(data)
 	product, _ := gram.Finish()
-	return product
+	return denseScatter{product, diagonal}
 }
 
 // Eigen is f_i(x) = ∓½‖A_i x‖². The mean is least at the eigenvectors of AᵀA, or
 // of AᵀA against B on a generalized Stiefel manifold, for the r largest or
 // smallest eigenvalues. It is a manifold.Preconditioned problem.
+//
+// Any other r eigenvectors are stationary too. A method that begins at Start, or
+// at a random point, does not end there.
 type Eigen struct {
-	scatter  Scatter
-	manifold manifold.Manifold
-	metric   manifold.Metric // nil where B = I
-	inverse  *shiftedInverse // nil when seeking the largest
-	rayleigh []float64       // xᵀA_iᵀA_i x
-	ritz     *ritz
-	work     [2]*mat.Dense
+	pencil *pencil.Problem
+	// diagonal is what Start adds up: that of A_iᵀA_i, and then 1 if it is unknown. It is nil where the sum is known.
+	diagonal []float64
 }
 
 // NewPCA returns f_i(x) = −½‖A_i x‖², for the largest eigenvalues. The manifold
 // is a Stiefel or a generalized Stiefel manifold.
 func NewPCA(m manifold.Manifold, a Scatter) *Eigen {
-	d, r := m.Dims()
-	e := &Eigen{scatter: a, manifold: m, rayleigh: make([]float64, r*r), ritz: newRitz(r)}
-	e.metric, _ = m.(manifold.Metric)
-	e.work = [2]*mat.Dense{mat.NewDense(d, r, nil), mat.NewDense(d, r, nil)}
+	d, _ := m.Dims()
+	e := &Eigen{pencil.Largest(m, a), make([]float64, d+1)}
+	if rows, known := a.(denseScatter); known {
+		copy(e.diagonal[:d], rows.diagonal)
+	} else {
+		e.diagonal[d] = 1
+	}
 	return e
 }
 
 // NewGEVP returns f_i(x) = +½‖A_i x‖², for the smallest eigenvalues. For its
 // preconditioner the agents sum their d x d matrices A_iᵀA_i, once.
 func NewGEVP(m manifold.Metric, a Scatter, network Network) (*Eigen, error) {
-	e := NewPCA(m, a)
-	var err error
-	e.inverse, err = newShiftedInverse(m, a, network)
-	return e, err
+	p, err := pencil.Smallest(m, a, network)
+	return &Eigen{pencil: p}, err
 }
 
 // Evaluate returns f_i(x) and sets dst to its Euclidean gradient.
-func (e *Eigen) Evaluate(dst, x *mat.Dense) float64 {
-	_, r := x.Dims()
-	gradient, sign := dense.Data(dst), 1.0
-	e.scatter.Apply(gradient, dense.Data(x), r)
-	kernel.Cross(e.rayleigh, dense.Data(x), gradient, r, r)
-	if e.inverse == nil {
-		sign = -1
-		kernel.Combine(gradient, []float64{sign}, [][]float64{gradient})
-	}
-	return sign * trace(e.rayleigh, r) / 2
-}
+func (e *Eigen) Evaluate(dst, x *mat.Dense) float64 { return e.pencil.Evaluate(dst, x) }
 
 // Curvature is xᵀA_iᵀA_i x. At a solution its sum has the eigenvalues sought.
-func (e *Eigen) Curvature() []float64 { return e.rayleigh }
+func (e *Eigen) Curvature() []float64 { return e.pencil.Curvature() }
 
 // Prepare returns the norm of the eigenpairs' residuals, each relative to its own
 // eigenvalue, so that a small eigenvalue is found as well as a large one.
 func (e *Eigen) Prepare(x, gradient *mat.Dense, curvature []float64) float64 {
-	_, r := x.Dims()
-	if !e.ritz.factor(curvature) {
-		return math.Inf(1)
-	}
-	residuals, weighted, scale := e.work[0], e.work[1], e.ritz.largest
-	kernel.MulAdd(dense.Data(residuals), nil, 1, dense.Data(gradient), e.ritz.Vectors, r, r)
-	if e.inverse == nil {
-		e.raise(weighted, residuals)
-	} else {
-		e.inverse.solve(weighted, residuals)
-		scale = e.inverse.scale
-	}
-	squares := e.ritz.square
-	kernel.Cross(squares, dense.Data(residuals), dense.Data(weighted), r, r)
-
-	total := 0.0
-	for j, value := range e.ritz.Values {
-		value = floored(value, scale)
-		size := math.Sqrt(math.Abs(squares[j*r+j]))
-		if e.inverse != nil { // The square above was already divided by about an eigenvalue.
-			size *= math.Sqrt(value)
-		}
-		total = math.Hypot(total, max(size-rounding*scale, 0)/value)
-	}
-	return total
+	return e.pencil.Prepare(x, gradient, curvature)
 }
 
-// Precondition gives the step of subspace iteration for the largest eigenvalues,
-// and of inverse iteration for the smallest.
-func (e *Eigen) Precondition(dst, x, g *mat.Dense) {
-	lowered, step := x, e.work[1]
-	if e.metric != nil {
-		lowered = e.work[0]
-		e.metric.Lower(lowered, x)
-	}
-	if e.inverse == nil {
-		e.ritz.divide(dst, g)
-		e.raise(step, dst)
-	} else {
-		e.ritz.deflate(dst, g, lowered, x)
-		e.inverse.solve(step, dst)
-	}
-	e.ritz.deflate(dst, step, x, lowered)
-}
-
-func (e *Eigen) raise(dst, v *mat.Dense) {
-	if e.metric == nil {
-		dst.Copy(v)
-	} else {
-		e.metric.Raise(dst, v)
-	}
-}
+// Precondition gives the step of subspace iteration for the largest eigenvalues, and of inverse iteration
+// for the smallest. After Start it gives Newton's step along the eigenvectors that follow the wanted ones.
+func (e *Eigen) Precondition(dst, x, g *mat.Dense) { e.pencil.Precondition(dst, x, g) }
 
 // Lipschitz estimates the largest eigenvalue of this agent's A_iᵀA_i, against B,
 // by the power method.
-func (e *Eigen) Lipschitz() (largest float64) {
-	d, _ := e.manifold.Dims()
-	v, product := dense.NewStream(0, "power").Gaussian(d, 1), mat.NewDense(d, 1, nil)
-	for range 30 {
-		v.Scale(1/dense.Norm(dense.Data(v)), v)
-		e.scatter.Apply(dense.Data(product), dense.Data(v), 1)
-		e.raise(v, product)
-		if largest = dense.Norm(dense.Data(v)); largest == 0 {
-			break
-		}
-	}
-	return largest
-}
+func (e *Eigen) Lipschitz() (largest float64) { return e.pencil.Lipschitz() }
 
 // Start returns a rough solution that all agents share, and the passes over the data that it took.
+// What it learns on the way improves Precondition, so call it before resuming from a snapshot too.
 func (e *Eigen) Start(network Network, seed uint64) (x *mat.Dense, passes int, err error) {
-	const eigenPasses = 4
-	d, r := e.manifold.Dims()
-	if e.metric == nil {
-		x, err = dominantSubspace(e.scatter, network, d, r, eigenPasses, seed)
-		return x, eigenPasses, err
-	}
-	x = manifold.Random(e.manifold, seed)
-	for ; passes < eigenPasses && err == nil; passes++ {
-		if y := e.work[0]; e.inverse == nil {
-			e.scatter.Apply(dense.Data(y), dense.Data(x), r)
-			network.Sum(dense.Data(y))
-			e.metric.Raise(x, y)
-		} else {
-			e.metric.Lower(y, x)
-			e.inverse.solve(x, y)
+	if d := len(e.diagonal) - 1; d > 0 {
+		if network.Sum(e.diagonal); e.diagonal[d] == 0 {
+			floats.Scale(1/float64(network.Size()), e.diagonal)
+			e.pencil.SetDiagonal(e.diagonal[:d])
 		}
-		err = e.manifold.Project(x, x)
+		e.diagonal = nil
 	}
-	return x, passes, err
-}
-
-func trace(m []float64, r int) (sum float64) {
-	for j := range r {
-		sum += m[j*r+j]
-	}
-	return sum
+	_, err = e.pencil.Survey(network, seed)
+	return e.pencil.Start(), pencil.SurveyPasses, err
 }
 
 // On returns the same kind of problem over other rows, such as a batch.
-func (e *Eigen) On(a Scatter) *Eigen {
-	other := NewPCA(e.manifold, a)
-	other.inverse = e.inverse
-	return other
-}
+func (e *Eigen) On(a Scatter) *Eigen { return &Eigen{pencil: e.pencil.On(a)} }

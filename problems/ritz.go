@@ -9,13 +9,9 @@ import (
 	"dprg-mpi/internal/kernel"
 )
 
-const (
-	// floor is the least eigenvalue divided by, relative to the largest. Data of
-	// rank below r makes the curvature singular, and its gradient there is rounding.
-	floor = 1e-10
-	// rounding is the error of a computed residual, relative to the largest eigenvalue.
-	rounding = 8 * 0x1p-52
-)
+// floor is the least eigenvalue divided by, relative to the largest. Data of
+// rank below r makes the curvature singular, and its gradient there is rounding.
+const floor = 1e-10
 
 // floored makes an eigenvalue safe to divide by. A mixed curvature can be indefinite.
 func floored(value, scale float64) float64 { return math.Abs(value) + floor*scale + 1e-200 }
@@ -55,4 +51,11 @@ func (h *ritz) deflate(dst, v, a, b *mat.Dense) {
 	r := len(h.Values)
 	kernel.Cross(h.square, dense.Data(b), dense.Data(v), r, r)
 	kernel.MulAdd(dense.Data(dst), dense.Data(v), -1, dense.Data(a), h.square, r, r)
+}
+
+func trace(m []float64, r int) (sum float64) {
+	for j := range r {
+		sum += m[j*r+j]
+	}
+	return sum
 }

@@ -60,5 +60,5 @@ func present(dir string) (names []string) {
 			names = append(names, name)
 		}
 	}
-	return names
+	return append(names, presentScores(dir)...)
 }

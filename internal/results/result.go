@@ -30,6 +30,7 @@ type Result struct {
 	X       *mat.Dense
 
 	Scaling          // for pca and gevp
+	Answers          // likewise
 	Factors *Factors // for lrmc
 }
 
@@ -40,6 +41,7 @@ func (r *Result) Write(dir string) error {
 	d, rank := r.X.Dims()
 	w.matrix(pointFile, d, dense.Data(r.X))
 	r.write(w)
+	r.writeEigen(w)
 	if r.Factors != nil {
 		r.Factors.write(w, rank)
 	}
@@ -50,7 +52,7 @@ func (r *Result) Write(dir string) error {
 	}
 	for _, name := range present(dir) {
 		path := filepath.Join(dir, name)
-		if !slices.ContainsFunc(w.files, func(f durable.File) bool { return f.Path == path }) {
+		if !slices.ContainsFunc(w.files, func(f durable.File) bool { return f.Path == path }) && !r.Scores.ofAnother(name) {
 			if err := os.Remove(path); err != nil {
 				return err
 			}

@@ -45,8 +45,10 @@ func (s *solver) keepEarlierResults() error {
 
 // store writes the results, and removes a checkpoint that is not of this run.
 func (s *solver) store() error {
-	if s.Asked.Out == "" || s.Transport.Rank() > 0 {
+	if s.Asked.Out == "" {
 		return nil
+	} else if s.Transport.Rank() > 0 {
+		return s.Result.Scores.Assist(s.Asked.Out)
 	}
 	if err := s.Result.Write(s.Asked.Out); err != nil || s.recorder.saved > 0 || s.Asked.Resume {
 		return err

@@ -101,6 +101,9 @@ func (s *solver) setUp() (agent spmd.Agent, settings spmd.Settings, err error) {
 	}
 	agent = spmd.Agent{Network: s.Network, Manifold: s.instance.Manifold(), Problem: s.instance.Objective()}
 	agent.Method, settings.Patience, err = s.Plan.Algorithm.Build(s.Plan, s.agent(), s.start)
+	if c, ok := s.instance.(interface{ Confirm(spmd.Method) bool }); ok {
+		settings.Confirm = func() bool { return c.Confirm(agent.Method) }
+	}
 	return agent, settings, err
 }
 

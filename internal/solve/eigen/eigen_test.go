@@ -161,6 +161,6 @@ func TestBadEigenproblemsAreRefused(t *testing.T) {
 func TestEigenvaluesLostInRoundingAreFlagged(t *testing.T) {
 	a := dense.NewStream(1, "mean").Gaussian(100, 30)
 	a.Apply(func(_, _ int, v float64) float64 { return v + 1e8 }, a)
-	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Converged, "pca --data", solvetest.WriteMatrix(t, a)), "rounding limits")
+	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Stalled, "pca --data", solvetest.WriteMatrix(t, a)), "add --center")
 	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Completed, "gevp --dim 12 --decay 0.1 --tol 0 --max-iter 5"), "rounding limits")
 }

@@ -1,83 +1,132 @@
 package eigen
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/raw"
+	"dprg-mpi/comm"
+	"dprg-mpi/internal/pencil"
+	"dprg-mpi/spmd"
 )
 
-// rayleigh is xᵀAᵀAx, over all rows.
-func (e *instance) rayleigh(x *mat.Dense) []float64 {
-	e.problem.Evaluate(dense.Like(x), x)
-	total := slices.Clone(e.problem.Curvature())
-	e.Network.Total(total)
-	return total
-}
+// reporting sums by collectives, as work on the result may: its point came from one.
+type reporting struct{ *comm.Network }
 
-// Finish rotates x into eigenvectors. The eigenvalues are those vectors' own
-// quotients: the r x r solve gives a small one only to the rounding of the largest.
+func (r reporting) Sum(values []float64) { r.Total(values) }
+
+// Finish turns the last point into eigenpairs, judges them, and adds what follows from them.
 func (e *instance) Finish() error {
-	x, s, r := e.Result.X, e.Result.Summary, e.Asked.Rank
-	vectors, eigen := mat.DenseCopyOf(x), dense.NewEigen(r)
-	if eigen.Factor(e.rayleigh(x)) {
-		// Another kind of processor could choose other signs, or another basis for a repeated eigenvalue.
-		copy(raw.Bytes(eigen.Vectors), e.Transport.Broadcast(raw.Bytes(eigen.Vectors)))
-		vectors.Mul(x, mat.NewDense(r, r, eigen.Vectors))
+	answer, err := e.answer()
+	if err != nil {
+		return e.blame(err)
 	}
-	quotients, order := e.rayleigh(vectors), make([]int, r)
-	for k := range order {
-		order[k] = k
+	pairs, limits := answer.Pairs, e.problem.Limits(answer.Pairs)
+	if e.options.Variance != nil {
+		pairs = e.trimToShare(pairs)
+		limits = limits[:e.rank]
 	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(quotients[i*r+i], quotients[j*r+j]) })
-	if e.options.descending() {
-		slices.Reverse(order)
-	}
-	for k, from := range order {
-		x.SetCol(k, oriented(mat.Col(nil, from, vectors)))
-		s.Eigenvalues = append(s.Eigenvalues, max(quotients[from*r+from], 0))
-	}
-	e.Result.Mean, e.Result.Scale = e.stats.Mean, e.stats.Scale
-	if !e.options.generalized {
-		e.explain()
-	}
-	largest := []float64{floats.Max(s.Eigenvalues)}
-	if !e.options.descending() {
-		largest[0] = e.problem.Lipschitz()
-		e.Network.Total(largest)
-	}
-	if floats.Min(s.Eigenvalues) <= 1e-9*largest[0] {
-		e.Note("rounding limits each eigenvalue to about ±%.1g, so the least ones and their vectors may be inexact or arbitrary: "+
-			"the data has too low a rank, or needs --center or --standardize", 1e-14*largest[0])
+	orient(pairs.Vectors)
+	e.Result.X = pairs.Vectors
+	e.Result.Mean, e.Result.Scale = e.stats.Mean, e.scale()
+	e.Result.ColumnNames = e.report.Names
+	e.tabulate(pairs.Values, limits)
+
+	e.judgeSearch(answer.Verdict)
+	e.judgeRounding(limits)
+	e.remark()
+	if e.options.Scores {
+		return e.score()
 	}
 	return nil
 }
 
-// oriented makes the largest entry of v positive. Of entries equal but for the
-// solver's error it takes the first, so that the sign does not depend on the seed.
-func oriented(v []float64) []float64 {
-	largest := floats.Norm(v, math.Inf(1))
-	if k := slices.IndexFunc(v, func(entry float64) bool { return math.Abs(entry) >= (1-1e-7)*largest }); k >= 0 && v[k] < 0 {
-		floats.Scale(-1, v)
+// answer returns the eigenpairs at the last point. If they are to be called converged, they have been searched.
+func (e *instance) answer() (*checked, error) {
+	converged, complete := e.status() == spmd.Converged, pencil.Finding{Verdict: pencil.Complete}
+	if converged && e.checked != nil {
+		return e.checked, nil
 	}
-	return v
+	if values := e.knownEigenvalues(); values != nil {
+		floats.Scale(1/e.agents(), values)
+		return &checked{e.problem.Restore(&pencil.Pairs{Values: values, Vectors: e.Result.X}), complete}, nil
+	}
+	network := reporting{e.Network}
+	pairs, err := e.problem.Separate(network, e.Result.X)
+	if err == nil && slices.Max(pairs.Values) > 1e4*slices.Min(pairs.Values) {
+		// In columns that mix them, a small eigenvalue is known only to the rounding of a large one.
+		pairs, err = e.problem.Separate(network, pairs.Vectors)
+	}
+	if err != nil || !converged {
+		return &checked{pairs, complete}, err
+	}
+	return &checked{pairs, e.search(network, pairs)}, nil
 }
 
-func (e *instance) explain() {
-	s := e.Result.Summary
-	for _, value := range s.Eigenvalues {
-		s.ExplainedVariance = append(s.ExplainedVariance, value/float64(max(e.shape.TotalRows-1, 1)))
-		s.ExplainedVarianceRatio = append(s.ExplainedVarianceRatio, value/max(e.stats.Energy, 1e-300))
+func (e *instance) status() spmd.Status { return spmd.Status(e.Result.Summary.Status) }
+
+// trimToShare drops the pairs that --variance does not need.
+func (e *instance) trimToShare(pairs *pencil.Pairs) *pencil.Pairs {
+	e.rank = e.explaining(pairs.Values)
+	e.Chosen["rank"], e.Result.Summary.Objective = e.rank, -floats.Sum(pairs.Values[:e.rank])/2
+	return &pencil.Pairs{Values: pairs.Values[:e.rank], Vectors: mat.DenseCopyOf(pairs.Vectors.Slice(0, e.shape.Cols, 0, e.rank))}
+}
+
+// orient makes the largest entry of each column positive. Of entries equal but for the
+// solver's error it takes the first, so that the sign does not depend on the seed.
+func orient(x *mat.Dense) {
+	d, r := x.Dims()
+	largest, signs := make([]float64, r), slices.Repeat([]float64{1}, r)
+	for i := range d {
+		for j, entry := range x.RawRowView(i) {
+			largest[j] = max(largest[j], math.Abs(entry))
+		}
 	}
-	if !e.options.centred() {
-		e.Note("the data was not centred, so variance is measured about 0; add --center for the usual PCA")
+	for i := d - 1; i >= 0; i-- {
+		for j, entry := range x.RawRowView(i) {
+			if math.Abs(entry) >= (1-1e-7)*largest[j] {
+				signs[j] = math.Copysign(1, entry)
+			}
+		}
 	}
-	if e.stats.Constant > 0 {
-		e.Note("constant columns, centred but not scaled: %d", e.stats.Constant)
+	for i := range d {
+		floats.Mul(x.RawRowView(i), signs)
 	}
 }
+
+// scale is what the columns were divided by. Under gevp they keep their units, which are those of B.
+func (e *instance) scale() []float64 {
+	if e.options.Standardize && e.options.generalized {
+		return slices.Repeat([]float64{1}, e.shape.Cols)
+	}
+	return e.stats.Scale
+}
+
+// tabulate puts the eigenvalues of all rows into the summary, with what follows from them.
+func (e *instance) tabulate(values []float64, limits []pencil.Limit) {
+	s := &e.Result.Summary.Spectrum
+	for j, value := range values {
+		if limits[j].Null || !e.options.Gram {
+			value = max(value, 0)
+		}
+		s.Eigenvalues = append(s.Eigenvalues, value*e.agents())
+	}
+	if e.options.generalized {
+		return
+	}
+	for _, value := range s.Eigenvalues {
+		if e.stats.Energy >= 0 {
+			s.ExplainedVarianceRatio = append(s.ExplainedVarianceRatio, min(max(value/max(e.stats.Energy, 1e-300), -1), 1))
+		}
+		if e.options.Gram {
+			s.ExplainedVariance = append(s.ExplainedVariance, value)
+		} else {
+			s.ExplainedVariance = append(s.ExplainedVariance, value/float64(max(e.shape.TotalRows-1, 1)))
+			s.SingularValues = append(s.SingularValues, math.Sqrt(value))
+		}
+	}
+}
+
+func (e *instance) knownEigenvalues() []float64 { return nil }

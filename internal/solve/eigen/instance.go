@@ -3,16 +3,17 @@ package eigen
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/iterate"
 	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/pencil"
 	"dprg-mpi/internal/samples"
 	"dprg-mpi/internal/shard"
 	"dprg-mpi/manifold"
-	"dprg-mpi/problems"
 	"dprg-mpi/spmd"
 )
 
@@ -21,33 +22,86 @@ type instance struct {
 	*job.Job
 	options  Options
 	shape    shard.Shape
+	report   shard.Report
 	store    *samples.Store
+	symmetry *symmetry // nil unless the rows could be a symmetric matrix
+	rank     int       // with --variance, Prepare settles it
 	manifold manifold.Manifold
 
 	// Prepare sets these.
 	stats   samples.Statistics
-	problem *problems.Eigen
+	problem *pencil.Problem
+
+	checked *checked // the answer, if Confirm has accepted one
 }
 
 func (e *instance) Manifold() manifold.Manifold { return e.manifold }
 func (e *instance) Objective() manifold.Problem { return e.problem }
 
-// Prepare centres and scales the rows.
+// scatter is this agent's matrix as a method should see it: with the same eigenvectors as the store, in the same order.
+func (e *instance) scatter() pencil.Matrix { return e.problem.Matrix() }
+
+// agents turns the eigenvalues of the problem, which is the agents' mean, into those of all rows.
+func (e *instance) agents() float64 { return float64(e.Network.Size()) }
+
+// Prepare centres and scales the rows, and surveys the spectrum for a method that gains by it.
 func (e *instance) Prepare() (_ *mat.Dense, err error) {
 	e.stats = e.store.Finish(e.Network)
-	if err := e.CheckMagnitude(append([]float64{e.stats.Energy}, e.stats.Scale...)...); err != nil {
+	if err := e.checkStatistics(); err != nil {
 		return nil, err
 	}
+	if e.options.Variance != nil {
+		if err := e.chooseRank(); err != nil {
+			return nil, err
+		}
+	}
 	if e.options.descending() {
-		e.problem = problems.NewPCA(e.manifold, e.store)
-	} else if e.problem, err = problems.NewGEVP(e.manifold.(manifold.Metric), e.store, e.Network); err != nil {
-		return nil, fault.Input("%s: %w", e.DataName(), err)
+		e.problem = pencil.Largest(e.manifold, e.store)
+		e.problem.SetDiagonal(floats.ScaleTo(make([]float64, e.shape.Cols), 1/e.agents(), e.stats.Squares))
+	} else if e.problem, err = pencil.Smallest(e.manifold, e.store, e.Network); err != nil {
+		return nil, e.blame(err)
+	}
+	e.problem.Indefinite = e.options.Gram
+	e.problem.StopAtRounding()
+
+	// The paper's methods and their baselines get the objective as it is.
+	if name := e.Plan.Algorithm.Name; name == "dprgt-acc" || name == "lanczos" && e.problem.Graded() {
+		values, err := e.survey(e.problem)
+		if err != nil {
+			return nil, err
+		}
+		e.problem.Lock(e.Network, values)
 	}
 	return nil, nil
 }
 
-func (e *instance) Spectral() (*mat.Dense, int, error) {
-	return e.problem.Start(e.Network, e.Asked.Seed)
+func (e *instance) blame(err error) error { return fault.Input("%s: %w", e.DataName(), err) }
+
+func (e *instance) checkStatistics() error {
+	if row := e.stats.Asymmetric; row > 0 {
+		return fault.Input("%s: --gram needs a symmetric matrix, but row %d is unlike column %d: "+
+			"give both halves, or leave out --gram if the rows are samples", e.DataName(), row, row)
+	}
+	return e.CheckMagnitude(append([]float64{floats.Norm(e.stats.Squares, 1)}, e.stats.Scale...)...)
+}
+
+// survey counts its passes as the start's. A resumed run repeats it, but has the count already.
+func (e *instance) survey(p *pencil.Problem) (values []float64, err error) {
+	if !e.Resumed {
+		e.Record.StartIterations += pencil.SurveyPasses
+	}
+	if values, err = p.Survey(e.Network, e.Asked.Seed); err != nil {
+		return nil, e.blame(err)
+	}
+	return values, nil
+}
+
+func (e *instance) Spectral() (_ *mat.Dense, passes int, err error) {
+	if start := e.problem.Start(); start != nil {
+		return start, 0, nil
+	}
+	_, err = e.survey(e.problem)
+	return e.problem.Start(), 0, err
 }
 
 func (e *instance) Batches() manifold.Problem {
@@ -64,16 +118,16 @@ func (e *instance) Batches() manifold.Problem {
 
 // Curvature compares this agent's AᵀA with the mean, on the dominant subspace.
 func (e *instance) Curvature() (lipschitz, unlikeness float64, err error) {
-	dominant := problems.NewPCA(e.manifold, e.store)
-	x, _, err := dominant.Start(e.Network, e.Asked.Seed)
-	if err != nil {
-		return 0, 0, err
+	dominant := pencil.Largest(e.manifold, e.store)
+	if _, err := dominant.Survey(e.Network, e.Asked.Seed); err != nil {
+		return 0, 0, e.blame(err)
 	}
+	x := dominant.Start()
 	own := dense.Like(x)
 	dominant.Evaluate(own, x)
 	total := slices.Clone(dense.Data(own))
 	e.Network.Sum(total)
-	dense.Add(dense.Data(own), dense.Data(own), -1/float64(e.Network.Size()), total)
+	dense.Add(dense.Data(own), dense.Data(own), -1/e.agents(), total)
 	lipschitz = dominant.Lipschitz()
 	return lipschitz, min(lipschitz, 2*iterate.NewModel(e.manifold, dominant).Steepness(own)), nil
 }

@@ -9,6 +9,7 @@ import (
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/phrase"
 	"dprg-mpi/internal/samples"
 	"dprg-mpi/internal/shard"
 	"dprg-mpi/manifold"
@@ -17,7 +18,10 @@ import (
 
 // Load reads or generates the rows, and the metric.
 func (o *Options) Load(j *job.Job) (_ job.Instance, err error) {
-	e := &instance{Job: j, options: *o}
+	e := &instance{Job: j, options: *o, rank: j.Asked.Rank}
+	if o.Variance != nil {
+		e.rank = 1
+	}
 	synthetic := problems.SyntheticRows{Samples: o.Samples, Dim: o.Dim, Decay: o.Decay, Seed: j.Asked.Seed}
 	var vectors *mat.Dense // of the synthetic data
 	if j.Asked.HasFile() {
@@ -29,38 +33,54 @@ func (o *Options) Load(j *job.Job) (_ job.Instance, err error) {
 		return nil, err
 	}
 
-	e.manifold = manifold.NewStiefel(e.shape.Cols, j.Asked.Rank)
+	e.manifold = manifold.NewStiefel(e.shape.Cols, e.rank)
 	var b *mat.Dense
 	if o.generalized {
 		if b, err = e.loadMetric(synthetic); err != nil {
 			return nil, err
 		}
 	}
-	if vectors != nil && !o.centred() && o.Decay < 1 {
+	if vectors != nil && !o.centred() && o.Decay < 1 && o.Variance == nil {
 		j.Truth = e.truth(vectors, b)
 	}
 	return e, nil
 }
 
-func (e *instance) read() error {
-	report, err := shard.Rows(e.Transport, e.Source(), e.open)
-	if err != nil {
+func (e *instance) read() (err error) {
+	if e.report, err = shard.Rows(e.Transport, e.Source(), e.open); err != nil {
 		return err
 	}
-	e.Announce(report)
+	e.Announce(e.report)
 	e.Checksum ^= math.Float64bits(e.shape.Scale) // The same bytes mean other values in IDX.
 	return nil
 }
 
-func (e *instance) open(shape shard.Shape) (shard.Sink, error) {
+func (e *instance) open(shape shard.Shape) (_ shard.Sink, err error) {
 	e.shape = shape
-	err := e.CheckShape(shape.Cols, e.Asked.Rank, "columns of "+e.DataName())
-	if err == nil {
-		e.store, err = samples.New(shape, samples.Options{
-			Center: e.options.centred(), Standardize: e.options.Standardize, KeepRows: e.Asked.BatchSize > 0, Threads: e.Threads,
-		})
+	if err := e.CheckShape(shape.Cols, e.rank, "columns of "+e.DataName()); err != nil {
+		return nil, err
 	}
-	return e.store, err
+	o := samples.Options{
+		Center: e.options.centred(), Standardize: e.options.Standardize && !e.options.generalized,
+		KeepRows: e.Asked.BatchSize > 0, Threads: e.Threads, Gram: e.options.Gram,
+	}
+	height := shape.Rows // of the matrix in this agent's file
+	if !shape.Private {
+		height = shape.TotalRows
+		o.First, _ = dense.Share(shape.TotalRows, e.Transport.Size(), e.Transport.Rank())
+	}
+	if e.options.Gram && height != shape.Cols && height > 0 {
+		return nil, fault.Input("%s: --gram needs a square matrix, but there are %s of %s: leave out --gram if the rows are samples",
+			e.DataName(), phrase.Count(height, "row", "rows"), phrase.Count(shape.Cols, "column", "columns"))
+	}
+	if e.store, err = samples.New(shape, o); err != nil {
+		return nil, err
+	}
+	if e.Asked.HasFile() && !e.options.Gram && height == shape.Cols && height > 1 {
+		e.symmetry = newSymmetry(e.store, shape, o.First)
+		return e.symmetry, nil
+	}
+	return e.store, nil
 }
 
 func (e *instance) generate(s problems.SyntheticRows) (vectors *mat.Dense, err error) {
@@ -85,7 +105,7 @@ func (e *instance) loadMetric(s problems.SyntheticRows) (b *mat.Dense, err error
 	} else if b, err = e.ReadMatrix("--metric", e.options.Metric, d, d); err != nil {
 		return nil, err
 	}
-	if e.manifold, err = manifold.NewGeneralizedStiefel(b, e.Asked.Rank); err != nil && e.options.Metric == "" {
+	if e.manifold, err = manifold.NewGeneralizedStiefel(b, e.rank); err != nil && e.options.Metric == "" {
 		return nil, fault.Input("at --dim %d the paper's %w: lower --dim", d, err)
 	} else if err != nil {
 		return nil, fault.Input("--metric %s: %w; give a symmetric positive definite matrix", e.options.Metric, err)

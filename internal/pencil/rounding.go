@@ -1,0 +1,148 @@
+package pencil
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+const (
+	epsilon = 0x1p-52
+	// rounding is the error of a sum of products, relative to its terms.
+	rounding = 8 * epsilon
+	// tiny makes a divisor of what may be 0.
+	tiny = 1e-200
+	// Coarsest is the relative error beyond which an eigenvalue does not count as found.
+	Coarsest = 1e-3
+	// nullBand is how many times its rounding a computed eigenvalue may be, whose true value is 0.
+	nullBand = 16
+)
+
+// scales is what C's diagonal tells of rounding. An entry of C is rounded relative to the diagonal entries of its
+// row and column, so a heavy column need not spoil the eigenvalues that have no part in it.
+type scales struct {
+	diagonal []float64 // nil if unknown
+	least    float64   // the least c_ii/b_ii but 0
+	free     float64   // about the trace of B⁻¹C over the coordinates that are not locked
+	judged   bool      // the caller will ask Limits what an answer is worth
+}
+
+// SetDiagonal gives the diagonal of C, by which rounding is judged.
+func (p *Problem) SetDiagonal(diagonal []float64) {
+	s := &p.scales
+	s.diagonal, s.least, s.free = diagonal, 0, 0
+	for i, entry := range diagonal {
+		b, inverse := p.metric.at(i)
+		if entry > 0 && (s.least == 0 || entry/b < s.least) {
+			s.least = entry / b
+		}
+		s.free += math.Abs(entry) * inverse
+	}
+}
+
+// StopAtRounding has Prepare return 0 wherever rounding allows no better, however poor that is.
+// The caller must then judge the answer by Limits.
+func (p *Problem) StopAtRounding() { p.scales.judged = true }
+
+// negligible reports whether an error is small beside every column. Only then does an eigenvalue within it of 0 say
+// that the rank is low; otherwise it may stand for whole columns that were lost.
+func (s *scales) negligible(noise float64) bool { return s.least == 0 || noise <= Coarsest*s.least }
+
+// allowance is how much of a residual to put down to rounding.
+func (s *scales) allowance(noise, value float64) float64 {
+	if s.judged || s.negligible(noise) {
+		return noise
+	}
+	return min(noise, Coarsest*value)
+}
+
+// noise returns what rounding leaves of the residual of each Ritz pair of x.
+func (p *Problem) noise(x *mat.Dense, z *ritz) []float64 {
+	noise := make([]float64, len(z.values))
+	if p.inverse == nil {
+		for j := range noise {
+			noise[j] = p.commonNoise(z.largest())
+		}
+		return noise
+	}
+	for k, size := range weightedSquares(x, p.scales.diagonal) {
+		for j, part := range z.vectors.RawRowView(k) {
+			noise[j] += rounding * part * part * (size + p.metric.noise*math.Abs(z.values[j]))
+		}
+	}
+	return noise
+}
+
+// commonNoise is the noise of all the largest eigenpairs that are not locked.
+func (p *Problem) commonNoise(largest float64) float64 {
+	return rounding * (p.scales.free + p.metric.noise*largest)
+}
+
+// weightedSquares returns Σ_i weights[i]·x_ij² for each column j.
+func weightedSquares(x *mat.Dense, weights []float64) []float64 {
+	sums := make([]float64, width(x))
+	for i, weight := range weights {
+		for j, entry := range x.RawRowView(i) {
+			sums[j] += math.Abs(weight) * entry * entry
+		}
+	}
+	return sums
+}
+
+// Limit is what rounding allows of one eigenvalue.
+type Limit struct {
+	Error  float64 // about the most that the value is off by
+	Null   bool    // the value is 0 to within that
+	Lost   bool    // neither it nor a low rank is established
+	Metric bool    // the error is mostly due to B's condition number
+}
+
+// Limits returns what rounding allows of each pair.
+func (p *Problem) Limits(pairs *Pairs) []Limit {
+	limits, noise := make([]Limit, len(pairs.Values)), p.pairNoise(pairs)
+	stretch := weightedSquares(pairs.Vectors, p.metric.diagonal)
+	for j, value := range pairs.Values {
+		value, l := math.Abs(value), &limits[j]
+		if j < p.locked.count() {
+			noise[j] = p.locked.noise[j]
+		}
+		ofMetric := epsilon * stretch[j] * value
+		l.Error, l.Metric = noise[j]+ofMetric, ofMetric > noise[j]
+		if l.Null = value <= nullBand*noise[j]; l.Null {
+			l.Error, l.Lost = nullBand*noise[j], !p.scales.negligible(noise[j])
+		} else {
+			l.Lost = l.Error > Coarsest*value
+		}
+	}
+	return limits
+}
+
+// pairNoise is noise for pairs that have been separated.
+func (p *Problem) pairNoise(pairs *Pairs) []float64 {
+	return p.noise(pairs.Vectors, &ritz{values: p.locked.lowered(pairs.Values), vectors: identity(len(pairs.Values))})
+}
+
+// Hidden returns a column whose rounding could hide an eigenvalue below the given one, or −1. Such a column is heavy
+// and all but a combination of others, so that C has lost what the lighter rows say about their difference.
+func (p *Problem) Hidden(value float64) int {
+	if p.inverse == nil {
+		return -1
+	}
+	for _, i := range p.inverse.dependent {
+		b, _ := p.metric.at(i)
+		if noise := rounding * p.scales.diagonal[i] / b; noise > Coarsest*value && !p.scales.negligible(noise) {
+			return i
+		}
+	}
+	return -1
+}
+
+// Heaviest returns the column with the greatest c_ii/b_ii, and how many times the least that is.
+func (p *Problem) Heaviest() (column int, times float64) {
+	for i, entry := range p.scales.diagonal {
+		if b, _ := p.metric.at(i); entry/b > times*p.scales.least {
+			column, times = i, entry/b/p.scales.least
+		}
+	}
+	return column, times
+}

@@ -1,0 +1,102 @@
+package eigen
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"dprg-mpi/internal/pencil"
+	"dprg-mpi/internal/phrase"
+	"dprg-mpi/spmd"
+)
+
+// withdraw replaces the status converged, whose promise the answer does not keep.
+func (e *instance) withdraw(instead spmd.Status) {
+	if e.status() == spmd.Converged {
+		e.Result.Summary.Status = string(instead)
+	}
+}
+
+func (e *instance) judgeSearch(verdict pencil.Verdict) {
+	switch verdict {
+	case pencil.Missed:
+		e.withdraw(spmd.Saddle)
+		e.Note("the run ended at a saddle: these are eigenvectors, but a direction with a better eigenvalue was missed, "+
+			"and %s cannot leave such a point: use --init random, or --algorithm dprgt-acc", e.Plan.Algorithm.Name)
+	case pencil.Undecided:
+		e.Note("the eigenvalues at this rank are so crowded that the search for a missed direction did not finish: " +
+			"a slightly better eigenvalue may have been left out")
+	}
+}
+
+// judgeRounding says where rounding limits the eigenvalues, and withdraws converged where it leaves too little of one.
+func (e *instance) judgeRounding(limits []pencil.Limit) {
+	values := e.Result.Summary.Eigenvalues
+	if column := e.problem.Hidden(values[e.rank-1] / e.agents()); column >= 0 {
+		e.withdraw(spmd.Stalled)
+		e.Note("rounding limits the answer, which may be wrong: heavy rows tie %s to other columns, and AᵀA has lost what the "+
+			"light rows say of them: lighten those rows, or eliminate the columns that they tie", e.column(column))
+		return
+	}
+	if j := slices.IndexFunc(limits, func(l pencil.Limit) bool { return l.Lost || l.Null && e.meanDominates() }); j >= 0 {
+		e.withdraw(spmd.Stalled)
+		e.Note("rounding limits eigenvalue %d to about ±%.1g, so it and its vector may be wrong: %s",
+			j+1, limits[j].Error*e.agents(), e.remedy(limits[j], j))
+		return
+	}
+	var null []string
+	worst, share := 0, 0.0
+	for j, limit := range limits {
+		if limit.Null {
+			null, worst = append(null, fmt.Sprint(j+1)), j
+		}
+	}
+	if null != nil {
+		e.Note("rounding limits the eigenvalues to about ±%.1g, and these are 0 to within that: %s. The rank of the data is "+
+			"too low to tell their vectors from others with eigenvalue 0", limits[worst].Error*e.agents(), phrase.List(null))
+	}
+	for j, limit := range limits {
+		if relative := limit.Error * e.agents() / math.Abs(values[j]); !limit.Null && relative > share {
+			worst, share = j, relative
+		}
+	}
+	if share > max(e.Asked.Tol, 1e-12) {
+		e.Note("rounding limits eigenvalue %d to perhaps only %.0f digits, short of --tol: %s",
+			worst+1, math.Floor(-math.Log10(share)), e.remedy(limits[worst], worst))
+	}
+}
+
+// meanDominates reports whether rows that were not centred are so alike that AᵀA holds little but their mean.
+func (e *instance) meanDominates() bool {
+	rows, sums := float64(e.shape.TotalRows), e.stats.Sums
+	return sums != nil && rows > 1 && floats.Dot(sums, sums)/rows > (1-1e-6)*e.stats.Energy
+}
+
+// remedy names what made the rounding of eigenvalue j large.
+func (e *instance) remedy(limit pencil.Limit, j int) string {
+	column, times := e.problem.Heaviest()
+	heavy := fmt.Sprintf("%s is %.1g times the size of the least", e.column(column), math.Sqrt(times))
+	switch graded := times > 1e6; {
+	case limit.Metric:
+		return "B is too ill-conditioned to allow better"
+	case e.meanDominates():
+		return "the mean dwarfs the spread: add --center"
+	case graded && !e.options.generalized && !e.options.Gram:
+		return heavy + ": add --standardize, or leave it out with --drop-columns"
+	case graded:
+		return heavy + ", against B: rescale the data"
+	case e.options.descending() && j > 0:
+		return fmt.Sprintf("it is too small beside the largest: ask for --rank %d", j)
+	}
+	return "it is too small beside the largest to allow better"
+}
+
+// column names a column of the data, from 0, as the user knows it.
+func (e *instance) column(i int) string {
+	if e.report.Names != nil {
+		return "column " + phrase.Quote(e.report.Names[i])
+	}
+	return fmt.Sprint("column ", i+1)
+}
