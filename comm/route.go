@@ -65,7 +65,7 @@ func (g *Graph) route(length int) route {
 		consider(route{way: byHubs, hubs: 1, pieces: pieces, rounds: tree.rounds + 2*(pieces-1)}.
 			price(length, messages, float64(messages)/float64(pieces), floor))
 	}
-	if layout.ring {
+	if layout.circles() {
 		consider(route{way: byRing, pieces: agents, rounds: 2 * (agents - 1)}.price(length, 2*(agents-1), floor, floor))
 	}
 	core := hypercube(agents)
@@ -110,6 +110,10 @@ type layout struct {
 	meetings []meeting // at 1, 2, 4, ... hubs
 	spreads  []forest  // the shortest paths from each hub
 }
+
+// circles reports whether going round the ring is worth a thought. Where agents can
+// pair up it saves only the guests' two hops, and risks n rounds for log n on a slow network.
+func (l *layout) circles() bool { return l.ring && (!l.pairs || len(l.spans) < 8) }
 
 func (g *Graph) layout() *layout {
 	g.surveyed.Do(g.survey)

@@ -61,10 +61,10 @@ func (n *Network) slicing() route {
 	switch core := hypercube(agents); {
 	case layout.pairs && agents == core:
 		return route{way: byPairs, pieces: core, rounds: bits.Len(uint(core)) - 1}
-	case layout.pairs && agents > 8: // Fewer do better to own a slice each.
-		return route{way: byPairs, pieces: core, rounds: bits.Len(uint(core))}
-	case layout.ring:
+	case layout.circles():
 		return route{way: byRing, pieces: agents, rounds: agents - 1}
+	case layout.pairs:
+		return route{way: byPairs, pieces: core, rounds: bits.Len(uint(core))}
 	}
 	return route{way: byHubs, pieces: agents, rounds: layout.meetings[0].rounds}
 }

@@ -76,7 +76,7 @@ func TestMeanTakesFewRoundsWhenShortAndFewBytesWhenLong(t *testing.T) {
 		copies         float64 // sent by the mean agent
 	}{
 		{"exponential", 2, 50000, 1, 1}, {"exponential", 64, 10, 6, 8}, {"exponential", 64, 50000, 11, 2.1},
-		{"exponential", 50, 50000, 11, 2.1}, {"complete", 16, 50000, 7, 2.1},
+		{"exponential", 50, 50000, 11, 2.1}, {"complete", 12, 50000, 7, 2.1},
 		{"ring", 32, 500, 20, 5}, {"ring", 32, 10, 18, 20}, {"ring", 7, 50000, 12, 2},
 		{"path", 20, 50000, 50, 2}, {"star", 20, 50000, 2, 2}, {"torus", 36, 50000, 42, 2},
 	} {

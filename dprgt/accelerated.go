@@ -163,7 +163,7 @@ func (a *Accelerated) learn() {
 // setDirection sets the direction v of the next update.
 func (a *Accelerated) setDirection() {
 	v := dense.Data(a.direction)
-	a.work.Copy(a.tracker)
+	copy(dense.Data(a.work), dense.Data(a.tracker))
 	a.momentum.RemoveExplained(dense.Data(a.work))
 	a.model.Precondition(a.direction, a.x, a.work)
 	floats.Scale(a.control[gain], v)

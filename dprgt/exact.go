@@ -58,7 +58,7 @@ func (e *exact) update(k int) error {
 		return err
 	}
 	dense.Add(dense.Data(e.change), dense.Data(e.gradient), -1, dense.Data(e.tracker))
-	e.x.Copy(trial)
+	copy(dense.Data(e.x), dense.Data(trial))
 	e.accept(sent)
 	e.limitMomentum(k)
 	e.learn()

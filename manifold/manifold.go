@@ -63,11 +63,16 @@ func Inner(m Manifold, u, v *mat.Dense) float64 {
 // the difference itself, since the formula in singular values loses all below 1e-8.
 func Distance(x, y *mat.Dense) float64 {
 	_, r := x.Dims()
-	q, difference := mat.NewDense(r, r, nil), dense.Like(y)
+	q := mat.NewDense(r, r, nil)
 	kernel.Cross(dense.Data(q), dense.Data(x), dense.Data(y), r, r)
 	if NewStiefel(r, r).Project(q, q) != nil {
 		return math.Inf(1)
 	}
-	kernel.MulAdd(dense.Data(difference), dense.Data(y), -1, dense.Data(x), dense.Data(q), r, r)
-	return dense.Norm(dense.Data(difference))
+	ours, theirs, difference, square := dense.Data(x), dense.Data(y), make([]float64, 256*r), 0.0
+	for at := 0; at < len(ours); at += len(difference) {
+		part := difference[:min(len(difference), len(ours)-at)]
+		kernel.MulAdd(part, theirs[at:][:len(part)], -1, ours[at:][:len(part)], dense.Data(q), r, r)
+		square += kernel.Dot(part, part)
+	}
+	return math.Sqrt(square)
 }

@@ -14,7 +14,7 @@ import (
 // methods take a matrix together with its lowered form, By.
 type frame struct {
 	d, r                     int
-	thin                     []float64 // d x r
+	rows                     []float64 // a few of d x r
 	gram, root, defect, next []float64 // r x r
 }
 
@@ -23,7 +23,7 @@ func newFrame(d, r int) frame {
 		panic("manifold: a frame needs 1 ≤ r ≤ d")
 	}
 	square := func() []float64 { return make([]float64, r*r) }
-	return frame{d, r, make([]float64, d*r), square(), square(), square(), square()}
+	return frame{d, r, make([]float64, min(d, max(1<<12/r, 40))*r), square(), square(), square(), square()}
 }
 
 func (f *frame) Dims() (d, r int) { return f.d, f.r }
@@ -66,14 +66,22 @@ func (f *frame) polar(dst, y, lowered *mat.Dense) bool {
 		kernel.MulAdd(f.next, f.root, 0.5, f.defect, f.root, r, r)
 		f.root, f.next = f.next, f.root
 		if dense.Norm(f.defect) < 1e-8 { // The step just taken squared it.
-			kernel.MulAdd(f.thin, nil, 1/math.Sqrt(largest), dense.Data(y), f.root, r, r)
-			copy(dense.Data(dst), f.thin)
+			f.multiply(dense.Data(dst), 1/math.Sqrt(largest), dense.Data(y), f.root)
 			return true
 		}
 		kernel.MulAdd(f.next, f.gram, 0.5, f.gram, f.defect, r, r)
 		f.gram, f.next = f.next, f.gram
 	}
 	return false
+}
+
+// multiply sets dst = scale·y·m, where dst may be y. It goes by a buffer that stays in the cache.
+func (f *frame) multiply(dst []float64, scale float64, y, m []float64) {
+	for at := 0; at < len(y); at += len(f.rows) {
+		rows := f.rows[:min(len(f.rows), len(y)-at)]
+		kernel.MulAdd(rows, nil, scale, y[at:][:len(rows)], m, f.r, f.r)
+		copy(dst[at:], rows)
+	}
 }
 
 // singularVectors returns the thin U and V of y, orthonormal whatever its rank.

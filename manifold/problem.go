@@ -33,7 +33,7 @@ type Preconditioned interface {
 }
 
 // Gradient returns f_i(x) and sets dst to the Riemannian gradient. It overwrites
-// work, a d x r matrix.
+// work, a d x r matrix, which may be dst unless m is a Metric.
 func Gradient(dst, work *mat.Dense, m Manifold, p Problem, x *mat.Dense) float64 {
 	value := p.Evaluate(work, x)
 	if metric, ok := m.(Metric); ok {

@@ -16,7 +16,7 @@ type Model struct {
 	manifold.Preconditioned
 	manifold manifold.Manifold
 	metric   manifold.Metric // nil for the Euclidean one
-	work     *mat.Dense
+	work     *mat.Dense      // only for a metric
 }
 
 // cotangent is a Metric that makes a lowered Riemannian gradient straight from a
@@ -25,9 +25,11 @@ type cotangent interface{ Cotangent(dst, x, g *mat.Dense) }
 
 // NewModel returns the model of p on m.
 func NewModel(m manifold.Manifold, p manifold.Problem) *Model {
-	d, r := m.Dims()
-	model := &Model{manifold: m, work: mat.NewDense(d, r, nil)}
-	model.metric, _ = m.(manifold.Metric)
+	model := &Model{manifold: m}
+	if model.metric, _ = m.(manifold.Metric); model.metric != nil {
+		d, r := m.Dims()
+		model.work = mat.NewDense(d, r, nil)
+	}
 	if model.Preconditioned, _ = p.(manifold.Preconditioned); model.Preconditioned == nil {
 		model.Preconditioned = &unconditioned{Problem: p, model: model}
 	}
@@ -58,7 +60,7 @@ func (m *Model) Record(statistics []float64) {
 // Gradient returns f_i(x) and sets dst to its lowered Riemannian gradient.
 func (m *Model) Gradient(dst, x *mat.Dense) float64 {
 	if m.metric == nil {
-		return manifold.Gradient(dst, m.work, m.manifold, m.Preconditioned, x)
+		return manifold.Gradient(dst, dst, m.manifold, m.Preconditioned, x)
 	}
 	if metric, ok := m.metric.(cotangent); ok {
 		value := m.Evaluate(dst, x)
@@ -81,7 +83,10 @@ func (m *Model) Length(v *mat.Dense) float64 {
 
 // Steepness is the norm of a lowered gradient.
 func (m *Model) Steepness(g *mat.Dense) float64 {
-	m.raise(m.work, g)
+	if m.metric == nil {
+		return m.Length(g)
+	}
+	m.metric.Raise(m.work, g)
 	return rootOfDot(m.work, g)
 }
 
