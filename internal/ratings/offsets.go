@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/results"
 	"dprg-mpi/problems"
 )
 
@@ -18,7 +19,7 @@ func NewModel(a problems.Columns, biases bool, network *comm.Network) *Model {
 	network.Sum(totals)
 	network.Max(extremes)
 	m := &Model{
-		Baseline:   Baseline{Mean: totals[0] / totals[1], Biases: biases, Low: -extremes[0], High: extremes[1]},
+		Baseline:   results.Baseline{Mean: totals[0] / totals[1], Biases: biases, Low: -extremes[0], High: extremes[1]},
 		RowOffsets: make([]float64, a.Rows), ColumnOffsets: make([]float64, len(a.Start)-1),
 	}
 	if biases {

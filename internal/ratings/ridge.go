@@ -74,7 +74,9 @@ func (s Search) Run() (Choice, error) {
 
 func (s Search) misfit(problem *problems.LRMC, x *mat.Dense, held []shard.Entry) float64 {
 	problem.Evaluate(dense.Like(x), x)
-	model := Model{X: x, V: problem.Coefficients()}
+	model := Model{
+		X: x, V: problem.Coefficients(), RowOffsets: make([]float64, s.Columns.Rows), ColumnOffsets: make([]float64, len(s.IDs)),
+	}
 	total := []float64{model.Misfit(held)}
 	s.Network.Sum(total)
 	return total[0]
@@ -99,13 +101,4 @@ func (s Search) holdOut() (kept problems.Columns, held []shard.Entry) {
 		kept.Start = append(kept.Start, len(kept.Index))
 	}
 	return kept, held
-}
-
-// Misfit is the sum of the squared errors in predicting entries.
-func (m *Model) Misfit(entries []shard.Entry) (sum float64) {
-	for _, e := range entries {
-		miss := m.Predict(int(e.Row), int(e.Col)) - e.Value
-		sum += miss * miss
-	}
-	return sum
 }

@@ -1,11 +1,43 @@
 package ratings
 
-import "dprg-mpi/internal/results"
+import (
+	"slices"
+
+	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/results"
+)
 
 // Stored returns the model in the result folder of a completion.
 func Stored(r *results.Result) *Model {
 	f := r.Factors
-	return &Model{
-		Baseline: Baseline(*r.Summary.Baseline), RowOffsets: f.RowOffsets, ColumnOffsets: f.ColumnOffsets, X: r.X, V: f.V,
+	m := &Model{
+		Baseline: *r.Summary.Baseline, Terms: f.Terms,
+		RowOffsets: f.RowOffsets, ColumnOffsets: f.ColumnOffsets, X: r.X, V: f.V,
 	}
+	if m.Rows.Ridge == nil || m.Columns.Ridge == nil {
+		m.assumeRidges(r.Summary)
+	}
+	return m
+}
+
+// assumeRidges serves a model that was fitted with one ridge, on V. The rows' factors and the
+// offsets get the ridge that is best for values like those stored: the noise over their mean square.
+func (m *Model) assumeRidges(s *results.Summary) {
+	noise := 0.0
+	if m.standardized() && s.RelativeResidual != nil {
+		noise = *s.RelativeResidual * *s.RelativeResidual
+	} else if s.TrainRMSE != nil {
+		noise = *s.TrainRMSE * *s.TrainRMSE
+	}
+	rows, r := m.X.Dims()
+	uniform := func(ridge float64, offsets []float64) *results.Ridge {
+		u := &results.Ridge{Constant: slices.Repeat([]float64{ridge}, r), PerEntry: make([]float64, r)}
+		if squares := kernel.Dot(offsets, offsets); squares > 0 {
+			u.Offset = max(noise*float64(len(offsets))/squares, 1e-9)
+		}
+		return u
+	}
+	given, _ := s.Settings["ridge"].(float64)
+	m.Columns.Ridge = uniform(given, m.ColumnOffsets)
+	m.Rows.Ridge = uniform(noise*float64(rows), m.RowOffsets) // x is orthonormal.
 }

@@ -20,7 +20,7 @@ const (
 )
 
 var (
-	factorFiles = []string{factorFile, rowsFile, columnsFile}
+	factorFiles = []string{factorFile, rowsFile, columnsFile, termsFile}
 	idHeader    = []string{"id", "offset"}
 )
 
@@ -29,12 +29,14 @@ type Factors struct {
 	RowIDs, ColumnIDs         []string
 	RowOffsets, ColumnOffsets []float64
 	V                         []float64 // r values for each column in turn
+	Terms
 }
 
 func (f *Factors) write(w *writer, rank int) {
 	w.matrix(factorFile, rank, dense.Data(mat.DenseCopyOf(mat.NewDense(len(f.ColumnIDs), rank, f.V).T())))
 	w.add(rowsFile, func(w io.Writer) error { return writeIDs(w, f.RowIDs, f.RowOffsets) })
 	w.add(columnsFile, func(w io.Writer) error { return writeIDs(w, f.ColumnIDs, f.ColumnOffsets) })
+	f.Terms.write(w)
 }
 
 func writeIDs(w io.Writer, ids []string, offsets []float64) error {
@@ -47,13 +49,14 @@ func writeIDs(w io.Writer, ids []string, offsets []float64) error {
 	return table.Error()
 }
 
-func readFactors(r *reader, d, rank int) *Factors {
+func readFactors(r *reader, summary *Summary, d, rank int) *Factors {
 	f := new(Factors)
 	if f.RowIDs, f.RowOffsets = r.ids(rowsFile); len(f.RowIDs) != d {
 		r.misfit(rowsFile)
 	}
 	f.ColumnIDs, f.ColumnOffsets = r.ids(columnsFile)
 	f.V = r.transposed(factorFile, rank, len(f.ColumnIDs))
+	f.Terms.read(r, summary, d, len(f.ColumnIDs), rank)
 	return f
 }
 

@@ -91,7 +91,7 @@ func ReadModel(dir string) (*Result, error) {
 	d, rank := model.X.Dims()
 	model.read(r, summary, d)
 	if summary.Baseline != nil {
-		model.Factors = readFactors(r, d, rank)
+		model.Factors = readFactors(r, summary, d, rank)
 	}
 	return model, r.err
 }

@@ -16,7 +16,7 @@ func (c *instance) Finish() error {
 	c.model.X, c.model.V = x, c.problem.Coefficients()
 	totals := []float64{max(2*value-c.ridge*kernel.Dot(c.model.V, c.model.V), 0), c.model.Misfit(c.test), float64(len(c.test))}
 	c.Network.Total(totals)
-	s.Baseline = new(results.Baseline(c.model.Baseline))
+	s.Baseline = &c.model.Baseline
 	s.TrainRMSE, s.RelativeResidual = new(math.Sqrt(totals[0]/c.entries)), new(math.Sqrt(totals[0]/max(c.energy, 1e-300)))
 	if totals[2] > 0 {
 		s.TestRMSE = new(math.Sqrt(totals[1] / totals[2]))
