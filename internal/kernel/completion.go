@@ -20,6 +20,7 @@ type Completion struct {
 	// The call in progress.
 	x, v    []float64 // x is padded, and followed by a zero row
 	penalty penalty
+	slack   []float64
 }
 
 // A penalty is one ridge for all coefficients of a column, or else one for each.
@@ -102,8 +103,13 @@ func (c *Completion) Solve(grad, v, outer, x []float64, ridge float64) float64 {
 
 // SolveEach is Solve with a ridge for each coefficient, which must be positive. That of coefficient k
 // in a column of n entries is ridges[k] + n·ridges[r+k].
-func (c *Completion) SolveEach(grad, v, outer, x, ridges []float64) float64 {
+//
+// Unless it is nil, slack gets 1 less the leverage of each entry: the share of a change in the
+// entry that its column's fit leaves in its residual. It is 0 in a column that is numerically singular.
+func (c *Completion) SolveEach(grad, v, outer, slack, x, ridges []float64) float64 {
+	require(slack == nil || len(slack) == len(c.columns.Value), "Completion.SolveEach: slack is not one for each value")
 	require(len(ridges) == 2*c.r, "Completion.SolveEach: ridges is not 2 x r")
+	c.slack = slack
 	return c.solve(grad, v, outer, x, penalty{each: ridges})
 }
 
@@ -116,7 +122,7 @@ func (c *Completion) solve(grad, v, outer, x []float64, p penalty) float64 {
 	copyRows(c.x, c.stride, x, c.width, c.rows, c.width)
 	c.v, c.penalty = v, p
 	c.team.run(parts)
-	c.v = nil
+	c.v, c.slack = nil, nil
 	total := c.results.sum()
 	copyRows(grad, c.width, total, c.stride, c.rows, c.width)
 	copy(outer, total[len(c.x):])
@@ -143,7 +149,7 @@ func (c *Completion) solvePart(part, worker int) {
 		}
 	} else {
 		var hard []int32
-		loss, hard = c.batches[part].fit(grad, c.v, w.batch, c.x, c.columns.Value, r, c.penalty, c.width > r)
+		loss, hard = c.batches[part].fit(grad, c.v, c.slack, w.batch, c.x, c.columns.Value, r, c.penalty, c.width > r)
 		for _, k := range hard {
 			loss += c.solveColumn(w.column, grad, int(k))
 		}
@@ -161,8 +167,15 @@ func (c *Completion) solveColumn(w *column, grad []float64, k int) float64 {
 	for e := 0; shifted && e < len(index); e++ {
 		w.target[e] -= c.x[int(index[e])*c.stride+c.r]
 	}
-	if !w.fitNormal(v, w.target, c.penalty.ridge) {
+	factored := w.fitNormal(v, w.target, c.penalty.ridge)
+	if !factored {
 		w.fitSVD(v, w.target, c.penalty.ridge)
+	}
+	for e := 0; c.slack != nil && e < len(index); e++ {
+		c.slack[c.columns.Start[k]+e] = 0
+		if factored {
+			c.slack[c.columns.Start[k]+e] = 1 - w.leverage(e)
+		}
 	}
 	residual := w.residual[:len(index)]
 	for e, i := range index {

@@ -12,7 +12,7 @@ struct batch {
 	const struct lane *lanes;
 	const int32_t *index; // entry e of lane l at e·LANES + l
 	const double *values, *x, *ridges;
-	double *grad, ridge;
+	double *grad, *slack, ridge;
 	long r, stride, length; // stride of x and grad; length of the longest column
 	bool shifted;
 	mask solved;
@@ -103,6 +103,10 @@ INLINE void find_residual(struct batch *b, struct tall t) {
 	add_times(b->residual, t, b->v);
 }
 
+INLINE void store_slack(struct batch *b, long e, vec slack) {
+	EACH(l, LANES) if (e < b->lanes[l].length) b->slack[b->lanes[l].start + e] = slack[l];
+}
+
 // For columns of more than r entries: (x_Ωᵀx_Ω + ridge) v = x_Ωᵀa.
 INLINE vec fit_primal(struct batch *b) {
 	long r = b->r;
@@ -133,6 +137,7 @@ INLINE vec fit_primal(struct batch *b) {
 		struct tall t = segment(b, e, false);
 		find_residual(b, t);
 		loss += scatter(b, e, t.rows);
+		for (long k = 0; b->slack && k < t.rows; k++) store_slack(b, e + k, 1 - inverse_form(t.z + k * t.stride, b->g, r));
 	}
 	return loss;
 }
@@ -171,6 +176,11 @@ INLINE vec fit_dual(struct batch *b) {
 	if (b->ridges) divide_by_roots(b->v, 1, b);
 	if (b->shifted) b->v[r] = keep(splat(1), b->solved);
 
+	for (long e = 0; b->slack && e < n; e++) {
+		for (long k = 0; k < n; k++) b->step[k] = splat(k == e);
+		store_slack(b, e, b->ridge * inverse_form(b->step, b->g, n));
+	}
+
 	if (b->ridge == 0) return splat(0);
 	for (long e = 0; e < n; e++) b->residual[e] = keep(-b->ridge * b->y[e], b->solved);
 	return scatter(b, 0, n);
@@ -184,10 +194,10 @@ INLINE void prefetch_batch(const struct lane *lanes, const double *values) {
 			__builtin_prefetch(values + lanes[l].start + e, 0, 2);
 }
 
-KERNEL double NAME(fit_batches)(double *grad, double *v, int32_t *hard, double *scratch, const double *x,
-                                long r, double ridge, const double *ridges, bool shifted,
+KERNEL double NAME(fit_batches)(double *grad, double *v, double *slack, int32_t *hard, double *scratch,
+                                const double *x, long r, double ridge, const double *ridges, bool shifted,
                                 const struct lane *lanes, long count, const int32_t *index, const double *values) {
-	struct batch b = {lanes, index, values, x, ridges, grad, ridges ? 1 : ridge, r, round_up(r + shifted, ROW_UNIT)};
+	struct batch b = {lanes, index, values, x, ridges, grad, slack, ridges ? 1 : ridge, r, round_up(r + shifted, ROW_UNIT)};
 	b.shifted = shifted;
 	long entries = count ? min(lanes[0].length, r > SEGMENT ? r : SEGMENT) : 0;
 	b.g = (vec *)scratch;

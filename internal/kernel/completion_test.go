@@ -183,12 +183,13 @@ func TestCompletionWithRidgesAndShifts(t *testing.T) {
 		floats.Mul(ridges, ridges)
 		for width, build := range map[int]func(Sparse, int, int, int) *Completion{r: NewCompletion, r + 1: NewShiftedCompletion} {
 			x := normals(rng, rows*width)
-			want := fitEachByGonum(t, columns, x, width, ridges)
+			want, wantSlack := fitEachByGonum(t, columns, x, width, ridges)
 			for _, p := range supported() {
 				use(p)
-				grad, v := nans(rows*width), nans(len(want.v))
-				loss := build(columns, rows, r, 2).SolveEach(grad, v, nans(r*r), x, ridges)
+				grad, v, slack := nans(rows*width), nans(len(want.v)), nans(len(wantSlack))
+				loss := build(columns, rows, r, 2).SolveEach(grad, v, nans(r*r), slack, x, ridges)
 				name := fmt.Sprintf("r=%d, width=%d, on %s: ", r, width, p.name)
+				near(t, name+"slack", 1e-10, slack, wantSlack)
 				near(t, name+"v", 1e-10, v, want.v)
 				near(t, name+"grad", 1e-10, grad, want.grad)
 				near(t, name+"loss", 1e-10, []float64{loss}, []float64{want.loss})
@@ -197,9 +198,9 @@ func TestCompletionWithRidgesAndShifts(t *testing.T) {
 	}
 }
 
-func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges []float64) *fit {
+func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges []float64) (f *fit, slack []float64) {
 	r := len(ridges) / 2
-	f := &fit{grad: make([]float64, len(x))}
+	f = &fit{grad: make([]float64, len(x))}
 	for k := range columns.lines() {
 		index, a := columns.line(k)
 		normal, side := mat.NewDense(r, r, nil), mat.NewVecDense(r, nil)
@@ -218,10 +219,15 @@ func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges
 		}
 		for e, i := range index {
 			residual := floats.Dot(x[int(i)*width:][:width], v) - a[e]
+			factors := mat.NewVecDense(r, x[int(i)*width:][:r])
+			if err := side.SolveVec(normal, factors); err != nil {
+				t.Fatal(err)
+			}
+			slack = append(slack, 1-mat.Dot(side, factors))
 			floats.AddScaled(f.grad[int(i)*width:][:width], residual, v)
 			f.loss += residual * residual
 		}
 		f.v = append(f.v, v[:r]...)
 	}
-	return f
+	return f, slack
 }

@@ -28,9 +28,9 @@ static inline long fit_scratch(long r, long longest) {
 // Fits the columns of count lanes: writes their v, adds to grad and returns their loss. Columns that
 // are too ill-conditioned are left out and listed in hard, followed by -1. ridges is null, or
 // replaces ridge: r constants, then r amounts for each entry. If shifted, x has a further column, whose
-// coefficient is 1.
+// coefficient is 1. slack is null, or gets 1 less the leverage of each entry.
 DISPATCH(avx512, double, fit_batches,
-         (double *grad, double *v, int32_t *hard, double *scratch, const double *x, long r, double ridge,
-          const double *ridges, bool shifted, const struct lane *lanes, long count, const int32_t *index,
-          const double *values),
-         (grad, v, hard, scratch, x, r, ridge, ridges, shifted, lanes, count, index, values))
+         (double *grad, double *v, double *slack, int32_t *hard, double *scratch, const double *x, long r,
+          double ridge, const double *ridges, bool shifted, const struct lane *lanes, long count,
+          const int32_t *index, const double *values),
+         (grad, v, slack, hard, scratch, x, r, ridge, ridges, shifted, lanes, count, index, values))

@@ -116,6 +116,14 @@ func (c *column) factor(ridge float64) float64 {
 	return dotPlain(probe, probe) * trace / float64(max(n, 1))
 }
 
+// leverage is that of entry e, after fitNormal has solved a problem that is not dual.
+func (c *column) leverage(e int) float64 {
+	for i := range c.lines {
+		c.step[i] = (c.line(i)[e] - dotPlain(c.step[:i], c.g[i*c.lines:])) / c.g[i*c.lines+i]
+	}
+	return dotPlain(c.step, c.step)
+}
+
 // substitute overwrites h with (L Lᵀ)⁻¹h.
 func (c *column) substitute(h []float64) {
 	n := c.lines

@@ -80,6 +80,18 @@ INLINE vec factor(vec *g, vec *probe, long n) {
 	return (vec)((mask)(growth * trace * (1.0 / n)) | failed);
 }
 
+// Returns hᵀg⁻¹h, given the factors of g, and destroys h.
+INLINE vec inverse_form(vec *h, const vec *g, long n) {
+	vec form = {0};
+	for (long i = 0; i < n; i++) {
+		vec sum = h[i];
+		for (long k = 0; k < i; k++) sum = msub(g[i * n + k], h[k], sum);
+		h[i] = sum;
+		form = madd(sum * sum, g[i * n + i], form);
+	}
+	return form;
+}
+
 // Overwrites h with g⁻¹h, given the factors of g.
 INLINE void substitute(vec *h, const vec *g, long n) {
 	for (long i = 1; i < n; i++) {
