@@ -9,6 +9,7 @@ import (
 	"dprg-mpi/internal/datafile/delimited"
 	"dprg-mpi/internal/datafile/foreign"
 	"dprg-mpi/internal/datafile/h5"
+	"dprg-mpi/internal/datafile/libsvm"
 	"dprg-mpi/internal/datafile/market"
 	"dprg-mpi/internal/datafile/parquet"
 	"dprg-mpi/internal/datafile/table"
@@ -24,6 +25,11 @@ var formats = []table.Format{
 	archive,
 	foreign.Format{},
 	market.Format{},
+	libsvm.Format{},
+	delimited.GEO{},
+	delimited.GCT{},
+	delimited.ARFF{},
+	delimited.Netflix{},
 	delimited.Format{},
 }
 

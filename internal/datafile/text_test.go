@@ -86,7 +86,7 @@ func TestBrokenText(t *testing.T) {
 		`"1_000"`:              "1,2\n1_000,4\n5,6\n",
 		"--decimal comma":      "1,234;5\n2,500;6\n",
 		"--header yes or":      ",2,3\n4,5,6\n7,8,9\n",
-		"line 2 opens a quote": "a,1\n\"b,2\nc,3\n\"d,4\n",
+		"line 4 opens a quote": "a,1\n\"b,2\nc,3\n\"d,4\n",
 		"holds no numbers":     "a,b\n",
 		"no column of numbers": "a,b\nc,d\n",
 		"is HTML, XML or JSON": "<!DOCTYPE html>\n<p>404",

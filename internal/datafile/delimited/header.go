@@ -19,7 +19,7 @@ type heading struct {
 
 // findHeader sets the column names, if there are any, and returns the records that are data.
 func (t *sheet) findHeader(records []text.Line, option string) ([]text.Line, error) {
-	data := slices.DeleteFunc(slices.Clone(records), func(r text.Line) bool { return r.Numbers() == 0 || len(r.Fields) != t.Cols })
+	data := t.rowsOf(records)
 	if len(data) == 0 {
 		data = records
 	}
@@ -146,15 +146,36 @@ func (h heading) isTitle(r text.Line) bool {
 	return 2*r.Numbers() <= r.Filled() && (r.Numbers() < 2 || !r.Classes[0].IsNumber()) && r.Tally[field.Word] > 0
 }
 
-// looksLikeNames decides about a first row that has numbers in it: years, ids, or the 0, 1, 2 of pandas.
+// looksLikeNames decides about a first row that has numbers in it.
 func (h heading) looksLikeNames(k int) (bool, error) {
 	r, below := h.records[k], h.records[k+1:]
-	if len(below) == 0 || len(r.Fields) != h.Cols || h.Cols < 2 {
+	if len(below) == 0 || h.Cols < 2 {
 		return len(below) == 0 && r.Numbers() == 0 && r.Tally[field.Word] > 0, nil
+	}
+	if len(r.Fields) != h.Cols {
+		// R's write.table gives no name to the row names, and a row of data would have one.
+		return len(r.Fields) == h.Cols-1 && r.Numbers() == len(r.Fields) && isText(h.columns[0]) && h.aligned(r) != nil, nil
 	}
 	if words, numbers := h.overNumbers(r.Fields); words > 1 && words >= numbers {
 		return true, nil
 	}
+	byCorner, err := h.judgeCorner(r, below)
+	if byCorner == isNames {
+		return true, nil
+	}
+	switch max(byCorner, h.judgeNumerals(r, below)) {
+	case isNames:
+		h.Noticef("the numbers of line %d are unlike those below it; if they are data, pass --header no", r.Start.Line+1)
+		return true, nil
+	case mayBeNames:
+		h.Noticef("line %d was read as data; if it holds column names, pass --header yes", r.Start.Line+1)
+	case isData:
+	}
+	return false, err
+}
+
+// judgeCorner goes by the first field, before rising integers: ids, or the 0, 1, 2 of pandas.
+func (h heading) judgeCorner(r text.Line, below []text.Line) (verdict, error) {
 	corner, top, left := r.Fields[0], field.SequenceOf(r.Fields[1:]), field.SequenceOf(firstColumn(below))
 	labelled := h.columns[0][field.Word] > h.columns[0].Numbers()
 	// Rising integers are names if the rows below do not rise, and chance is no explanation.
@@ -163,35 +184,35 @@ func (h heading) looksLikeNames(k int) (bool, error) {
 	doubtful := false
 	switch {
 	case rare && h.Cols > 7 && (r.Classes[0] != field.Integer || field.SequenceOf(r.Fields).Counting) && r.Classes[0] != field.Fraction:
-		return true, nil
+		return isNames, nil
 
 	case len(corner) == 0 && r.Tally[field.Gap] == 1 && h.columns[0][field.Gap] == 0: // above an index
 		if top.IsIndex() && top.First == 0 || left.IsIndex() && len(below) > 2 ||
 			top.Rising && (labelled || left.IsIndex() || left.Rising && len(below) > 7) {
-			return true, nil
+			return isNames, nil
 		}
 		if labelled || left.Rising && top.Rising {
-			return false, h.Errorf("line %d may hold column names, or data with a missing value; say which with --header yes or --header no", r.Start.Line+1)
+			return isData, h.Errorf("line %d may hold column names, or data with a missing value; say which with --header yes or --header no", r.Start.Line+1)
 		}
 
 	case r.Classes[0] == field.Word:
 		if field.IDName.Match(corner) && len(corner) > 1 && r.Tally[field.Word] == 1 ||
 			h.Cols > 3 && (top.Rising && !labelled || rare && unlike && top.Counting && top.First >= 100) {
-			return true, nil
+			return isNames, nil
 		}
 		doubtful = top.Counting && h.Cols > 3
 
 	case string(corner) == "0" && top.IsIndex() && top.First == 1:
 		pointed := count(below, func(b text.Line) bool { return b.Classes[0] == field.Integer && bytes.ContainsRune(b.Fields[0], '.') })
 		if pointed == len(below) || unlike && (h.Cols > 3 || h.Cols == 3 && h.columns[1][field.Integer] < len(below)) || h.Cols > 4 && rare && len(below) >= 10 {
-			return true, nil
+			return isNames, nil
 		}
 		doubtful = h.Cols > 2 || unlike
 	}
 	if doubtful {
-		h.Noticef("line %d was read as data; if it holds column names, pass --header yes", r.Start.Line+1)
+		return mayBeNames, nil
 	}
-	return false, nil
+	return isData, nil
 }
 
 func count[T any](items []T, holds func(T) bool) (n int) {

@@ -3,6 +3,7 @@ package entries
 
 import (
 	"math"
+	"strconv"
 
 	"dprg-mpi/internal/datafile/field"
 	"dprg-mpi/internal/datafile/table"
@@ -150,12 +151,8 @@ func (c *collector) checkGuess(record *table.Record) error {
 func (c *collector) matrix(r table.Range) error {
 	l := c.Layout
 	// The ids differ, so the k-th column gets the number k.
-	for k, col := range l.Columns {
-		if c.Names != nil {
-			c.cols.ofID(c.ID([]byte(c.Names[col])))
-		} else {
-			c.cols.ofInteger(l.FirstCol + k)
-		}
+	for _, id := range c.columnIDs() {
+		c.cols.ofID(id)
 	}
 	r.Columns = l.Columns
 	s := table.Selection{Range: r}
@@ -185,6 +182,17 @@ func (c *collector) matrix(r table.Range) error {
 		}
 		return c.addRow(c.rows.ofField(record.IDs[0]), record.Values)
 	})
+}
+
+// columnIDs returns those of a matrix's columns of values.
+func (t *Table) columnIDs() []string {
+	ids := make([]string, len(t.Layout.Columns))
+	for k, col := range t.Layout.Columns {
+		if ids[k] = strconv.Itoa(t.Layout.FirstCol + k); t.Names != nil {
+			ids[k] = t.ID([]byte(t.Names[col]))
+		}
+	}
+	return ids
 }
 
 // ownLabels returns the labels that a binary file keeps apart from its columns, if it has any.

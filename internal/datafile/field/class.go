@@ -3,7 +3,7 @@ package field
 import "math"
 
 // Class is what a field looks like, before the file's decimal mark is known.
-type Class int
+type Class uint8
 
 // The classes.
 const (

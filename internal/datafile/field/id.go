@@ -11,6 +11,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
+
+	"dprg-mpi/internal/cell"
 )
 
 // MaxExact is where float64 begins to confuse neighbouring integers.
@@ -22,7 +24,7 @@ var numeralID = regexp.MustCompile(`^(0|-?[1-9]\d*)([.,\x{a0}\x{202f}]\d+)*([eE]
 // Literal returns the text of a field, and whether it had the form of cell.Guard.
 func Literal(field []byte) (string, bool) {
 	if n := len(field); n > 2 && string(field[:2]) == `="` && field[n-1] == '"' {
-		return strings.ReplaceAll(string(field[2:n-1]), `""`, `"`), true
+		return cell.Text(string(field)), true
 	}
 	return Clean(field), false
 }

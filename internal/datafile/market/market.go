@@ -29,12 +29,8 @@ func init() { gob.Register(&content{}) }
 
 // Recognizes implements table.Format.
 func (Format) Recognizes(file stream.File, _ []byte) bool {
-	t, err := text.Begin(&table.Table{File: file}, "")
-	if err != nil {
-		return false
-	}
-	first, _, _ := t.FirstLine() // the next format meets any error again
-	return text.Banner.MatchString(first)
+	_, found := text.CutBanner(text.FirstLine(file))
+	return found
 }
 
 // Inspect implements table.Format.
@@ -43,11 +39,9 @@ func (Format) Inspect(described *table.Table, options table.Options) error {
 	if err != nil {
 		return err
 	}
-	banner, after, err := t.FirstLine()
-	if err != nil {
-		return err
-	}
-	words := strings.Fields(strings.ToLower(text.Banner.ReplaceAllString(banner, "")))
+	banner, after := t.FirstLine()
+	kind, _ := text.CutBanner(banner)
+	words := strings.Fields(strings.ToLower(kind))
 	if slices.Contains(words, "complex") {
 		return t.Errorf("holds complex numbers; only real data can be used")
 	}
@@ -99,8 +93,13 @@ func (m *content) readSizes(t text.Document, after text.Mark, symmetry string) e
 	if err := memory.Check("the shape declared in "+t.Path, 32*(rows+cols)); err != nil {
 		return err
 	}
-	t.Rows, t.Cols, t.Decimal = int(rows), int(cols), t.FindDecimal(records[1:])
-	if err := t.Count(text.Mark{Offset: sizes.End.Offset, Line: sizes.End.Line, Comments: sizes.End.Comments}); err != nil {
+	t.Rows, t.Cols = int(rows), int(cols)
+	var vote text.DecimalVote
+	for _, r := range records[1:] {
+		vote.Add(r.Fields)
+	}
+	vote.Apply(t)
+	if err := t.Count(text.Mark{Offset: sizes.End.Offset, Line: sizes.End.Line, Comments: sizes.End.Comments}, nil); err != nil {
 		return err
 	}
 	if found := t.Text.Records; float64(found) < promised {

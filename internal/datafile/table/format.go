@@ -1,6 +1,10 @@
 package table
 
-import "dprg-mpi/internal/datafile/stream"
+import (
+	"io"
+
+	"dprg-mpi/internal/datafile/stream"
+)
 
 // Format is one kind of file.
 type Format interface {
@@ -26,7 +30,7 @@ type Options struct {
 	Progress func(done, total int) // see Table.Progress
 }
 
-// Content reads a file's values. It is Dense or Sparse, and may also be Fielded or Labelled.
+// Content reads a file's values. It is Dense or Sparse, and may also be any of the other interfaces here.
 //
 // It travels to the other agents by gob, so it is plain data with exported
 // fields, its package calls gob.Register, and each read opens the file anew.
@@ -105,6 +109,13 @@ type Record struct {
 	Row    int  // from 0, counting the rows without any field that text may have
 	Line   int  // from 1, or 0 in a binary file
 	More   bool // whether a field follows the last of the ids
+}
+
+// Fillable is content that can be copied as it is written.
+type Fillable interface {
+	// Fill copies the whole file, unpacked, to w. In place of each missing value of the selection, the
+	// k-th of its record, it writes what value gives.
+	Fill(t *Table, w io.Writer, s Selection, value func(r *Record, k int) float64) error
 }
 
 // Labelled is content that keeps the names of its rows apart from its columns.

@@ -101,7 +101,7 @@ func (t *Table) Noticef(format string, args ...any) {
 
 // Account says in one line what was read and skipped.
 func (t *Table) Account(content string) string {
-	return strings.Join(append([]string{t.Path + ": " + t.Format + ", " + content}, t.Notices...), "; ")
+	return phrase.Printable(strings.Join(append([]string{t.Path + ": " + t.Format + ", " + content}, t.Notices...), "; "))
 }
 
 // Name returns a column's name, or "".

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/transform"
 
 	"dprg-mpi/internal/datafile/stream"
 	"dprg-mpi/internal/fault"
@@ -68,4 +69,16 @@ func (t Document) openText(offset int64) (*stream.Reader, io.Reader, error) {
 		return nil, nil, t.Explain(err)
 	}
 	return in, text, nil
+}
+
+// encoder returns the writer that undoes the decoding. Closing it leaves w open.
+func (t Document) encoder(w io.Writer) (io.WriteCloser, error) {
+	if t.Encoding == "" {
+		return transform.NewWriter(w, transform.Nop), nil
+	}
+	encoding, err := htmlindex.Get(t.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	return transform.NewWriter(w, encoding.NewEncoder()), nil
 }

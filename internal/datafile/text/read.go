@@ -20,38 +20,62 @@ func (t Document) seek(record int) (*Scanner, error) {
 	return s, err
 }
 
-// EachRecord visits a range of records, all with Width fields.
-func (t Document) EachRecord(first, count int, visit func(*Scanner) error) error {
-	if count == 0 {
-		return nil
-	}
-	s, err := t.seek(first)
+// Shortcut reads up to most records from the start of some whole lines, one to a line,
+// as far as they are simple enough. It returns their size and their number.
+type Shortcut func(lines []byte, most int) (size, records int)
+
+// EachRecord visits a range of records, which have Width fields if that is set, but for those that a shortcut takes.
+func (t Document) EachRecord(r table.Range, shortcut Shortcut, visit func(*Scanner) error) error {
+	s, err := t.seek(r.First)
 	if err != nil {
 		return err
 	}
 	defer s.in.Close()
-	for ; count > 0 && err == nil; count-- {
-		if err = s.row(); err == nil {
-			err = visit(s)
+	s.ragged = t.Width == 0
+	var due int64
+	for end := r.First + r.Count; s.at.Record < end; {
+		if err := s.row(); err != nil {
+			return err
+		}
+		if err := visit(s); err != nil {
+			return err
+		}
+		if shortcut != nil {
+			size, records := shortcut(s.lines.whole(), end-s.at.Record)
+			s.skip(size, records)
+			s.at.Record += records
+		}
+		if s.at.Offset >= due {
+			t.Advance(s.at.Record-r.First, r.Count)
+			due = s.at.Offset + 1<<20
 		}
 	}
-	return err
+	return nil
 }
 
-// row moves to a record that must be there. A delimiter more or less at its end does no harm.
+// row moves to a record that must be there.
 func (s *Scanner) row() error {
 	if !s.next(true) {
 		return cmp.Or(s.err, s.Errorf("changed while it was being read"))
 	}
-	found, width := len(s.Fields), s.Text.Width
-	for len(s.Fields) > width && len(s.Fields[len(s.Fields)-1]) == 0 {
+	if len(s.Fields) == s.Width {
+		return nil
+	}
+	return s.fit()
+}
+
+// fit checks the width of the record. A delimiter more or less at its end does no harm.
+func (s *Scanner) fit() error {
+	found := len(s.Fields)
+	for len(s.Fields) > s.Width && len(s.Fields[len(s.Fields)-1]) == 0 {
 		s.Fields = s.Fields[:len(s.Fields)-1]
 	}
-	if found == width-1 && s.LeftOut[found] == table.Blank {
+	if found == s.Width-1 && s.LeftOut[found] == table.Blank {
 		s.Fields = append(s.Fields, nil)
 	}
-	if len(s.Fields) != width && !s.ragged {
-		return s.Faultf("has %s where the others have %d: %s; mend it, or put \"# \" before it", phrase.Count(found, "field", "fields"), width, phrase.Quote(s.Raw))
+	if len(s.Fields) != s.Width && !s.ragged {
+		return s.Faultf("has %s where the others have %d: %s; mend it, or put \"# \" before it",
+			phrase.Count(found, "field", "fields"), s.Width, phrase.Quote(s.Raw))
 	}
 	return nil
 }
@@ -74,10 +98,12 @@ func (s *Scanner) Number(col int, mayBeMissing bool) (float64, error) {
 	case ok:
 		cause = "infinite"
 	case (point || comma) && !s.Fixed:
-		return 0, s.Faultf("has %s in column %s, and the file leaves its decimal mark in doubt; write plain numbers, or pass --decimal point or --decimal comma",
-			phrase.Quote(cell), s.Column(col))
+		return 0, s.Faultf("has %s in column %s, and the file leaves its decimal mark in doubt; "+
+			"write plain numbers, or pass --decimal point or --decimal comma", phrase.Quote(cell), s.Column(col))
 	case field.Classify(cell) == field.Fraction:
 		cause, remedy = "not a plain real number", "write it like -1234.5"
+	case mayBeMissing:
+		remedy += ", or name it with --missing if it stands for a missing value"
 	}
 	if !s.Fixed && !mayBeMissing {
 		remedy += ", or leave the column out with --drop-columns"
@@ -131,19 +157,12 @@ func (x *Text) ReadRecords(t *table.Table, selection table.Selection, visit func
 	}
 	defer s.in.Close()
 	s.ragged = selection.Ragged
-	record := &table.Record{IDs: make([][]byte, len(selection.IDs)), Values: make([]float64, len(selection.Columns))}
+	record := newRecord(selection)
 	for range selection.Count {
 		if err := s.row(); err != nil {
 			return err
 		}
-		record.Row, record.Line = s.Start.Record+s.Start.Gaps, s.Start.Line+1
-		for k, col := range selection.IDs {
-			if col >= len(s.Fields) {
-				return s.Faultf("has too few fields for a pair: %s", phrase.Quote(s.Raw))
-			}
-			record.IDs[k], record.More = s.Fields[col], col+1 < len(s.Fields) && len(s.Fields[col+1]) > 0
-		}
-		if err := s.numbers(record.Values, selection.Range); err != nil {
+		if err := s.extract(record, selection); err != nil {
 			return err
 		}
 		if err := visit(record); err != nil {
@@ -151,4 +170,20 @@ func (x *Text) ReadRecords(t *table.Table, selection table.Selection, visit func
 		}
 	}
 	return nil
+}
+
+func newRecord(s table.Selection) *table.Record {
+	return &table.Record{IDs: make([][]byte, len(s.IDs)), Values: make([]float64, len(s.Columns))}
+}
+
+// extract sets a record from the scanner's.
+func (s *Scanner) extract(record *table.Record, selection table.Selection) error {
+	record.Row, record.Line = s.Start.Record+s.Start.Gaps, s.Start.Line+1
+	for k, col := range selection.IDs {
+		if col >= len(s.Fields) {
+			return s.Faultf("has too few fields for a pair: %s", phrase.Quote(s.Raw))
+		}
+		record.IDs[k], record.More = s.Fields[col], col+1 < len(s.Fields) && len(s.Fields[col+1]) > 0
+	}
+	return s.numbers(record.Values, selection.Range)
 }

@@ -2,6 +2,8 @@ package text
 
 import (
 	"bytes"
+	"math"
+	"slices"
 
 	"dprg-mpi/internal/datafile/field"
 )
@@ -22,15 +24,17 @@ func (t Document) Sample(from Mark, most int) ([]Line, error) {
 		return nil, err
 	}
 	defer s.in.Close()
+	s.fieldCost = 256 // for this copy, and what inspection keeps for each column
 	var records []Line
-	for len(records) < most && (len(records) < 8 || s.at.Offset < int64(most)<<10) && s.next(true) {
-		r := Line{Start: s.Start, End: s.at, Raw: string(s.Raw)}
-		for _, cell := range s.Fields {
-			class := s.Classify(cell)
-			r.Fields, r.Classes = append(r.Fields, bytes.Clone(cell)), append(r.Classes, class)
-			r.Tally[class]++
+	for size := 0; len(records) < most && (size < most<<10 || len(records) < 8 && size < 1<<25 || len(records) < 3) && s.next(true); {
+		r := Line{Start: s.Start, End: s.at, Raw: string(s.Raw), Fields: make([][]byte, len(s.Fields)), Classes: make([]field.Class, len(s.Fields))}
+		copies := make([]byte, 0, len(s.Raw))
+		for k, cell := range s.Fields {
+			copies = append(copies, cell...)
+			r.Fields[k], r.Classes[k] = slices.Clip(copies[len(copies)-len(cell):]), s.Classify(cell)
+			r.Tally[r.Classes[k]]++
 		}
-		records = append(records, r)
+		records, size = append(records, r), size+len(s.Raw)+1
 	}
 	return records, s.err
 }
@@ -43,33 +47,42 @@ func (t Document) Classify(cell []byte) field.Class {
 	return field.Classify(cell)
 }
 
-// FindDecimal returns the decimal mark that alone can explain more of the fields, or 0.
-func (t Document) FindDecimal(body []Line) byte {
-	lead, doubtful := 0, ""
-	for _, r := range body {
-		for k, cell := range r.Fields {
-			if !r.Classes[k].IsNumber() || !bytes.ContainsAny(cell, ".,") {
-				continue
-			}
-			_, point := field.Number(cell, '.')
-			switch _, comma := field.Number(cell, ','); {
-			case point && comma:
-				doubtful = string(cell)
-			case point:
-				lead++
-			case comma:
-				lead--
-			}
+// DecimalVote finds the decimal mark that alone can explain more of the fields.
+type DecimalVote struct {
+	lead     int    // of the point over the comma
+	doubtful string // a number that either mark can explain
+}
+
+// Add counts the fields of a record.
+func (v *DecimalVote) Add(fields [][]byte) {
+	for _, cell := range fields {
+		if len(cell) == 0 || cell[0]|0x20-'a' < 26 || !bytes.ContainsAny(cell, ".,") {
+			continue
+		}
+		_, point := field.Number(cell, '.')
+		switch value, comma := field.Number(cell, ','); {
+		case point && comma && !math.IsNaN(value):
+			v.doubtful = string(cell)
+		case point && !comma:
+			v.lead++
+		case comma && !point:
+			v.lead--
 		}
 	}
+}
+
+// Decided tells whether one mark is ahead.
+func (v *DecimalVote) Decided() bool { return v.lead != 0 }
+
+// Apply sets the file's decimal mark, which stays 0 if neither is ahead.
+func (v *DecimalVote) Apply(t Document) {
 	switch {
-	case lead > 0:
-		return '.'
-	case lead < 0:
+	case v.lead > 0:
+		t.Decimal = '.'
+	case v.lead < 0:
+		t.Decimal = ','
 		t.Noticef("the decimal mark is a comma")
-		return ','
-	case doubtful != "" && t.Text.Delimiter == ";":
-		t.Noticef("the point in numbers such as %s was taken as decimal; if it separates thousands, pass --decimal comma", doubtful)
+	case v.doubtful != "" && t.Delimiter == ";":
+		t.Noticef("the point in numbers such as %s was taken as decimal; if it separates thousands, pass --decimal comma", v.doubtful)
 	}
-	return 0
 }

@@ -1,19 +1,26 @@
 package text
 
 import (
-	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"io"
+	"slices"
+	"strings"
 
 	"dprg-mpi/internal/datafile/field"
 	"dprg-mpi/internal/datafile/stream"
+	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/phrase"
 )
 
-const (
-	maxLine        = 1 << 28 // bytes
-	maxQuotedLines = 1000    // in one field; more is taken for a quote that was never closed
-)
+// maxQuotedLines bounds one field; more is taken for a quote that was never closed.
+const maxQuotedLines = 1000
+
+// ErrOpenQuote is in the error about a quote that never ends.
+var ErrOpenQuote = errors.New("opens a quote that is not properly closed; close or remove it")
 
 // Mark is a place in a text file from which reading can start.
 type Mark struct {
@@ -28,15 +35,25 @@ type Mark struct {
 // the comments, with a quoted field free to span several.
 type Scanner struct {
 	Document
-	in     *stream.Reader
-	lines  *bufio.Scanner
-	at     Mark     // after the current record
-	Start  Mark     // before it
+	Start  Mark     // before the current record
 	Raw    []byte   // the record, like Fields valid until the next
 	Fields [][]byte // trimmed and unquoted
+
+	in     *stream.Reader
+	lines  lines
+	at     Mark // after the current record
+	ending int  // the size of the end of the last line read
 	joined []byte
-	ragged bool // whether records may have another width than the usual
+	ahead  [][]byte // the fields of the line after an open quote
 	err    error
+	ended  bool // whether the line that Text.End marks was met
+
+	ragged    bool // whether records may have another width than the usual
+	keepGaps  bool // whether rows of bare delimiters are returned too
+	fieldCost int  // the bytes of memory that the caller needs for each field
+
+	// The first line of each of these kinds, from 1, for notices.
+	rowLikeComment, strayQuote int
 }
 
 func (t Document) scan(from Mark) (*Scanner, error) {
@@ -44,177 +61,188 @@ func (t Document) scan(from Mark) (*Scanner, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Scanner{Document: t, in: in, lines: bufio.NewScanner(text), at: from}
-	s.lines.Buffer(make([]byte, 1<<16), maxLine)
-	s.lines.Split(s.cutLine)
-	return s, nil
+	return &Scanner{Document: t, in: in, lines: lines{source: text, path: t.Path, limit: maxLine}, at: from, fieldCost: 64}, nil
 }
 
-// cutLine ends a line at LF, CR or CR LF. It looks through a window, or every
-// line of a file without LF would cost a search of the whole buffer.
-func (s *Scanner) cutLine(data []byte, atEOF bool) (int, []byte, error) {
-	const window = 1024
-	end := len(data)
-	for from := 0; from < end; from += window {
-		part := data[from:min(from+window, end)]
-		if k := bytes.IndexByte(part, '\n'); k >= 0 {
-			end, part = from+k, part[:k]
+// line moves past the next line, and returns it.
+func (s *Scanner) line() ([]byte, bool) {
+	line, size := s.lines.peek()
+	if size == 0 {
+		if errors.Is(s.lines.err, errTooLong) {
+			s.err = s.Errorf("line %d is longer than %d MiB; save data this wide as .npy", s.at.Line+1, maxLine>>20)
+		} else if !errors.Is(s.lines.err, io.EOF) {
+			s.err = s.lines.err
 		}
-		if k := bytes.IndexByte(part, '\r'); k >= 0 {
-			end = from + k
-		}
+		return nil, false
 	}
-	if len(data) == 0 || !atEOF && (end == len(data) || end == len(data)-1 && data[end] == '\r') {
-		return 0, nil, nil
-	}
-	advance := min(end+1, len(data))
-	if advance < len(data) && data[end] == '\r' && data[advance] == '\n' {
-		advance++
-	}
-	s.at.Offset += int64(advance)
-	s.at.Line++
-	return advance, data[:end], nil
+	s.ending = size - len(line)
+	s.skip(size, 1)
+	return line, true
 }
 
-// next moves to the next record. Unless split is set, it may leave fields unset.
+func (s *Scanner) skip(size, lines int) {
+	s.lines.unread = s.lines.unread[size:]
+	s.at.Offset += int64(size)
+	s.at.Line += lines
+}
+
+// next moves to the next record. Unless split is set, it may leave Fields unset.
 func (s *Scanner) next(split bool) bool {
-	for s.Start = s.at; s.err == nil && s.lines.Scan(); s.Start = s.at {
-		s.Raw = s.lines.Bytes()
-		if len(s.Raw) > 0 && field.IsDigit(s.Raw[0]) && bytes.IndexByte(s.Raw, '"') < 0 {
+	for s.err == nil && !s.ended {
+		var more bool
+		s.Start = s.at
+		if s.Raw, more = s.line(); !more || len(s.Raw) > 1<<18 && !s.hasRoom() {
+			return false
+		}
+		switch {
+		case isPlain(s.Raw):
 			if split {
-				s.split()
+				s.Split()
 			}
-		} else if !s.examine() {
+		case !s.examine():
+			continue
+		case s.at.Gaps > s.Start.Gaps:
+			if s.keepGaps {
+				return true
+			}
 			continue
 		}
 		s.at.Record++
 		return true
 	}
-	if s.err == nil {
-		s.err = s.lines.Err()
-	}
-	if errors.Is(s.err, bufio.ErrTooLong) {
-		s.err = s.Errorf("line %d is longer than %d MiB; save data this wide as .npy", s.at.Line+1, maxLine>>20)
-	}
 	return false
 }
 
-// examine splits a line that may be no record or only the start of one, and tells whether it gave one.
+// isPlain tells at a glance that a line is one whole record.
+func isPlain(line []byte) bool {
+	text := line
+	for len(text) > 1 && (text[0] == ' ' || text[0] == '-') {
+		text = text[1:]
+	}
+	return len(text) > 0 && (field.IsDigit(text[0]) || text[0]|0x20-'a' < 26) && bytes.IndexByte(line, '"') < 0
+}
+
+// hasRoom refuses a line whose fields would not fit into memory.
+func (s *Scanner) hasRoom() bool {
+	fields := 1 + bytes.Count(s.Raw, []byte(s.Delimiter))
+	if s.Delimiter == " " {
+		fields += bytes.Count(s.Raw, []byte("\t"))
+	}
+	what := fmt.Sprintf("%s: line %d, with %s,", s.Path, s.at.Line, phrase.Count(fields, "field", "fields"))
+	s.err = memory.Check(what, float64(fields)*float64(s.fieldCost)+float64(len(s.Raw))*float64(s.fieldCost/64))
+	return s.err == nil
+}
+
+// examine splits a line that may be no record or only the start of one. It tells
+// whether it gave a record, or a row of bare delimiters, which it counts.
 func (s *Scanner) examine() bool {
 	s.Raw = bytes.TrimPrefix(s.Raw, []byte(byteOrderMark))
 	text := bytes.TrimLeft(s.Raw, " \t\x00\x1a")
-	if len(text) == 0 && (s.Text.Delimiter != "\t" || bytes.IndexByte(s.Raw, '\t') < 0) {
+	if len(text) == 0 && (s.Delimiter != "\t" || bytes.IndexByte(s.Raw, '\t') < 0) {
+		return false
+	}
+	if s.ended = s.End != "" && bytes.HasPrefix(bytes.TrimLeft(text, `"`), []byte(s.End)); s.ended {
 		return false
 	}
 	if s.isComment(text) {
 		s.at.Comments++
 		return false
 	}
-	for !s.split() {
-		s.joined = append(append(s.joined[:0], s.Raw...), '\n')
-		if s.at.Line-s.Start.Line > maxQuotedLines || !s.lines.Scan() {
-			if s.err = s.lines.Err(); s.err == nil {
-				s.err = s.Faultf("opens a quote that is not properly closed; close or remove it")
-			}
-			return false
-		}
-		s.joined = append(s.joined, s.lines.Bytes()...)
-		s.Raw = s.joined
+	if !s.split(false) && !s.closeQuote() {
+		return false
 	}
-	for _, cell := range s.Fields {
-		if len(cell) > 0 {
-			return true
-		}
+	if !slices.ContainsFunc(s.Fields, func(cell []byte) bool { return len(cell) > 0 }) {
+		s.at.Gaps++
 	}
-	s.at.Gaps++
-	return false
+	return true
 }
 
-// isComment spares a full row that merely begins with #, such as a tag or a spreadsheet's #N/A.
-func (s *Scanner) isComment(text []byte) bool {
-	if len(text) == 0 || text[0] != '#' && text[0] != '%' {
-		return bytes.HasPrefix(text, []byte("//")) || bytes.HasPrefix(text, []byte("```"))
-	}
-	if s.Text.Delimiter == " " || len(text) == 1 || bytes.IndexByte([]byte(" \t#%"), text[1]) >= 0 || !s.split() {
+// closeQuote goes on with a record whose first line leaves a quote open.
+func (s *Scanner) closeQuote() bool {
+	s.joined = append(s.joined[:0], s.Raw...)
+	if s.Raw = s.joined; s.isStray() {
+		s.strayQuote = cmp.Or(s.strayQuote, s.at.Line)
 		return true
 	}
-	return len(s.Fields) < 2 || s.Text.Width > 0 && len(s.Fields) != s.Text.Width || field.Classify(bytes.TrimLeft(s.Fields[0], "#%")).IsNumber()
-}
-
-// split cuts the record into fields, and returns false if a quote is left open.
-func (s *Scanner) split() bool {
-	s.Fields = s.Fields[:0]
-	line, delimiter := s.Raw, s.Text.Delimiter
-	blanks := delimiter == " "
-	if blanks {
-		line = trim(line)
-	}
 	for {
-		for len(line) > 0 && (line[0] == ' ' || blanks && line[0] == '\t') {
-			line = line[1:]
+		s.joined = append(s.joined, "\r\n"[2-s.ending:]...)
+		line, more := s.line()
+		if !more || s.at.Line-s.Start.Line > maxQuotedLines || len(s.joined) > maxLine/4 {
+			s.err = cmp.Or(s.err, fault.Input("%s: line %d %w", s.Path, s.Start.Line+1, ErrOpenQuote))
+			return false
 		}
-		end := -1
-		if len(line) > 0 && line[0] == '"' {
-			closing := closingQuote(line)
-			if closing < 0 {
-				return false
-			}
-			if end = fieldEnd(line, closing+1, delimiter); len(trim(line[closing+1:end])) == 0 {
-				s.Fields = append(s.Fields, trim(unescape(line[1:closing])))
-			} else if end = -1; bytes.IndexByte(line[:closing], '\n') >= 0 {
-				return false
-			}
-		}
-		if end < 0 { // not quoted, or only in part, as in: "Big" Apple
-			end = fieldEnd(line, 0, delimiter)
-			s.Fields = append(s.Fields, trim(line[:end]))
-		}
-		if end == len(line) {
+		s.joined = append(s.joined, line...)
+		if s.Raw = s.joined; bytes.IndexByte(line, '"') >= 0 && (len(s.Raw) <= 1<<18 || s.hasRoom()) && s.split(false) {
 			return true
-		}
-		line = line[end+len(delimiter):]
-	}
-}
-
-func fieldEnd(line []byte, from int, delimiter string) int {
-	first, other := delimiter[0], delimiter[0]
-	if delimiter == " " {
-		other = '\t'
-	}
-	for k := from; k < len(line); k++ {
-		if (line[k] == first || line[k] == other) && (len(delimiter) == 1 || bytes.HasPrefix(line[k:], []byte(delimiter))) {
-			return k
+		} else if s.err != nil {
+			return false
 		}
 	}
-	return len(line)
 }
 
-func closingQuote(cell []byte) int {
-	for k := 1; k < len(cell); k++ {
-		if cell[k] == '"' {
-			if k++; k == len(cell) || cell[k] != '"' {
-				return k - 1
-			}
+// isStray tells whether an open quote is just a character of its field, since the line is a whole row
+// without it, and so is the next: they have as many fields, and numbers in the same places. If so it sets Fields.
+func (s *Scanner) isStray() bool {
+	line := s.Raw
+	next, _ := s.lines.peek()
+	if len(next) > 1<<18 {
+		return false
+	}
+	s.Raw, s.Fields, s.ahead = next, s.ahead, s.Fields
+	s.split(true)
+	s.Raw, s.Fields, s.ahead = line, s.ahead, s.Fields
+	s.split(true)
+	if len(s.Fields) < 2 || len(s.Fields) != len(s.ahead) {
+		return false
+	}
+	numbers := 0
+	for k, cell := range s.Fields {
+		mine, other := field.Classify(cell), field.Classify(s.ahead[k])
+		opens := bytes.HasPrefix(cell, []byte(`"`)) || bytes.HasSuffix(s.ahead[k], []byte(`"`))
+		if mine.IsNumber() && other.IsNumber() {
+			numbers++
+		} else if mine != other && mine != field.Gap && other != field.Gap && !opens {
+			return false
 		}
 	}
-	return -1
+	// Between tabs, quotes are seldom meant as such.
+	return numbers > 0 || s.Delimiter == "\t" && s.Width == len(s.Fields)
 }
 
-func unescape(text []byte) []byte {
-	if bytes.IndexByte(text, '"') < 0 {
-		return text
-	}
-	return bytes.ReplaceAll(text, []byte(`""`), []byte(`"`))
-}
+// Comments says what becomes of a line that begins with #, % or // but otherwise looks like a row.
+type Comments int
 
-func trim(text []byte) []byte {
-	for len(text) > 0 && (text[0] == ' ' || text[0] == '\t') {
-		text = text[1:]
+// By default a tag such as #N/A or #rock begins a row, unless blanks separate the fields, and #7 begins a comment.
+const (
+	SomeAreRows Comments = iota
+	AllAreRows
+	NoneAreRows
+)
+
+func (s *Scanner) isComment(text []byte) bool {
+	rest, slashes := bytes.CutPrefix(text, []byte("//"))
+	switch {
+	case slashes:
+	case len(text) > 0 && (text[0] == '#' || text[0] == '%'):
+		rest = text[1:]
+	default:
+		return bytes.HasPrefix(text, []byte("```"))
 	}
-	for n := len(text); n > 0 && (text[n-1] == ' ' || text[n-1] == '\t'); n-- {
-		text = text[:n-1]
+	if s.Comments == NoneAreRows || len(rest) == 0 || strings.IndexByte(" \t", rest[0]) >= 0 ||
+		!s.split(false) || len(s.Fields) < 2 || s.Width > 0 && len(s.Fields) != s.Width {
+		return true
 	}
-	return text
+	numbered := field.Classify(bytes.TrimLeft(s.Fields[0], "#%")).IsNumber()
+	if !slashes && !numbered && s.Delimiter != " " && rest[0] != '#' && rest[0] != '%' {
+		return false
+	}
+	if !numbered && !slices.ContainsFunc(s.Fields, func(cell []byte) bool { return field.Classify(cell).IsNumber() }) {
+		return true
+	}
+	if s.Comments != AllAreRows {
+		s.rowLikeComment = cmp.Or(s.rowLikeComment, s.at.Line)
+	}
+	return s.Comments != AllAreRows
 }
 
 // Faultf returns an error about the current record.

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"regexp"
 
+	"dprg-mpi/internal/datafile/stream"
 	"dprg-mpi/internal/datafile/table"
 )
 
@@ -13,10 +14,16 @@ import (
 type Text struct {
 	Encoding  string // "" if the bytes need no decoding
 	Delimiter string // " " stands for any run of blanks
-	Width     int    // fields of a record
-	Records   int
-	Marks     []Mark
-	Fixed     bool // whether a standard fixes the dialect, so that no flag can be the remedy for a bad field
+	Width     int    // fields of a record, or 0 if that varies or is not known yet
+	Comments  Comments
+	Escapes   bool   // whether single quotes and backslashes quote too
+	End       string // how the line after the last record begins, if there has to be one
+	Fixed     bool   // whether a standard fixes the dialect, so that no flag can be the remedy for a bad field
+
+	// Count sets these.
+	From    Mark // where the data begins
+	Records int
+	Marks   []Mark
 }
 
 // Document is a text file with its description.
@@ -36,22 +43,57 @@ func Begin(t *table.Table, encoding string) (Document, error) {
 	return d, err
 }
 
-// FirstLine returns the first line that is not empty or a comment, and the place after it. A banner is no comment.
-func (t Document) FirstLine() (string, Mark, error) {
-	s, err := t.scan(Mark{})
+// EachLine passes on the lines as they are, each with the place after it, until visit returns false.
+func (t Document) EachLine(from Mark, visit func(line []byte, after Mark) bool) error {
+	s, err := t.scan(from)
 	if err != nil {
-		return "", Mark{}, err
+		return err
 	}
 	defer s.in.Close()
-	for s.lines.Scan() {
-		line := bytes.Trim(s.lines.Bytes(), " \x00"+byteOrderMark)
-		if len(bytes.TrimSpace(line)) > 0 && (!bytes.ContainsAny(line[:1], "#%`") || Banner.Match(line)) {
-			return string(line), s.at, nil
+	for {
+		if line, more := s.line(); !more || !visit(bytes.TrimPrefix(line, []byte(byteOrderMark)), s.at) {
+			return s.err
 		}
 	}
-	s.next(false)
-	return "", s.at, s.err
 }
 
-// Banner matches the line that opens a Matrix Market file.
-var Banner = regexp.MustCompile(`(?i)^.{0,20}%%\s?MatrixMarket|^%MatrixMarket`)
+// banner matches the line that opens a Matrix Market file.
+var banner = regexp.MustCompile(`(?i)^.{0,20}%%\s?MatrixMarket|^%MatrixMarket`)
+
+// CutBanner returns what follows the mark of a Matrix Market file in a line.
+func CutBanner(line string) (rest string, found bool) {
+	rest = banner.ReplaceAllString(line, "")
+	return rest, rest != line
+}
+
+// FirstLine returns the start of the first line that is not empty or a comment, and the place after it.
+// A banner is no comment. It gives up after a few megabytes, and leaves errors for the reader to meet.
+func (t Document) FirstLine() (string, Mark) {
+	s, err := t.scan(Mark{})
+	if err != nil {
+		return "", Mark{}
+	}
+	defer s.in.Close()
+	s.lines.limit = 1 << 20
+	for more := true; more && s.at.Offset < 1<<22; {
+		var line []byte
+		if line, more = s.line(); !more {
+			line = s.lines.unread
+		}
+		line = bytes.Trim(line[:min(len(line), table.HeadSize)], " \x00"+byteOrderMark)
+		if len(bytes.TrimSpace(line)) > 0 && (!bytes.ContainsAny(line[:1], "#%`") || banner.Match(line)) {
+			return string(line), s.at
+		}
+	}
+	return "", Mark{}
+}
+
+// FirstLine is Document.FirstLine for a file that may be no text at all.
+func FirstLine(file stream.File) string {
+	t, err := Begin(&table.Table{File: file}, "")
+	if err != nil {
+		return ""
+	}
+	line, _ := t.FirstLine()
+	return line
+}
