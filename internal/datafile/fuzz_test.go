@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"io"
 	"maps"
 	"math"
 	"os"
@@ -51,6 +52,8 @@ func fuzzReaders(f *testing.F, seeds ...string) {
 			if !succeeded(err) {
 				continue
 			}
+			_, err = arranged.Fill(io.Discard, false, func(_, _ string) float64 { return 1 })
+			succeeded(err)
 			first := file.Pieces() / 2
 			if list, err := arranged.Read(first, file.Pieces()-first); succeeded(err) {
 				for _, e := range list.Entries {
@@ -66,6 +69,8 @@ func fuzzReaders(f *testing.F, seeds ...string) {
 func FuzzText(f *testing.F) {
 	fuzzReaders(f, append(slices.Sorted(maps.Values(sameTable)), "user,item,rating\na,1,2\nb,1.0,NA\n", ",1,2\na,,3\nb,4,\n")...)
 }
+
+func FuzzPreamble(f *testing.F) { fuzzReaders(f, slices.Sorted(maps.Values(framedTables))...) }
 
 func FuzzMarket(f *testing.F) {
 	fuzzReaders(f, "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n1 1 2\n3 1 1\n",

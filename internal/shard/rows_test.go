@@ -259,3 +259,15 @@ func TestPanicOfTheSinkIsCarriedBack(t *testing.T) {
 	})
 	datatest.Says(t, fmt.Sprint(err), "broken sink")
 }
+
+func TestFilesWithoutADeclaredWidth(t *testing.T) {
+	for want, src := range map[string]Source{
+		"[0 5 0 6][7 8 0 0]": {Path: datatest.Files(t, "1 1:5 3:6\n", "0 0:7 1:8\n")},
+		"[0 5 6 0][]":        {Path: datatest.File(t, "1 1:5 2:6\n"), Trained: Trained{Cols: 4, FromZero: true}},
+		"[5 6][]":            {Path: datatest.File(t, "1 1:5 2:6 9:1\n"), Trained: Trained{Cols: 2}},
+	} {
+		if got := valuesOf(must(readRows(t, 2, src))(t)); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}

@@ -137,7 +137,7 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 		holes += profile[col][field.Gap]
 	}
 	if len(fields) < 3 {
-		if holes > 0 {
+		if holes > 0 || t.hasNamedMissing(fields) {
 			return "matrix", nil
 		}
 		return "", t.Errorf("has %s, too few for triplets of row, column and value; add the values, or pass --layout matrix", phrase.Count(len(fields), "column", "columns"))
