@@ -19,10 +19,11 @@ func matrixOf(t *testing.T, content string) (rows, account string, err error) {
 	if err != nil {
 		return "", "", err
 	}
+	var printed []byte
 	for row := range m.RawMatrix().Rows {
-		rows += fmt.Sprint(m.RawRowView(row))
+		printed = fmt.Append(printed, m.RawRowView(row))
 	}
-	return rows, account, nil
+	return string(printed), account, nil
 }
 
 // reads checks each content, plain and gzipped, against the rows wanted.

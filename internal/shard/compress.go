@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"dprg-mpi/internal/datafile/table"
+	"dprg-mpi/internal/memory"
 )
 
 // compressed holds entries by column, with rows ascending.
@@ -27,7 +28,7 @@ func compress(blocks iter.Seq[[]Entry], cols int) compressed {
 	for col := range cols {
 		start[col+2] += start[col+1]
 	}
-	index, value, next := make([]int32, start[cols+1]), make([]float64, start[cols+1]), start[1:]
+	index, value, next := memory.Make[int32](start[cols+1]), memory.Make[float64](start[cols+1]), start[1:]
 	for block := range blocks {
 		for _, e := range block {
 			k := next[e.Col]

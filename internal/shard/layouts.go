@@ -59,6 +59,7 @@ func (f *files) alignLayouts(arranged []*entries.Table, report *Report) error {
 	tables := slices.DeleteFunc(slices.Clone(arranged), func(t *entries.Table) bool { return t.Rows == 0 })
 	before, numbered := 0, 0
 	listed := func(t *entries.Table) bool { return t.Layout.Triplets || t.IsSparse() && !t.Full }
+	report.Matrix = !listed(tables[0])
 	for _, file := range tables {
 		if report.Fields == nil {
 			report.Fields = file.Fields()

@@ -68,6 +68,8 @@ type Report struct {
 	Names      []string
 	// Fields names the row id, column id and value of triplets, or the row id of a matrix, as the file has them.
 	Fields []string
+	// Matrix tells whether Entries read a table with gaps, as against a list of entries.
+	Matrix bool
 	// FromZero tells whether a file without a declared width counts its columns from 0.
 	FromZero bool
 	// Suspects are the columns that were kept as data, but may be ids.

@@ -96,7 +96,7 @@ func (f *files) readTransposed(chosen selection, add func([]float64)) error {
 	if err := memory.Check("transposing one agent's share of "+f.mine.Path, 16*float64(len(columns))*float64(width)); err != nil {
 		return err
 	}
-	rows, places, done := make([]float64, len(columns)*width), placesOf(chosen.features, f.mine.Rows), 0
+	rows, places, done := memory.Make[float64](len(columns)*width), placesOf(chosen.features, f.mine.Rows), 0
 	err := f.mine.ReadFloats(table.Range{Count: f.mine.Rows, Columns: columns}, table.Reuse[float64](), func(block []float64) error {
 		height := len(block) / len(columns)
 		for sample := range columns {

@@ -58,7 +58,7 @@ func (c *collector) reserve(n int) error {
 	if err := memory.Check("one agent's share of "+c.Path, entryBytes*float64(n)); err != nil {
 		return err
 	}
-	c.list.Entries = append(make([]table.Entry, 0, n), held...)
+	c.list.Entries = append(memory.Make[table.Entry](n)[:0], held...)
 	return nil
 }
 
