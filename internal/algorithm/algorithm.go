@@ -13,7 +13,7 @@ import (
 )
 
 // Offered lists the algorithms that --algorithm names. For auto, the first that Suits is taken.
-var Offered = []*Algorithm{accelerated, tracking, descent, retractedTracking, retractedDescent, rextra}
+var Offered = []*Algorithm{lanczos, accelerated, tracking, descent, retractedTracking, retractedDescent, rextra}
 
 // Algorithm is all that a solve knows of a method.
 type Algorithm struct {

@@ -42,7 +42,7 @@ func (m *Method) expand() error {
 	copy(m.block[m.first*width:], m.basis.Block(at))
 	m.Network.Spread(m.block, width)
 	m.Operator.part.Apply(m.images, m.block, width)
-	if !m.Operator.inverted {
+	if m.Operator.inverse == nil {
 		m.Network.SumSlice(m.images, width)
 	}
 

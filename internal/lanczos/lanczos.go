@@ -44,6 +44,7 @@ type Config struct {
 	Seed      uint64
 	Threads   int
 	Points    bool // every sample must have its Point
+	Altered   bool // the operator shares only its eigenvectors with the problem, so the loop must take the samples
 }
 
 // Method is an spmd.Method. Start it, or restore its State, before anything else.
@@ -94,7 +95,7 @@ func blocks(columns int) int { return (columns + width - 1) / width }
 
 // New returns a method with an empty basis.
 func New(c Config) (*Method, error) {
-	if c.Operator.inverted {
+	if c.Operator.inverse != nil {
 		c.Tolerance *= invertedMargin
 	}
 	m := &Method{Config: c, capacity: width * blocks(2*c.Rank+spare)}
@@ -186,7 +187,7 @@ func (m *Method) save() {
 func (m *Method) Measure(s *spmd.Sample) (filled, done bool) {
 	m.load()
 	plan := m.plan()
-	if m.Operator.inverted || m.failed || plan.done && !plan.certain {
+	if m.Altered || m.Operator.inverse != nil || m.failed || plan.done && !plan.certain {
 		return false, plan.done
 	}
 	*s = spmd.Sample{}
@@ -214,6 +215,7 @@ func (m *Method) Values() (values []float64) {
 }
 
 // Point returns the best eigenvectors so far, largest first. All agents call it, and get the same.
+// It feeds no iterate, and while the run may go on it leaves the edges alone.
 func (m *Method) Point() *mat.Dense {
 	m.load()
 	if m.point == nil {
@@ -221,14 +223,25 @@ func (m *Method) Point() *mat.Dense {
 	}
 	x, r, free := dense.Data(m.point), m.Rank, m.capacity/width+1
 	coefficients, used := m.coefficients(m.leading())
+	plan := m.plan()
+	m.Network.Total(coefficients)
+	if !plan.certain {
+		clear(x)
+	}
 	for j := 0; j*used*square < len(coefficients); j++ {
 		m.basis.Combine(free, 0, used, coefficients[j*used*square:][:used*square])
 		for i, result := 0, m.basis.Block(free); i < m.rows; i++ {
 			copy(x[(m.first+i)*r:][j*width:r], result[i*width:][:width])
 		}
 	}
-	m.Network.Spread(x, r)
-	if m.Operator.metric != nil {
+	if plan.certain {
+		m.Network.Spread(x, r) // The run is over, and this is far cheaper than a collective.
+	} else {
+		m.Network.Total(x)
+	}
+	if m.Operator.inverse != nil && !m.failed && plan.done {
+		m.Operator.inverse.purify(m.point)
+	} else if m.Operator.metric != nil {
 		m.Operator.metric.fromEuclidean(m.point)
 	}
 	return m.point

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
@@ -17,9 +18,9 @@ import (
 
 // Operator is a symmetric matrix M whose largest eigenpairs answer C x = λ B x, where C is the sum of the agents' parts.
 type Operator struct {
-	part     problems.Scatter // this agent's term of M, or all of M if inverted
-	metric   *metric          // nil where B = I
-	inverted bool
+	part    problems.Scatter // this agent's term of M, or all of M if that is an inverse
+	metric  *metric          // nil where B = I
+	inverse *inverse         // nil unless M is one
 }
 
 // Largest returns the operator for the largest λ. B is that of the manifold.
@@ -44,7 +45,8 @@ func Smallest(part problems.Scatter, on manifold.Metric, network *comm.Network) 
 	part.Apply(dense.Data(c), dense.Data(identity(c.RawMatrix().Rows)), c.RawMatrix().Rows)
 	network.Sum(dense.Data(c))
 	factor, err := factorShifted(c, b)
-	return Operator{part: &inverse{u, factor}, metric: u, inverted: true}, err
+	m := &inverse{u, factor}
+	return Operator{part: m, metric: u, inverse: m}, err
 }
 
 func identity(d int) *mat.Dense {
@@ -142,4 +144,25 @@ func (v *inverse) Apply(dst, y []float64, r int) {
 	blas64.Trmm(blas.Left, blas.Trans, 1, v.u, general(dst, r))
 	lapack64.Potrs(v.factor, general(dst, r))
 	blas64.Trmm(blas.Left, blas.NoTrans, 1, v.u, general(dst, r))
+}
+
+// purify turns eigenvectors y into x by a step of inverse iteration. Sums of Lanczos vectors have rounding in every
+// coordinate, which a heavy column of C would magnify. A solve leaves each coordinate an error of its own scale.
+func (v *inverse) purify(y *mat.Dense) {
+	blas64.Trmm(blas.Left, blas.Trans, 1, v.u, y.RawMatrix())
+	lapack64.Potrs(v.factor, y.RawMatrix())
+	// Row j of both is x_j and then Ux_j, by which Gram-Schmidt makes the x_j orthonormal against B.
+	d, r := y.Dims()
+	var both mat.Dense
+	both.Augment(y.T(), v.toEuclidean(y).T())
+	for j := range r {
+		row := both.RawRowView(j)
+		for range 3 { // The solve has magnified the parts along earlier vectors.
+			for k := range j {
+				floats.AddScaled(row, -floats.Dot(both.RawRowView(k)[d:], row[d:]), both.RawRowView(k))
+			}
+			floats.Scale(1/floats.Norm(row[d:], 2), row)
+		}
+		y.SetCol(j, row[:d])
+	}
 }

@@ -51,7 +51,7 @@ func (m *Method) plan() plan {
 	for _, p := range leading {
 		floor, least, total = max(floor, p.floor), min(least, math.Abs(p.value)), math.Hypot(total, p.relative())
 	}
-	certain := m.Operator.metric == nil && trust*floor < m.Tolerance*least
+	certain := m.Operator.metric == nil && !m.Altered && trust*floor < m.Tolerance*least
 	converged := certain && total <= m.Tolerance || settled(active, m.Tolerance/(2*math.Sqrt(float64(m.Rank))))
 	done := converged && (whole || m.searched(len(active), last))
 	return plan{done: done, certain: done && certain}

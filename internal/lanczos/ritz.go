@@ -83,6 +83,7 @@ func (m *Method) coupling(s []float64) []float64 {
 }
 
 // coefficients returns the pairs' vectors in terms of the first `used` blocks, as Basis.Combine takes them.
+// They are zero but on agent 0, so a sum hands them to all.
 func (m *Method) coefficients(chosen []pair) (all []float64, used int) {
 	offset := blocks(m.count.locked) * width
 	used = max(blocks(offset+m.count.solved), 1)
@@ -97,7 +98,6 @@ func (m *Method) coefficients(chosen []pair) (all []float64, used int) {
 			column[(offset+i)*width] = value
 		}
 	}
-	m.Network.Sum(all)
 	return all, used
 }
 
@@ -110,6 +110,7 @@ func (m *Method) restart() {
 		chosen[k], couplings[k] = m.ritz.at(k, false), m.coupling(m.vector(k))
 	}
 	coefficients, used := m.coefficients(chosen)
+	m.Network.Sum(coefficients)
 	m.basis.Combine(first, 0, used, coefficients)
 	copy(m.basis.Block(first+keep/width), m.basis.Block(pending))
 
@@ -126,6 +127,7 @@ func (m *Method) restart() {
 // lock makes the chosen pairs the locked ones.
 func (m *Method) lock(chosen []pair) {
 	coefficients, used := m.coefficients(chosen)
+	m.Network.Sum(coefficients)
 	m.basis.Combine(0, 0, used, coefficients)
 	for k, p := range chosen {
 		m.locked.values[k], m.locked.residuals[k], m.locked.floors[k] = p.value, p.residual, p.floor

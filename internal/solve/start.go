@@ -54,7 +54,7 @@ func (s *solver) chooseStart(own *mat.Dense) (err error) {
 	default:
 		init = "random"
 	}
-	if s.start == nil {
+	if s.start == nil && !s.Plan.Algorithm.DrawsStart {
 		s.start = manifold.Random(s.instance.Manifold(), s.Asked.Seed)
 	}
 	s.Chosen["init"], s.Record.Init = init, init

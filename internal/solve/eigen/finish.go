@@ -128,5 +128,3 @@ func (e *instance) tabulate(values []float64, limits []pencil.Limit) {
 		}
 	}
 }
-
-func (e *instance) knownEigenvalues() []float64 { return nil }

@@ -6,10 +6,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/algorithm"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/iterate"
 	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/lanczos"
 	"dprg-mpi/internal/pencil"
 	"dprg-mpi/internal/samples"
 	"dprg-mpi/internal/shard"
@@ -32,7 +34,8 @@ type instance struct {
 	stats   samples.Statistics
 	problem *pencil.Problem
 
-	checked *checked // the answer, if Confirm has accepted one
+	lanczos *lanczos.Method // if that is the method
+	checked *checked        // the answer, if Confirm has accepted one
 }
 
 func (e *instance) Manifold() manifold.Manifold { return e.manifold }
@@ -65,7 +68,7 @@ func (e *instance) Prepare() (_ *mat.Dense, err error) {
 	e.problem.StopAtRounding()
 
 	// The paper's methods and their baselines get the objective as it is.
-	if name := e.Plan.Algorithm.Name; name == "dprgt-acc" || name == "lanczos" && e.problem.Graded() {
+	if name := e.Plan.Algorithm.Name; name == "dprgt-acc" || name == algorithm.Lanczos && e.problem.Graded() {
 		values, err := e.survey(e.problem)
 		if err != nil {
 			return nil, err

@@ -62,7 +62,7 @@ func (e *instance) open(shape shard.Shape) (_ shard.Sink, err error) {
 	}
 	o := samples.Options{
 		Center: e.options.centred(), Standardize: e.options.Standardize && !e.options.generalized,
-		KeepRows: e.Asked.BatchSize > 0, Threads: e.Threads, Gram: e.options.Gram,
+		KeepRows: e.Asked.BatchSize > 0, FewPasses: e.fewPasses(), Threads: e.Threads, Gram: e.options.Gram,
 	}
 	height := shape.Rows // of the matrix in this agent's file
 	if !shape.Private {
