@@ -1,53 +1,129 @@
 package apply
 
 import (
+	"cmp"
+	"encoding/csv"
+	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
-	"dprg-mpi/internal/datafile"
+	"gonum.org/v1/gonum/floats"
+
+	"dprg-mpi/internal/cell"
+	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/npy"
+	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/shard"
 )
+
+// scorer is the shard.Sink that turns rows into scores.
+type scorer struct {
+	model        *results.Result
+	scale        float64 // of a byte
+	out          *scoreWriter
+	rows, scores []float64
+	overflow     bool
+}
+
+func (s *scorer) AddFloats(block []float64) {
+	d, r := s.model.X.Dims()
+	for row := range slices.Chunk(block, d) {
+		s.normalize(row)
+	}
+	s.scores = slices.Grow(s.scores[:0], len(block)/d*r)[:len(block)/d*r]
+	kernel.MulAdd(s.scores, nil, 1, block, dense.Data(s.model.X), d, r)
+	s.emit()
+}
+
+func (s *scorer) AddBytes(block []uint8) {
+	s.rows = s.rows[:0]
+	for _, value := range block {
+		s.rows = append(s.rows, float64(value)*s.scale)
+	}
+	s.AddFloats(s.rows)
+}
+
+// SetSparse adds the scores of the stored entries to those of a row of zeros.
+func (s *scorer) SetSparse(start []int, index []int32, value []float64) {
+	d, r := s.model.X.Dims()
+	zero, origin := make([]float64, d), make([]float64, r)
+	s.normalize(zero)
+	kernel.Cross(origin, zero, dense.Data(s.model.X), 1, r)
+	for k := 0; k < len(index) && s.model.Scale != nil; k++ {
+		value[k] /= s.model.Scale[index[k]]
+	}
+	s.scores = make([]float64, (len(start)-1)*r)
+	kernel.Sparse{Start: start, Index: index, Value: value}.Mul(s.scores, dense.Data(s.model.X), r)
+	for row := range slices.Chunk(s.scores, r) {
+		floats.Add(row, origin)
+	}
+	s.emit()
+}
+
+func (s *scorer) normalize(row []float64) {
+	if s.model.Mean != nil {
+		floats.Sub(row, s.model.Mean)
+	}
+	if s.model.Scale != nil {
+		floats.Div(row, s.model.Scale)
+	}
+}
+
+func (s *scorer) emit() {
+	s.overflow = s.overflow || !dense.Finite(s.scores...)
+	s.out.write(s.scores)
+}
 
 // scoreWriter streams a matrix as .npy or CSV, keeping the first error.
 type scoreWriter struct {
-	w    io.Writer
-	npy  bool
-	cols int
-	text []byte
-	err  error
+	w      io.Writer
+	table  *csv.Writer // nil for .npy
+	labels []string    // of the rows still to come, or nil
+	rank   int
+	cells  []string
+	err    error
 }
 
-func newScoreWriter(w io.Writer, npy bool, rows, cols int) *scoreWriter {
-	s := &scoreWriter{w: w, npy: npy, cols: cols}
-	if npy {
-		s.err = datafile.WriteNPYHeader(w, rows, cols)
+func newScoreWriter(w io.Writer, asNPY bool, shape shard.Shape, rank int) *scoreWriter {
+	s := &scoreWriter{w: w, labels: shape.Labels, rank: rank}
+	if asNPY {
+		s.err = npy.WriteHeader(w, shape.Rows, rank)
 		return s
 	}
-	for k := range cols {
-		s.text = append(strconv.AppendInt(append(s.text, "pc"...), int64(k+1), 10), s.after(k))
+	if s.labels != nil {
+		s.cells = append(s.cells, cell.Guard(cmp.Or(shape.LabelName, "label")))
 	}
-	_, s.err = w.Write(s.text)
+	for k := range rank {
+		s.cells = append(s.cells, fmt.Sprint("pc", k+1))
+	}
+	s.table = csv.NewWriter(w)
+	s.err = s.table.Write(s.cells)
 	return s
-}
-
-// after is the character that follows value k.
-func (s *scoreWriter) after(k int) byte {
-	if (k+1)%s.cols == 0 {
-		return '\n'
-	}
-	return ','
 }
 
 // write adds whole rows.
 func (s *scoreWriter) write(values []float64) {
-	switch {
-	case s.err != nil:
-	case s.npy:
-		s.err = datafile.WriteFloats(s.w, values)
-	default:
-		s.text = s.text[:0]
-		for k, value := range values {
-			s.text = append(strconv.AppendFloat(s.text, value, 'g', -1, 64), s.after(k))
-		}
-		_, s.err = s.w.Write(s.text)
+	if s.table == nil {
+		s.err = cmp.Or(s.err, npy.WriteFloats(s.w, values))
+		return
 	}
+	for row := range slices.Chunk(values, s.rank) {
+		if s.cells = s.cells[:0]; s.labels != nil {
+			s.cells, s.labels = append(s.cells, cell.Guard(s.labels[0])), s.labels[1:]
+		}
+		for _, value := range row {
+			s.cells = append(s.cells, strconv.FormatFloat(value, 'g', -1, 64))
+		}
+		s.err = cmp.Or(s.err, s.table.Write(s.cells))
+	}
+}
+
+func (s *scoreWriter) close() error {
+	if s.table != nil {
+		s.table.Flush()
+		s.err = cmp.Or(s.err, s.table.Error())
+	}
+	return s.err
 }

@@ -1,130 +1,118 @@
-// Package apply uses a saved model on new data.
 package apply
 
 import (
 	"io"
+	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/kernel"
-	"dprg-mpi/internal/progress"
+	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/internal/shard"
 )
 
-// Transform writes the scores of the source's rows under a pca or gevp model: as
-// a .npy matrix if npy is set, else as CSV.
-func Transform(w io.Writer, npy bool, dir string, source shard.Source, log *progress.Log) error {
-	model, err := results.ReadModel(dir)
+// Transform writes the scores of the source's rows under a pca or gevp model, as a .npy matrix or
+// as CSV. With Source.Label, the CSV has the rows' labels in its first field.
+func Transform(w io.Writer, r Request, whiten bool) error {
+	model, err := r.open()
 	if err != nil {
 		return err
 	}
-	summary := model.Summary
-	if summary.Eigenvalues == nil {
-		return fault.Input("%s holds a run of %s, and transform needs pca or gevp: for lrmc use predict", dir, summary.Problem)
+	if model.Summary.Eigenvalues == nil {
+		return fault.Input("%s holds a run of %s, and transform needs pca or gevp: for lrmc use predict", r.Model, model.Summary.Problem)
 	}
-	warnIfUnfinished(dir, summary, log)
-	if source.Columns == nil && source.DropColumns == nil {
-		if summary.Data != nil && summary.Data.Names != nil {
-			source.Want = summary.Data.Names
-		} else {
-			source.Columns, source.DropColumns = savedList(summary, "columns"), savedList(summary, "drop_columns")
+	if whiten {
+		if err := r.whiten(model); err != nil {
+			return err
 		}
 	}
+	r.inherit(model.Summary, job.ReaderFlags(&r.Source))
+	r.chooseColumns(model.Summary)
 
 	s := &scorer{model: model}
 	return comm.RunLocal(1, func(t comm.Transport) error {
-		report, err := shard.Rows(t, source, func(shape shard.Shape) (shard.Sink, error) {
-			d, r := model.X.Dims()
-			if shape.Cols != d {
-				return nil, fault.Input("%s has %d columns but the model in %s has %d: choose them with --columns or --drop-columns", source.Path, shape.Cols, dir, d)
+		report, err := shard.Rows(t, r.Source, func(shape shard.Shape) (shard.Sink, error) {
+			if err := r.checkShape(shape, model); err != nil {
+				return nil, err
 			}
-			s.scale, s.out = shape.Scale, newScoreWriter(w, npy, shape.Rows, r)
+			s.scale, s.out = shape.Scale, newScoreWriter(w, r.wantsNPY(), shape, model.X.RawMatrix().Cols)
 			return s, nil
 		})
 		if err != nil {
 			return err
 		}
-		log.Read(report.Summary, report.Notices...)
+		r.Log.Read(report.Summary, report.Notices...)
 		if s.overflow {
-			return fault.Input("%s: a score overflows: give data on the scale that the model was fitted to", source.Path)
+			return fault.Input("%s: a score overflows: give data on the scale that the model was fitted to", r.Source.Path)
 		}
-		return s.out.err
+		return s.out.close()
 	})
 }
 
-func savedList(s *results.Summary, key string) []string {
-	if text, _ := s.Settings[key].(string); text != "" {
-		return strings.Split(text, ",")
+// chooseColumns picks those that training had, unless the user has chosen. With --transpose the choice is of samples.
+func (r *Request) chooseColumns(s *results.Summary) {
+	source := &r.Source
+	chosen := source.Columns != nil || source.DropColumns != nil
+	switch {
+	case chosen && !source.Transpose:
+	case s.Data != nil && s.Data.Names != nil:
+		source.Want = s.Data.Names
+	case !source.Transpose && s.Settings["transpose"] != true:
+		source.Columns, source.DropColumns = savedList(s, "columns"), savedList(s, "drop_columns")
+	}
+}
+
+func (r *Request) checkShape(shape shard.Shape, model *results.Result) error {
+	path, d := r.Source.Path, model.X.RawMatrix().Rows
+	switch {
+	case shape.Cols != d && r.Source.Transpose:
+		return fault.Input("%s has %d rows but the model in %s has %d features: leave out --transpose if the samples are the rows",
+			path, shape.Cols, r.Model, d)
+	case shape.Cols != d && shape.Rows == d:
+		return fault.Input("%s has %d columns but the model in %s has %d: add --transpose if the samples are the columns",
+			path, shape.Cols, r.Model, d)
+	case shape.Cols != d:
+		return fault.Input("%s has %d columns but the model in %s has %d: choose them with --columns or --drop-columns",
+			path, shape.Cols, r.Model, d)
+	case r.Source.Label && r.wantsNPY():
+		return fault.Input("--out %s cannot hold labels: name a .csv file, or leave out --labels", r.Out)
+	case r.Source.Label && shape.Labels == nil:
+		return fault.Input("%s has no row labels: leave out --labels", path)
 	}
 	return nil
 }
 
-// scorer is the shard.Sink that turns rows into scores.
-type scorer struct {
-	model        *results.Result
-	scale        float64 // of a byte
-	out          *scoreWriter
-	rows, scores []float64
-	overflow     bool
-}
-
-func (s *scorer) AddFloats(block []float64) {
-	d, r := s.model.X.Dims()
-	for row := range slices.Chunk(block, d) {
-		s.normalize(row)
+// whiten scales the components so that the training rows' scores have unit variance, with divisor N − 1.
+func (r *Request) whiten(model *results.Result) error {
+	s := model.Summary
+	samples, _ := s.Settings["samples"].(float64)
+	if samples *= float64(s.Agents); s.Data != nil {
+		samples = float64(s.Data.Rows)
 	}
-	s.scores = slices.Grow(s.scores[:0], len(block)/d*r)[:len(block)/d*r]
-	kernel.MulAdd(s.scores, nil, 1, block, dense.Data(s.model.X), d, r)
-	s.emit()
-}
-
-func (s *scorer) AddBytes(block []uint8) {
-	s.rows = s.rows[:0]
-	for _, value := range block {
-		s.rows = append(s.rows, float64(value)*s.scale)
+	divisor := max(samples-1, 1)
+	if s.Settings["gram"] == true {
+		divisor = 1 // The file was the covariance matrix itself.
 	}
-	s.AddFloats(s.rows)
-}
-
-// SetSparse adds the scores of the stored entries to those of a row of zeros.
-func (s *scorer) SetSparse(start []int, index []int32, value []float64) {
-	d, r := s.model.X.Dims()
-	zero, origin := make([]float64, d), make([]float64, r)
-	s.normalize(zero)
-	kernel.Cross(origin, zero, dense.Data(s.model.X), 1, r)
-	for k := 0; k < len(index) && s.model.Scale != nil; k++ {
-		value[k] /= s.model.Scale[index[k]]
+	factors := make([]float64, len(s.Eigenvalues))
+	for k, value := range s.Eigenvalues {
+		if !(value > 1e-14*floats.Max(s.Eigenvalues)) {
+			return fault.Input("component %d in %s has no variance beyond rounding, so --whiten cannot scale it: "+
+				"solve again with a lower --rank", k+1, r.Model)
+		}
+		factors[k] = math.Sqrt(divisor / value)
 	}
-	s.scores = make([]float64, (len(start)-1)*r)
-	kernel.Sparse{Start: start, Index: index, Value: value}.Mul(s.scores, dense.Data(s.model.X), r)
-	for row := range slices.Chunk(s.scores, r) {
-		floats.Add(row, origin)
+	if len(factors) != model.X.RawMatrix().Cols {
+		return fault.Input("%s has another number of eigenvalues than of components: use the folder as the solve wrote it", r.Model)
 	}
-	s.emit()
-}
-
-func (s *scorer) normalize(row []float64) {
-	if s.model.Mean != nil {
-		floats.Sub(row, s.model.Mean)
+	for row := range slices.Chunk(dense.Data(model.X), len(factors)) {
+		floats.Mul(row, factors)
 	}
-	if s.model.Scale != nil {
-		floats.Div(row, s.model.Scale)
+	if model.Mean == nil {
+		r.Log.Printf("the model was not centred, so the scores have unit variance about 0, not about their mean")
 	}
-}
-
-func (s *scorer) emit() {
-	s.overflow = s.overflow || !dense.Finite(s.scores...)
-	s.out.write(s.scores)
-}
-
-func warnIfUnfinished(dir string, s *results.Summary, log *progress.Log) {
-	if !s.Succeeded() {
-		log.Printf("warning: the run in %s ended with status %s, so its model may be poor", dir, s.Status)
-	}
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"dprg-mpi/internal/algorithm"
+	"dprg-mpi/internal/datafile"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/option"
 	"dprg-mpi/internal/shard"
@@ -136,6 +137,7 @@ func (o *Options) Check() error {
 }
 
 func missing(path string) bool {
+	path, _ = datafile.Locate(path)
 	_, err := os.Stat(path)
 	return errors.Is(err, fs.ErrNotExist)
 }

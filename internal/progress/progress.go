@@ -10,7 +10,8 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unicode"
+
+	"dprg-mpi/internal/phrase"
 )
 
 // Log writes to standard error. A nil Log is silent. It is safe for concurrent use.
@@ -63,7 +64,7 @@ func (l *Log) locked(change func()) {
 func (l *Log) Printf(format string, args ...any) {
 	l.locked(func() {
 		l.erase()
-		_, _ = fmt.Fprintln(l.out, printable(fmt.Sprintf(format, args...)))
+		_, _ = fmt.Fprintln(l.out, phrase.Printable(fmt.Sprintf(format, args...)))
 	})
 }
 
@@ -152,7 +153,7 @@ func (l *Log) erase() {
 func (p phase) percent() int { return int(100 * min(max(p.share, 0), 1)) }
 
 func (p phase) plain() string {
-	line := printable(p.name)
+	line := phrase.Printable(p.name)
 	if !math.IsNaN(p.share) {
 		line += fmt.Sprintf(", %d%%", p.percent())
 	}
@@ -166,15 +167,5 @@ func (p phase) fitted(width int) string {
 	if !math.IsNaN(p.share) {
 		tail = fmt.Sprintf(" [%-*s] %d%%%s", cells, strings.Repeat("#", p.percent()*cells/100), p.percent(), tail)
 	}
-	return fmt.Sprintf("%.*s", width, fmt.Sprintf("%.*s%s", max(width-len(tail), 0), printable(p.name), tail))
-}
-
-// printable keeps a name from a user's file from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
+	return fmt.Sprintf("%.*s", width, fmt.Sprintf("%.*s%s", max(width-len(tail), 0), phrase.Printable(p.name), tail))
 }

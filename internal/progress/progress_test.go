@@ -35,7 +35,7 @@ func TestATerminalIsNeverSilentForASecond(t *testing.T) {
 		l.Printf("column \x1b[2J")
 		l.Clear()
 		time.Sleep(time.Minute)
-		if got := written(l); got != "\r\x1b[Kcolumn \ufffd[2J\n" {
+		if got := written(l); got != "\r\x1b[Kcolumn \\x1b[2J\n" {
 			t.Errorf("the last words are %q", got)
 		}
 	})

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"dprg-mpi/internal/phrase"
 )
 
 // NothingSaved is what a run without a result folder says.
@@ -14,7 +16,7 @@ const NothingSaved = "nothing was saved: add --out DIR to keep the results"
 type table struct{ strings.Builder }
 
 func (t *table) row(name, format string, args ...any) {
-	fmt.Fprintf(t, "%-19s %s\n", name, fmt.Sprintf(format, args...))
+	fmt.Fprintf(t, "%-19s %s\n", name, phrase.Printable(fmt.Sprintf(format, args...)))
 }
 
 func (t *table) optional(name, format string, value *float64) {
