@@ -155,6 +155,7 @@ var binaryFiles = []struct {
 	{name: "csr.npz", says: "SciPy .npz (CSR, float32)"},
 	{name: "csc.npz", says: "CSC"},
 	{name: "coo.npz", says: "COO"},
+	{name: "coo-by-rows.npz", says: "COO"},
 	{name: "many.npz:train", dataset: "another file's"},
 	{name: "snappy.parquet", says: "Parquet", names: true},
 	{name: "zstd.parquet", names: true},

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"dprg-mpi/internal/memory"
 )
 
 // session is a helper's hold on the library. All of it runs on the main thread.
@@ -178,7 +180,7 @@ func (s *session) numbers(q request) []byte {
 		fail("changed while it was read")
 	}
 	if q.Bytes > len(s.buffer) {
-		s.buffer = make([]byte, q.Bytes)
+		s.buffer = memory.Make[byte](q.Bytes)
 	}
 	s.read(dataset, as, q, s.buffer)
 	return s.buffer[:q.Bytes]

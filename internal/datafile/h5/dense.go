@@ -111,8 +111,8 @@ type reader struct {
 	work       []float64
 }
 
-// bandBytes is enough to make the cost of a request small, and little enough to stay in the cache.
-const bandBytes = 1 << 20
+// bandBytes is enough to make the cost of a request small, and little enough to stay in the cache. Tests lower it.
+var bandBytes = 1 << 20
 
 // OpenRows implements table.Dense.
 func (d *dense) OpenRows(t *table.Table, span table.Range) (table.RowReader, error) {
@@ -141,7 +141,7 @@ func (d *dense) OpenRows(t *table.Table, span table.Range) (table.RowReader, err
 	return r, err
 }
 
-func aligned(n int) []byte { return raw.Bytes(make([]float64, n/8+1))[:n] }
+func aligned(n int) []byte { return raw.Bytes(memory.Make[float64](n/8 + 1))[:n] }
 
 func (r *reader) nextBand() error {
 	first := r.next

@@ -52,8 +52,9 @@ func (Format) Inspect(t *table.Table, options table.Options) error {
 func (in *inspector) choose(wanted string, asked bool) (*hdf5.Object, error) {
 	if !asked {
 		wanted = in.usualMatrix()
+		asked = wanted != ""
 	}
-	if o := in.at(wanted); (asked || wanted != "") && in.isMatrix(o) {
+	if o := in.at(wanted); asked && in.isMatrix(o) {
 		return o, nil
 	}
 	objects, candidates, err := in.candidates()

@@ -136,7 +136,7 @@ func resized[T any](buffer []T, n int) ([]T, error) {
 	if err := memory.Check("a page", float64(n)*float64(unsafe.Sizeof(one))); err != nil {
 		return nil, err
 	}
-	return make([]T, n, n+n/16+padding), nil
+	return memory.Make[T](n + n/16 + padding)[:n], nil
 }
 
 // codecs unpack src into dst, and return how much there was.

@@ -32,6 +32,7 @@ type band[V, K any] struct {
 	values  [][]K // of each leaf, by rows
 	cursors []*cursor[V]
 	picks   []pick
+	room    []K
 }
 
 // pick is where a column is in a band.
@@ -39,7 +40,7 @@ type pick struct{ leaf, offset, width int }
 
 func newBand[V, K any](c *content, w *workshop, columns []int, v view[V], keep func([]K, []V)) *band[V, K] {
 	leaves, picks := c.find(columns)
-	return &band[V, K]{w, v, keep, leaves, make([][]K, len(leaves)), make([]*cursor[V], len(leaves)), picks}
+	return &band[V, K]{w, v, keep, leaves, make([][]K, len(leaves)), make([]*cursor[V], len(leaves)), picks, nil}
 }
 
 // find returns the leaves that hold some columns, and where each column is among them.
@@ -66,20 +67,19 @@ type stretch struct {
 }
 
 func (b *band[V, K]) load(s stretch) error {
-	var one K
-	more := 0.0
-	for k, l := range b.leaves {
-		more += float64(max(0, s.rows*l.Width-cap(b.values[k]))) * float64(unsafe.Sizeof(one))
+	total := 0
+	for _, l := range b.leaves {
+		total += s.rows * l.Width
 	}
-	if err := memory.Check("a group of rows of "+b.Path, more); err != nil {
-		return err
-	}
-	for k, l := range b.leaves {
-		n := s.rows * l.Width
-		if n > cap(b.values[k]) {
-			b.values[k] = make([]K, n)
+	if total > len(b.room) {
+		if err := memory.Check("a group of rows of "+b.Path, float64(total)*float64(unsafe.Sizeof(b.room[0]))); err != nil {
+			return err
 		}
-		b.values[k] = b.values[k][:n]
+		b.room = memory.Make[K](total)
+	}
+	room := b.room
+	for k, l := range b.leaves {
+		b.values[k], room = room[:s.rows*l.Width], room[s.rows*l.Width:]
 		if err := b.read(b.cursorFor(k, s), b.values[k]); err != nil {
 			return b.explain(l, err)
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/klauspost/compress/flate"
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
+	"github.com/mikelolasagasti/xz"
 
 	"dprg-mpi/internal/memory"
 )
@@ -26,11 +26,11 @@ const Zipped = "zipped"
 
 // compressions is keyed by the word that a report puts before the format.
 var compressions = map[string]compression{
-	"gzipped":          {prefix("\x1f\x8b"), 1032, func(r *bufio.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }},
+	"gzipped":          {prefix("\x1f\x8b"), 1032, unpackGzip},
 	"zstd-compressed":  {isZstd, 1 << 16, unpackZstd},
 	"xz-compressed":    {prefix("\xfd7zXZ\x00"), 1 << 14, unpackXZ},
-	"bzip2-compressed": {isBzip2, 1 << 22, func(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }},
-	Zipped:             {func(string) bool { return false }, 1032, func(r *bufio.Reader) (io.ReadCloser, error) { return flate.NewReader(r), nil }},
+	"bzip2-compressed": {isBzip2, 1 << 22, unpackBzip2},
+	Zipped:             {func(string) bool { return false }, 1032, inflate},
 }
 
 func prefix(magic string) func(string) bool {
@@ -47,19 +47,24 @@ func isBzip2(head string) bool {
 	return len(head) >= 10 && head[:3] == "BZh" && (head[4:10] == "1AY&SY" || head[4:10] == "\x17rE8P\x90")
 }
 
-func unpackZstd(r *bufio.Reader) (io.ReadCloser, error) {
-	// zstd --long chooses a window of up to 2 GiB, and the decoder keeps two.
-	window := uint64(1 << 27)
-	var frame zstd.Header
-	if head, _ := r.Peek(zstd.HeaderMaxSize); frame.Decode(head) == nil {
-		if frame.SingleSegment {
-			frame.WindowSize = frame.FrameContentSize
-		}
-		if frame.WindowSize > window && frame.WindowSize <= 1<<31 && memory.Check("", 2*float64(frame.WindowSize)) == nil {
-			window = frame.WindowSize
-		}
+func unpackGzip(r *bufio.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) }
+
+func inflate(r *bufio.Reader) (io.ReadCloser, error) { return flate.NewReader(r), nil }
+
+func unpackBzip2(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }
+
+// mostWindow is how much earlier output a decoder may be asked to keep: what zstd --long=31 asks for, if two of it fit.
+func mostWindow() uint32 {
+	window := uint32(1 << 31)
+	for memory.Check("", 2*float64(window)) != nil {
+		window /= 2
 	}
-	decoder, err := zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false), zstd.WithDecoderMaxWindow(window))
+	return window
+}
+
+func unpackZstd(r *bufio.Reader) (io.ReadCloser, error) {
+	decoder, err := zstd.NewReader(r,
+		zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(false), zstd.WithDecoderMaxWindow(uint64(mostWindow())))
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +72,7 @@ func unpackZstd(r *bufio.Reader) (io.ReadCloser, error) {
 }
 
 func unpackXZ(r *bufio.Reader) (io.ReadCloser, error) {
-	content, err := xz.NewReader(r)
+	content, err := xz.NewReader(r, mostWindow())
 	return io.NopCloser(content), err
 }
 

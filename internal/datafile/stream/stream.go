@@ -11,6 +11,7 @@ import (
 	"os"
 
 	"github.com/klauspost/compress/zstd"
+	"github.com/mikelolasagasti/xz"
 
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/phrase"
@@ -124,10 +125,10 @@ func (f File) Explain(err error) error {
 	switch {
 	case errors.As(err, &system):
 		return f.Errorf("cannot be read: %v", system.Err)
-	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, xz.ErrBuf):
 		return f.Errorf("the file is truncated; copy or download it again")
-	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return f.Errorf("is damaged, or was compressed with a window that does not fit in memory; unpack it with zstd -d --long=31")
+	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) || errors.Is(err, xz.ErrMemlimit):
+		return f.Errorf("is damaged, or needs more memory to unpack than there is; unpack it first")
 	}
 	return f.Errorf("the compressed data is damaged (%v); copy or download it again", err)
 }

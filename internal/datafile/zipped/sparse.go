@@ -16,11 +16,7 @@ import (
 	"dprg-mpi/internal/raw"
 )
 
-func init() {
-	gob.Register(vector{})
-	gob.Register(container.Compressed{})
-	gob.Register(container.Coordinates{})
-}
+func init() { gob.Register(vector{}) }
 
 // adoptSparse reads what scipy.sparse.save_npz writes.
 func (a archive) adoptSparse() error {
@@ -49,8 +45,10 @@ func (a archive) adoptSparse() error {
 	a.Format = fmt.Sprintf("SciPy .npz (%s, %s)", strings.ToUpper(layout), npy.Types[data.Type].Name)
 	if a.Single = data.Type == "f4"; layout == "coo" {
 		content := container.Coordinates{Rows: parts[0], Cols: parts[1], Data: data}
-		a.Content = content
-		return content.Check(a.Table)
+		if err = content.Check(a.Table); err == nil {
+			a.Content, err = content.Best(a.Table)
+		}
+		return err
 	}
 	content := container.Compressed{Pointers: parts[0], Indices: parts[1], Data: data, ByColumns: layout == "csc"}
 	a.Content = content

@@ -1,0 +1,35 @@
+package e2e
+
+import (
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"dprg-mpi/internal/hdf5"
+)
+
+// All the files hold the same matrix.
+func TestBinaryFormatsOnRanks(t *testing.T) {
+	folder, err := filepath.Abs("../datafile/testdata/formats")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := (hdf5.File{Path: folder + "/one.h5"}).Paths(); err != nil && os.Getenv("CI") == "" {
+		t.Skip(err)
+	}
+	onEachMPI(t, func(t *testing.T, f flavour) {
+		damaged := []byte(read(t, folder+"/old.h5ad"))
+		damaged[strings.LastIndex(string(damaged), "\x78\x5e")] = 0
+		inTempDir(t, map[string]string{"damaged.h5ad": string(damaged)})
+		want := run(t, f.binary(), "pca --json -r 2 --agents 1 --data", folder+"/sample.csv.xz").summary().Objective
+		for _, name := range []string{"new.h5ad:layers/csc", "many.h5 --dataset gzip", "csr.npz", "zstd.parquet"} {
+			got := run(t, f.mpirun(3), "pca --json -r 2 --data", folder+"/"+name).summary().Objective
+			if math.Abs(got/want-1) > 1e-12 {
+				t.Errorf("%s gives the objective %v, and CSV %v", name, got, want)
+			}
+		}
+		start(t, f.mpirun(3), "pca -r 2 --data damaged.h5ad").expect(2).says("the HDF5 file is damaged")
+	})
+}
