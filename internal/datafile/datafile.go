@@ -11,20 +11,17 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/datafile/field"
-	"dprg-mpi/internal/datafile/foreign"
-	"dprg-mpi/internal/datafile/stream"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/memory"
 )
 
 // Inspect finds the format and the shape of a file, by its content.
 func Inspect(path string, options table.Options) (*table.Table, error) {
-	path, dataset := Locate(path)
-	options.Dataset = cmp.Or(dataset, options.Dataset)
-	file, err := stream.Probe(path)
+	file, dataset, err := Probe(path)
 	if err != nil {
-		return nil, cmp.Or(foreign.RefuseFolder(path), err)
+		return nil, err
 	}
+	options.Dataset = cmp.Or(dataset, options.Dataset)
 	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing), Progress: options.Progress}
 	if err := recognize(t, options); err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package datafile
 
 import (
+	"cmp"
 	"os"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"dprg-mpi/internal/datafile/libsvm"
 	"dprg-mpi/internal/datafile/market"
 	"dprg-mpi/internal/datafile/parquet"
+	"dprg-mpi/internal/datafile/stream"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/datafile/zipped"
 )
@@ -45,6 +47,15 @@ func recognize(t *table.Table, options table.Options) error {
 		return err
 	}
 	return formats[slices.IndexFunc(formats, func(f table.Format) bool { return f.Recognizes(t.File, head) })].Inspect(t, options)
+}
+
+// Probe finds the file that a path names, and the dataset if it names one too.
+func Probe(path string) (file stream.File, dataset string, err error) {
+	path, dataset = Locate(path)
+	if file, err = stream.Probe(path); err != nil {
+		err = cmp.Or(foreign.RefuseFolder(path), err)
+	}
+	return file, dataset, err
 }
 
 // Locate splits FILE:NAME into a file and one of its datasets. A path that exists as it is written has no dataset.

@@ -27,11 +27,11 @@ func TestFillChangesOnlyTheGaps(t *testing.T) {
 	for content, want := range map[string]string{
 		"\ufeffTitle\r\n\r\nname,c1,c2\r\n# note\r\n\"r\r\n1\", NA ,1.50\r\nr2,1e0,\r\nTotal,,": "\ufeffTitle\r\n\r\nname,c1,c2\r\n# note\r\n\"r\r\n1\", 11.5 ,1.50\r\nr2,1e0,22.5\r\nTotal,,",
 
-		"\ufeff,1.5\n,\n2.5,99.0\n,\n":            "\ufeff0.5,1.5\n10.5,11.5\n2.5,21.5\n30.5,31.5\n",
-		"n;c1;c2\nr1;1,5;\nr2;\"\";2":             "n;c1;c2\nr1;1,5;12,5\nr2;\"21,5\";2",
-		"n,c1,c2\nr1,\"1,5\",\nr2,,\"2,5\"\n":     "n,c1,c2\nr1,\"1,5\",\"12,5\"\nr2,\"21,5\",\"2,5\"\n",
-		"  1.5  ?\n  nan  2.5\n":                  "  1.5  1.5\n  10.5  2.5\n",
-		"user,item,rating,t\n1,2,,x\n3,4,5,y\n":   "user,item,rating,t\n1,2,12.5,x\n3,4,5,y\n",
+		"\ufeff,1.5\n,\n2.5,99.0\n,\n":              "\ufeff0.5,1.5\n10.5,11.5\n2.5,21.5\n30.5,31.5\n",
+		"n;c1;c2\nr1;1,5;\nr2;\"\";2":               "n;c1;c2\nr1;1,5;12,5\nr2;\"21,5\";2",
+		"n,c1,c2\nr1,\"1,5\",\nr2,,\"2,5\"\n":       "n,c1,c2\nr1,\"1,5\",\"12,5\"\nr2,\"21,5\",\"2,5\"\n",
+		"  1.5  ?\n  nan  2.5\n":                    "  1.5  1.5\n  10.5  2.5\n",
+		"user,item,rating,t\n1,2,,x\n3,4,5,y\n":     "user,item,rating,t\n1,2,12.5,x\n3,4,5,y\n",
 		"n,c1,c2,c3\nr1,1.5,2\nr2,,3,\nr3,1.5,2,\n": "n,c1,c2,c3\nr1,1.5,2,13.5\nr2,21.5,3,23.5\nr3,1.5,2,33.5\n",
 	} {
 		if got := filled(t, datatest.Gzip(content), false); got != want {

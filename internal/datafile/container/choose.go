@@ -23,7 +23,7 @@ func Choose(t *table.Table, candidates []Candidate) (int, error) {
 	}
 	best := byLikelihood(candidates)
 	if len(best) > 1 && best[1].axes() == best[0].axes() {
-		return 0, t.Errorf("holds %s; choose one with --dataset NAME", list(best))
+		return 0, t.Errorf("holds %s; choose one with --dataset NAME, or as %s:NAME", list(best), t.Path)
 	}
 	if len(best) > 1 {
 		t.Noticef("%s was not read", list(best[1:]))
