@@ -100,8 +100,8 @@ func (e *Eigen) Start(network Network, seed uint64) (x *mat.Dense, passes int, e
 		}
 		e.diagonal = nil
 	}
-	_, err = e.pencil.Survey(network, seed)
-	return e.pencil.Start(), pencil.SurveyPasses, err
+	_, passes, err = e.pencil.Survey(network, seed)
+	return e.pencil.Start(), passes, err
 }
 
 // On returns the same kind of problem over other rows, such as a batch.

@@ -74,7 +74,7 @@ func (p *Problem) Precondition(dst, x, g *mat.Dense) {
 	for k, spare := range p.spareValues {
 		row := parts.RawRowView(k)
 		for j, value := range m.values {
-			row[j] *= p.boost(value, spare, m.residuals[j]+p.floor(m.ritz))
+			row[j] *= p.boost(value, spare)
 		}
 	}
 	addProduct(dst, 1, m.spare, times(parts, mat.DenseCopyOf(m.vectors.T())))
@@ -100,13 +100,19 @@ func (p *Problem) refresh(x *mat.Dense) {
 // floor is the least eigenvalue, or difference of two, that a preconditioner divides by.
 func (p *Problem) floor(z *ritz) float64 { return 1e-10*max(z.largest(), p.scales.least) + tiny }
 
-// boost is what Newton's step along a spare column adds to the plain one, for a wanted eigenvalue. The gap
-// between the two eigenvalues is known no better than doubt.
-func (p *Problem) boost(wanted, spare, doubt float64) float64 {
-	const closest = 1e-6
-	plain := math.Abs(wanted)
-	if p.inverse != nil {
-		plain = math.Abs(spare)
+// boost is what to add to the plain step along a spare column, for a wanted eigenvalue. That step covers a share of
+// the way which falls with the gap between the two eigenvalues. The boost brings it up to the share for the last spare
+// column, which the eigenvectors beyond the survey have at least.
+func (p *Problem) boost(wanted, spare float64) float64 {
+	const closest = 1e-2                   // The spare columns are too rough to tell a gap below this share of the widest.
+	plain := func(other float64) float64 { // the factor of the plain step
+		if p.inverse == nil {
+			return 1 / (math.Abs(wanted) + tiny)
+		}
+		return 1 / (math.Abs(other) + tiny)
 	}
-	return max(1/max(math.Abs(wanted-spare), doubt, closest*plain)-1/(plain+tiny), 0)
+	last := p.spareValues[len(p.spareValues)-1]
+	widest := math.Abs(wanted - last)
+	share := min(widest*plain(last), 1)
+	return max(share/(max(math.Abs(wanted-spare), closest*widest)+tiny)-plain(spare), 0)
 }

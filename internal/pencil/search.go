@@ -157,7 +157,7 @@ func (s *search) precondition() {
 	}
 	if s.aside != nil {
 		addProduct(s.improved, 1, s.aside, scaleRows(cross(s.aside, s.residual), func(k int) float64 {
-			return s.boost(s.bound, s.spareValues[k], tiny)
+			return s.boost(s.bound, s.spareValues[k])
 		}))
 	}
 	deflate(s.improved, s.x, s.lowered)

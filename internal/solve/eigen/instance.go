@@ -89,12 +89,13 @@ func (e *instance) checkStatistics() error {
 }
 
 // survey counts its passes as the start's. A resumed run repeats it, but has the count already.
-func (e *instance) survey(p *pencil.Problem) (values []float64, err error) {
-	if !e.Resumed {
-		e.Record.StartIterations += pencil.SurveyPasses
-	}
-	if values, err = p.Survey(e.Network, e.Asked.Seed); err != nil {
+func (e *instance) survey(p *pencil.Problem) ([]float64, error) {
+	values, passes, err := p.Survey(e.Network, e.Asked.Seed)
+	if err != nil {
 		return nil, e.blame(err)
+	}
+	if !e.Resumed {
+		e.Record.StartIterations += passes
 	}
 	return values, nil
 }
@@ -122,7 +123,7 @@ func (e *instance) Batches() manifold.Problem {
 // Curvature compares this agent's AᵀA with the mean, on the dominant subspace.
 func (e *instance) Curvature() (lipschitz, unlikeness float64, err error) {
 	dominant := pencil.Largest(e.manifold, e.store)
-	if _, err := dominant.Survey(e.Network, e.Asked.Seed); err != nil {
+	if _, _, err := dominant.Survey(e.Network, e.Asked.Seed); err != nil {
 		return 0, 0, e.blame(err)
 	}
 	x := dominant.Start()
