@@ -21,7 +21,8 @@ type locked struct {
 	vectors, duals *mat.Dense // v and Bv
 	values, modest []float64
 	noise          []float64 // of the values
-	inner          []float64
+
+	inner, image, parts, small scratch
 }
 
 // Graded reports whether some columns may tower over the wanted eigenvalues, so that Lock could help.
@@ -29,8 +30,8 @@ func (p *Problem) Graded() bool {
 	if p.inverse != nil || p.r == 1 {
 		return false
 	}
-	diagonal := slices.Sorted(slices.Values(p.scales.diagonal))
-	return p.metric.b != nil || diagonal[p.d-1] > towering*diagonal[p.d-p.r]
+	heaviest := slices.Max(p.scales.diagonal)
+	return p.metric.b != nil || floats.Count(func(entry float64) bool { return towering*entry >= heaviest }, p.scales.diagonal) < p.r
 }
 
 // Lock takes out of the iteration those of the largest eigenvalues that tower over the rest because of a few heavy
@@ -84,14 +85,14 @@ func (p *Problem) freeTraces() []float64 {
 
 // Apply projects twice on either side, since one projection leaves the rounding of what it removed.
 func (l *locked) Apply(dst, x []float64, r int) {
-	l.inner = append(l.inner[:0], x...)
-	inner, image := mat.NewDense(len(x)/r, r, l.inner), mat.NewDense(len(x)/r, r, dst)
-	parts := cross(l.duals, inner)
+	inner, image := l.inner.shaped(len(x)/r, r), l.image.over(dst, r)
+	copy(dense.Data(inner), x)
+	parts := l.parts.cross(l.duals, inner)
 	addProduct(inner, -1, l.vectors, parts)
-	deflate(inner, l.vectors, l.duals)
+	l.small.deflate(inner, l.vectors, l.duals)
 	l.matrix.Apply(dst, dense.Data(inner), r)
-	deflate(image, l.duals, l.vectors)
-	deflate(image, l.duals, l.vectors)
+	l.small.deflate(image, l.duals, l.vectors)
+	l.small.deflate(image, l.duals, l.vectors)
 	addProduct(image, 1, l.duals, scaleRows(parts, func(j int) float64 { return l.modest[j] }))
 }
 

@@ -3,6 +3,7 @@ package pencil
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
@@ -52,12 +53,41 @@ func beside(parts ...*mat.Dense) *mat.Dense {
 	return joined
 }
 
-// cross returns aᵀb.
-func cross(a, b *mat.Dense) *mat.Dense {
-	dst := mat.NewDense(width(a), width(b), nil)
+// scratch is a matrix whose storage is used again, so that the loop allocates nothing.
+type scratch struct{ mat.Dense }
+
+// shaped returns the matrix at the given size, with any contents.
+func (s *scratch) shaped(rows, cols int) *mat.Dense {
+	return s.over(slices.Grow(s.RawMatrix().Data[:0], rows*cols)[:rows*cols], cols)
+}
+
+// over returns the matrix that has the given storage.
+func (s *scratch) over(data []float64, cols int) *mat.Dense {
+	s.SetRawMatrix(blas64.General{Rows: len(data) / cols, Cols: cols, Stride: cols, Data: data})
+	return &s.Dense
+}
+
+// cross sets the matrix to aᵀb, and returns it.
+func (s *scratch) cross(a, b *mat.Dense) *mat.Dense {
+	dst := s.shaped(width(a), width(b))
 	kernel.Cross(dense.Data(dst), dense.Data(a), dense.Data(b), width(a), width(b))
 	return dst
 }
+
+// transpose sets the matrix to aᵀ, and returns it.
+func (s *scratch) transpose(a *mat.Dense) *mat.Dense {
+	dst := s.shaped(width(a), a.RawMatrix().Rows)
+	for i := range width(dst) {
+		dst.SetCol(i, a.RawRowView(i))
+	}
+	return dst
+}
+
+// deflate replaces v by (I − a bᵀ) v. With b = Ba, that takes the span of a from a direction; with a = Bb, from a gradient.
+func (s *scratch) deflate(v, a, b *mat.Dense) { addProduct(v, -1, a, s.cross(b, v)) }
+
+// cross returns aᵀb.
+func cross(a, b *mat.Dense) *mat.Dense { return new(scratch).cross(a, b) }
 
 // mul sets dst = a m, and returns it.
 func mul(dst, a, m *mat.Dense) *mat.Dense {
@@ -74,9 +104,6 @@ func times(a, m *mat.Dense) *mat.Dense {
 func addProduct(dst *mat.Dense, alpha float64, a, m *mat.Dense) {
 	kernel.MulAdd(dense.Data(dst), dense.Data(dst), alpha, dense.Data(a), dense.Data(m), width(a), width(m))
 }
-
-// deflate replaces v by (I − a bᵀ) v. With b = Ba, that takes the span of a from a direction; with a = Bb, from a gradient.
-func deflate(v, a, b *mat.Dense) { addProduct(v, -1, a, cross(b, v)) }
 
 // columnDots sets dst[j] to the product of the columns j of a and b, and returns it.
 func columnDots(dst []float64, a, b *mat.Dense) []float64 {

@@ -46,11 +46,13 @@ func (m metric) at(i int) (b, inverse float64) {
 }
 
 // lowered returns Bx, which for the identity is x itself.
-func (m metric) lowered(x *mat.Dense) *mat.Dense {
+func (m metric) lowered(x *mat.Dense) *mat.Dense { return m.loweredInto(new(scratch), x) }
+
+func (m metric) loweredInto(room *scratch, x *mat.Dense) *mat.Dense {
 	if m.b == nil {
 		return x
 	}
-	dst := dense.Like(x)
+	dst := room.shaped(x.Dims())
 	m.b.Lower(dst, x)
 	return dst
 }

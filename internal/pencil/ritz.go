@@ -16,40 +16,39 @@ type ritz struct {
 	values  []float64
 	vectors *mat.Dense // one in each column
 	storage []float64  // of both
+
+	eigen *dense.Eigen // made when first needed
+	order []int
 }
 
 func newRitz(n int) *ritz {
 	storage := make([]float64, n+n*n)
-	return &ritz{storage[:n], mat.NewDense(n, n, storage[n:]), storage}
+	return &ritz{values: storage[:n], vectors: mat.NewDense(n, n, storage[n:]), storage: storage}
 }
 
 // factor decomposes the symmetric part of h, sorted so that sign·value rises, and reports whether it could.
 func (z *ritz) factor(h []float64, sign float64) bool {
 	n := len(z.values)
-	eigen := dense.NewEigen(n)
+	if z.eigen == nil {
+		z.eigen, z.order = dense.NewEigen(n), make([]int, n)
+	}
+	eigen := z.eigen
 	if graded(h, n) && dense.Finite(h...) {
 		jacobi(eigen, h)
 	} else if !eigen.Factor(h) {
 		return false
 	}
-	order := sorted(eigen.Values, sign)
-	for k, from := range order {
+	for k := range z.order {
+		z.order[k] = k
+	}
+	slices.SortStableFunc(z.order, func(i, j int) int { return cmp.Compare(sign*eigen.Values[i], sign*eigen.Values[j]) })
+	for k, from := range z.order {
 		z.values[k] = eigen.Values[from]
 		for i := range n {
 			z.vectors.Set(i, k, eigen.Vectors[i*n+from])
 		}
 	}
 	return true
-}
-
-// sorted returns the order in which sign·value rises.
-func sorted(values []float64, sign float64) []int {
-	order := make([]int, len(values))
-	for k := range order {
-		order[k] = k
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(sign*values[i], sign*values[j]) })
-	return order
 }
 
 // decompose has agent 0 make and decompose an n x n matrix, and leaves all agents the same bits.

@@ -3,6 +3,7 @@ package pencil
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -12,8 +13,8 @@ const (
 	rounding = 8 * epsilon
 	// tiny makes a divisor of what may be 0.
 	tiny = 1e-200
-	// Coarsest is the relative error beyond which an eigenvalue does not count as found.
-	Coarsest = 1e-3
+	// coarsest is the relative error beyond which an eigenvalue does not count as found.
+	coarsest = 1e-3
 	// nullBand is how many times its rounding a computed eigenvalue may be, whose true value is 0.
 	nullBand = 16
 )
@@ -46,47 +47,47 @@ func (p *Problem) StopAtRounding() { p.scales.judged = true }
 
 // negligible reports whether an error is small beside every column. Only then does an eigenvalue within it of 0 say
 // that the rank is low; otherwise it may stand for whole columns that were lost.
-func (s *scales) negligible(noise float64) bool { return s.least == 0 || noise <= Coarsest*s.least }
+func (s *scales) negligible(noise float64) bool { return s.least == 0 || noise <= coarsest*s.least }
 
 // allowance is how much of a residual to put down to rounding.
 func (s *scales) allowance(noise, value float64) float64 {
 	if s.judged || s.negligible(noise) {
 		return noise
 	}
-	return min(noise, Coarsest*value)
+	return min(noise, coarsest*value)
 }
 
-// noise returns what rounding leaves of the residual of each Ritz pair of x.
-func (p *Problem) noise(x *mat.Dense, z *ritz) []float64 {
-	noise := make([]float64, len(z.values))
+// setNoise sets noise to what rounding leaves of the residual of each Ritz pair of x. It overwrites work.
+func (p *Problem) setNoise(noise, work []float64, x *mat.Dense, z *ritz) {
+	clear(noise)
 	if p.inverse == nil {
-		for j := range noise {
-			noise[j] = p.commonNoise(z.largest())
-		}
-		return noise
+		floats.AddConst(rounding*(p.scales.free+p.metric.noise*z.largest()), noise)
+		return
 	}
-	for k, size := range weightedSquares(x, p.scales.diagonal) {
+	for k, size := range weightedSquares(work, x, p.scales.diagonal) {
 		for j, part := range z.vectors.RawRowView(k) {
 			noise[j] += rounding * part * part * (size + p.metric.noise*math.Abs(z.values[j]))
 		}
 	}
+}
+
+// pairNoise returns that noise for pairs that have been separated.
+func (p *Problem) pairNoise(pairs *Pairs) []float64 {
+	n := len(pairs.Values)
+	noise := make([]float64, n)
+	p.setNoise(noise, make([]float64, n), pairs.Vectors, &ritz{values: p.locked.lowered(pairs.Values), vectors: identity(n)})
 	return noise
 }
 
-// commonNoise is the noise of all the largest eigenpairs that are not locked.
-func (p *Problem) commonNoise(largest float64) float64 {
-	return rounding * (p.scales.free + p.metric.noise*largest)
-}
-
-// weightedSquares returns Σ_i weights[i]·x_ij² for each column j.
-func weightedSquares(x *mat.Dense, weights []float64) []float64 {
-	sums := make([]float64, width(x))
+// weightedSquares sets dst[j] = Σ_i |weights[i]|·x_ij², and returns it.
+func weightedSquares(dst []float64, x *mat.Dense, weights []float64) []float64 {
+	clear(dst)
 	for i, weight := range weights {
 		for j, entry := range x.RawRowView(i) {
-			sums[j] += math.Abs(weight) * entry * entry
+			dst[j] += math.Abs(weight) * entry * entry
 		}
 	}
-	return sums
+	return dst
 }
 
 // Limit is what rounding allows of one eigenvalue.
@@ -100,7 +101,7 @@ type Limit struct {
 // Limits returns what rounding allows of each pair.
 func (p *Problem) Limits(pairs *Pairs) []Limit {
 	limits, noise := make([]Limit, len(pairs.Values)), p.pairNoise(pairs)
-	stretch := weightedSquares(pairs.Vectors, p.metric.diagonal)
+	stretch := weightedSquares(make([]float64, len(noise)), pairs.Vectors, p.metric.diagonal)
 	for j, value := range pairs.Values {
 		value, l := math.Abs(value), &limits[j]
 		if j < p.locked.count() {
@@ -111,15 +112,10 @@ func (p *Problem) Limits(pairs *Pairs) []Limit {
 		if l.Null = value <= nullBand*noise[j]; l.Null {
 			l.Error, l.Lost = nullBand*noise[j], !p.scales.negligible(noise[j])
 		} else {
-			l.Lost = l.Error > Coarsest*value
+			l.Lost = l.Error > coarsest*value
 		}
 	}
 	return limits
-}
-
-// pairNoise is noise for pairs that have been separated.
-func (p *Problem) pairNoise(pairs *Pairs) []float64 {
-	return p.noise(pairs.Vectors, &ritz{values: p.locked.lowered(pairs.Values), vectors: identity(len(pairs.Values))})
 }
 
 // Hidden returns a column whose rounding could hide an eigenvalue below the given one, or −1. Such a column is heavy
@@ -130,7 +126,7 @@ func (p *Problem) Hidden(value float64) int {
 	}
 	for _, i := range p.inverse.dependent {
 		b, _ := p.metric.at(i)
-		if noise := rounding * p.scales.diagonal[i] / b; noise > Coarsest*value && !p.scales.negligible(noise) {
+		if noise := rounding * p.scales.diagonal[i] / b; noise > coarsest*value && !p.scales.negligible(noise) {
 			return i
 		}
 	}
@@ -140,7 +136,7 @@ func (p *Problem) Hidden(value float64) int {
 // Heaviest returns the column with the greatest c_ii/b_ii, and how many times the least that is.
 func (p *Problem) Heaviest() (column int, times float64) {
 	for i, entry := range p.scales.diagonal {
-		if b, _ := p.metric.at(i); entry/b > times*p.scales.least {
+		if b, _ := p.metric.at(i); entry/b > (1+1e-9)*times*p.scales.least { // Of equals, the first.
 			column, times = i, entry/b/p.scales.least
 		}
 	}

@@ -90,13 +90,14 @@ type search struct {
 	residual, improved *mat.Dense
 	direction, image   *mat.Dense
 	energies, earlier  []float64 // the products of those two, now and a step ago
+	small              scratch
 }
 
 func newSearch(p *Problem, x *mat.Dense, bound float64, stream *dense.Stream) *search {
 	s := &search{Problem: p, bound: bound, x: x, lowered: p.metric.lowered(x), energies: make([]float64, probes)}
 	if p.spare != nil {
 		s.aside = mat.DenseCopyOf(p.spare)
-		deflate(s.aside, x, s.lowered)
+		s.small.deflate(s.aside, x, s.lowered)
 	}
 	// In the preconditioner's terms, every direction must get a variance of at least 1. A matrix is at most d times its diagonal.
 	s.residual = scaleRows(stream.Gaussian(p.d, probes), func(i int) float64 {
@@ -148,7 +149,7 @@ func (s *search) turn() {
 }
 
 func (s *search) precondition() {
-	deflate(s.residual, s.lowered, s.x)
+	s.small.deflate(s.residual, s.lowered, s.x)
 	if s.inverse == nil {
 		s.metric.raise(s.improved, s.residual)
 		s.improved.Scale(1/math.Abs(s.bound), s.improved)
@@ -160,7 +161,7 @@ func (s *search) precondition() {
 			return s.boost(s.bound, s.spareValues[k])
 		}))
 	}
-	deflate(s.improved, s.x, s.lowered)
+	s.small.deflate(s.improved, s.x, s.lowered)
 	columnDots(s.energies, s.residual, s.improved)
 }
 

@@ -100,7 +100,7 @@ func (s *survey) cycle(shifts []float64) error {
 func (s *survey) cyclesNeeded() int {
 	n := len(s.values)
 	wanted, beyond := s.iterated(s.r-1), s.iterated(n-1)
-	noise := s.noise(s.basis, &ritz{values: s.values, vectors: identity(n)})[s.r-1]
+	noise := s.pairNoise(&Pairs{s.values, s.basis})[s.r-1]
 	needed := 0.0
 	if n < s.d && s.values[s.r-1] > nullBand*noise && beyond > s.bottom && wanted-beyond > 1e-10*wanted {
 		gain := math.Log(math.Cosh((cyclePasses - 1) * math.Acosh(2*(wanted-s.bottom)/(beyond-s.bottom)-1)))

@@ -115,7 +115,7 @@ func (o *Options) Check(common *job.Options) error {
 		{o.generalized && common.HasFile() && o.Metric == "", "gevp with --data needs the matrix B: add --metric FILE"},
 		{o.Gram && o.centred(), "--gram takes the matrix as it is, with no rows to centre: leave out --center and --standardize"},
 		{o.Gram && o.Scores, "--gram has no rows to score: leave out --scores, and give rows to transform"},
-		{o.Gram && common.Source.Shuffle, "--gram has no rows to shuffle: leave out --shuffle"},
+		{o.Gram && common.Source.Shuffle, "--gram has no rows to shuffle: leave out --split"},
 		{o.Gram && common.BatchSize > 0, "--gram has no rows to draw: leave out --batch-size"},
 		{o.Scores && common.Out == "", "--scores are written into the result folder: add --out DIR"},
 		{variance && o.rankGiven, "--variance chooses the rank: leave out --rank or --variance"},
