@@ -10,9 +10,11 @@ usage() {
   cat <<'USAGE'
 usage: scaling.sh [OPTION...] [-- FLAGS FOR dprg-mpi]
   --workload lrmc|mnist   default lrmc
-  --mode strong|weak      one problem for all, or one that grows with the ranks; default strong
+  --mode strong|weak      one problem for all, or one that grows with the ranks;
+                          default strong for lrmc, and weak for mnist, which is too small to divide
   --nodes LIST            default 1,2,4,8
-  --ntasks-per-node N     default 8
+  --ntasks-per-node N     ranks on a node; default 2
+  --cpus-per-task N       threads of a rank; default 4, or 1 if --ntasks-per-node is given
   --repeats N             default 3
   --small                 a small problem, to try the scripts out
   --out DIR               default results/WORKLOAD-MODE-TIME
@@ -20,12 +22,13 @@ usage: scaling.sh [OPTION...] [-- FLAGS FOR dprg-mpi]
 USAGE
 }
 
-workload=lrmc mode=strong nodes=1,2,4,8 tasks=8 repeats=3 small='' out='' dry=''
+workload=lrmc mode='' nodes=1,2,4,8 tasks='' cpus='' repeats=3 small='' out='' dry=''
 while [ $# -gt 0 ]; do
   case $1 in
     --*=*) set -- "${1%%=*}" "${1#*=}" "${@:2}"; continue ;;
     --workload | --mode | --nodes | --repeats | --out) printf -v "${1#--}" %s "${2:?needs a value}"; shift ;;
     --ntasks-per-node) tasks=${2:?needs a value}; shift ;;
+    --cpus-per-task) cpus=${2:?needs a value}; shift ;;
     --small) small=yes ;;
     --dry-run) dry=yes ;;
     -h | --help) usage; exit ;;
@@ -34,11 +37,18 @@ while [ $# -gt 0 ]; do
   esac
   shift
 done
+# Few ranks with many threads: every rank repeats some work, and all on a node share its link.
+[ -n "$tasks" ] || tasks=2 cpus=${cpus:-4}
+cpus=${cpus:-1}
+[ "$workload" != mnist ] || mode=${mode:-weak}
+mode=${mode:-strong}
 IFS=', ' read -ra counts <<<"$nodes"
 [[ $workload-$mode =~ ^(lrmc|mnist)-(strong|weak)$ ]] || die "scaling.sh: --workload is lrmc or mnist, and --mode is strong or weak"
-for number in "${counts[@]}" "$tasks" "$repeats"; do
-  [[ $number =~ ^[1-9][0-9]*$ ]] || die "scaling.sh: '$number' is not a count of nodes, tasks or repeats"
+for number in "${counts[@]}" "$tasks" "$cpus" "$repeats"; do
+  [[ $number =~ ^[1-9][0-9]*$ ]] || die "scaling.sh: '$number' is not a count of nodes, tasks, CPUs or repeats"
 done
+[ "$workload-$mode" != mnist-strong ] || echo "scaling.sh: MNIST is too small for a strong study on many nodes: one node solves it in" \
+  "under a second, and an iteration costs a rank the same however few images it has. Expect no speed-up, or use --mode weak." >&2
 out=$(realpath -m "${out:-$DPRG_RESULTS/$workload-$mode-$(date +%Y%m%d-%H%M%S)}")
 [ ! -e "$out" ] || [ -z "$(ls -A "$out")" ] || die "scaling.sh: $out holds an earlier study: choose another --out"
 
@@ -55,11 +65,11 @@ submit() {
 }
 
 # choose_instance RANKS: sets script and instance. The large completion has 80 million
-# entries in a strong study, and 4 million for each rank in a weak one.
+# entries in a strong study, and 4 million for each core in a weak one.
 choose_instance() {
   local rows=10000 rank=10 cols=2000000 share=100000 components=50
   [ -z "$small" ] || rows=100 rank=5 cols=2000 share=250 components=5
-  [ "$mode" = strong ] || cols=$((share * $1))
+  [ "$mode" = strong ] || cols=$((share * cpus * $1))
   script=lrmc.sbatch instance=(--rows "$rows" --cols "$cols" --rank "$rank" --oversampling 4)
   [ "$workload" = lrmc ] && return
   script=mnist-pca.sbatch instance=(--rank "$components")
@@ -79,8 +89,8 @@ for count in "${counts[@]}"; do
   for ((repeat = 1; repeat <= repeats; repeat++)); do
     run=nodes-$count-run-$repeat
     [ -n "$dry" ] || mkdir -p "$out/$run" # An empty folder is how the report knows of a missing run.
-    submit --exclusive --nodes="$count" --ntasks-per-node="$tasks" --output="$out/logs/$run.out" \
-      "$DPRG_ROOT/jobs/slurm/$script" "${instance[@]}" --graph exponential --threads 1 "$@" --out "$out/$run"
+    submit --exclusive --nodes="$count" --ntasks-per-node="$tasks" --cpus-per-task="$cpus" --output="$out/logs/$run.out" \
+      "$DPRG_ROOT/jobs/slurm/$script" "${instance[@]}" --graph exponential --threads "$cpus" "$@" --out "$out/$run"
     jobs+=("$job")
   done
 done
