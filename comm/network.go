@@ -24,7 +24,7 @@ type Network struct {
 	meanwhile, timedMeanwhile func()
 
 	// The sum in progress has, in each stride of work, first what is summed and then what takes maxima.
-	work           []float64
+	work, buffer   []float64 // work is buffer, or the caller's own values
 	summed, stride int
 	seats          [mostHubs + 1]*seat // by the number of hubs
 

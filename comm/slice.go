@@ -18,14 +18,14 @@ func (n *Network) Slice(rows int) (first, count int) {
 }
 
 // SumSlice is the first half of a Sum of a row-major matrix with width values in
-// a row: it replaces this agent's Slice by its sum over all agents, and leaves the
-// other rows alone. The mean agent sends less than one copy of the matrix.
+// a row: it replaces this agent's Slice by its sum over all agents, and may
+// overwrite the other rows. The mean agent sends less than one copy of the matrix.
 func (n *Network) SumSlice(values []float64, width int) {
 	if n.Size() == 1 || len(values) == 0 {
 		return
 	}
 	r, first, end := n.divide(values, width)
-	copy(n.work, values)
+	move(n.work, values)
 	switch r.way {
 	case byPairs:
 		n.halve(r.pieces, r.length)
@@ -34,7 +34,7 @@ func (n *Network) SumSlice(values []float64, width int) {
 	case byHubs:
 		n.sweep(r, false, n.accumulate)
 	}
-	copy(values[first:end], n.work[first:])
+	move(values[first:end], n.work[first:])
 }
 
 // Spread is the second half: it gives every agent every other's Slice.
@@ -43,7 +43,7 @@ func (n *Network) Spread(values []float64, width int) {
 		return
 	}
 	r, first, end := n.divide(values, width)
-	copy(n.work[first:], values[first:end])
+	move(n.work[first:], values[first:end])
 	switch r.way {
 	case byPairs:
 		n.double(r.pieces, r.length)
@@ -52,12 +52,26 @@ func (n *Network) Spread(values []float64, width int) {
 	case byHubs:
 		n.sweep(r, true, n.overwrite)
 	}
-	copy(values, n.work)
+	move(values, n.work)
+}
+
+// Padded is the least number of rows, from so many on, that the slices divide evenly.
+// It has the same slices but for the added rows, and SumSlice and Spread then work in place.
+func (n *Network) Padded(rows int) int {
+	pieces := n.slicing().pieces
+	return (rows + pieces - 1) / pieces * pieces
+}
+
+// move copies, unless the values are there already.
+func move(dst, src []float64) {
+	if len(dst) > 0 && len(src) > 0 && &dst[0] != &src[0] {
+		copy(dst, src)
+	}
 }
 
 // slicing is the route of half a sum, but for its length.
 func (n *Network) slicing() route {
-	layout, agents := n.graph.layout(), n.Size()
+	layout, agents := n.graph.layout(), n.graph.Agents()
 	switch core := hypercube(agents); {
 	case layout.pairs && agents == core:
 		return route{way: byPairs, pieces: core, rounds: bits.Len(uint(core)) - 1}
@@ -72,9 +86,12 @@ func (n *Network) slicing() route {
 // divide readies half a sum, and returns its route and the range of this agent's values.
 func (n *Network) divide(values []float64, width int) (r route, first, end int) {
 	r, rows := n.slicing(), len(values)/width
-	r.length = (rows + r.pieces - 1) / r.pieces * r.pieces * width
+	r.length = n.Padded(rows) * width
 	n.summed, n.stride = r.length, r.length
-	clear(resize(&n.work, r.length)[len(values):])
+	if n.work = values; r.length > len(values) {
+		n.work = resize(&n.buffer, r.length)
+		clear(n.work[len(values):])
+	}
 	n.traffic.Rounds += int64(r.rounds)
 	first, count := n.Slice(rows)
 	return r, first * width, (first + count) * width

@@ -33,7 +33,8 @@ func (n *Network) combine(values []float64, summed int) []float64 {
 	}
 	r := n.graph.route(len(values) + 1)
 	n.summed, n.stride = summed, r.length
-	work := resize(&n.work, r.length*max(r.hubs, 1))
+	work := resize(&n.buffer, r.length*max(r.hubs, 1))
+	n.work = work
 	clear(work[copy(work, values):r.length])
 	if !math.IsInf(n.haltAt, 1) {
 		work[len(values)] = 1

@@ -127,6 +127,9 @@ func TestSumSliceAndSpreadAreTheHalvesOfASum(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		g, rows, width := anyGraph(t), rapid.SampledFrom([]int{0, 1, 7, 64, 3001}).Draw(t, "rows"), rapid.IntRange(1, 4).Draw(t, "width")
 		agents := g.Agents()
+		if rapid.Bool().Draw(t, "padded") {
+			rows = (&Network{graph: g}).Padded(rows)
+		}
 		_, counts := each(t, g, func(n *Network, _ float64) float64 {
 			n.transport = strict{n.transport, g}
 			values, want := make([]float64, rows*width), make([]float64, rows*width)

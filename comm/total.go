@@ -5,6 +5,8 @@ import (
 	"math/bits"
 
 	"gonum.org/v1/gonum/floats"
+
+	"dprg-mpi/internal/memory"
 )
 
 func (op Op) apply(dst, values []float64) {
@@ -55,7 +57,7 @@ func (n *Network) Total(values []float64) {
 // resize returns *buffer at the given length, allocating only to grow it.
 func resize(buffer *[]float64, length int) []float64 {
 	if cap(*buffer) < length {
-		*buffer = make([]float64, length)
+		*buffer = memory.Make[float64](length)
 	}
 	*buffer = (*buffer)[:length]
 	return *buffer

@@ -10,6 +10,7 @@ import (
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/iterate"
 	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/memory"
 )
 
 // longestStep bounds the trust radius. Projection is trustworthy about that far.
@@ -77,12 +78,14 @@ func NewAccelerated(c Config) *Accelerated {
 		c.Step = func(int) float64 { return 1 }
 	}
 	d, r := c.Manifold.Dims()
-	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), x: mat.DenseCopyOf(c.Start)}
+	m := dense.Several(5, d, r)
+	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), x: m[0], direction: m[1], step: m[2], change: m[3], work: m[4]}
+	a.x.Copy(c.Start)
 	a.config.Start, a.momentum = nil, iterate.NewDeepMomentum(d*r, a.depth())
 	size := d*r + len(a.model.Curvature())
-	a.local, a.tracked = make([]float64, size, size+trailer), make([]float64, size)
+	both := memory.Make[float64](2*size + trailer)
+	a.tracked, a.local = both[:size], both[size:2*size] // The trailer follows local.
 	a.gradient, a.tracker = mat.NewDense(d, r, a.local[:d*r]), mat.NewDense(d, r, a.tracked[:d*r])
-	a.direction, a.step, a.change, a.work = dense.Like(a.x), dense.Like(a.x), dense.Like(a.x), dense.Like(a.x)
 	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
 	if c.mixing(d*r) == Exact {
 		a.mixer = &exact{Accelerated: a, network: c.Network.(averager)}

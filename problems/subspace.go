@@ -15,7 +15,9 @@ import (
 // the gap after eigenvalue r.
 func dominantSubspace(a Scatter, network Network, d, r, passes int, seed uint64) (*mat.Dense, error) {
 	width := min(d, r+max(5, r/2))
-	basis, image := mat.NewDense(d, width, nil), dense.NewStream(seed, "start").Gaussian(d, width)
+	pair := dense.Several(2, d, width)
+	basis, image := pair[0], pair[1]
+	dense.NewStream(seed, "start").Normal(dense.Data(image))
 	for range passes {
 		if err := orthonormalize(basis, image); err != nil {
 			return nil, err

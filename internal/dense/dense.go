@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/memory"
 )
 
 // Data returns the storage of m, which must not be a view into a wider matrix.
@@ -25,6 +26,17 @@ func Data(m *mat.Dense) []float64 {
 func Like(m *mat.Dense) *mat.Dense {
 	rows, cols := m.Dims()
 	return mat.NewDense(rows, cols, nil)
+}
+
+// Several returns zero matrices of one shape, in one block of memory that is cheap to touch.
+func Several(count, rows, cols int) []*mat.Dense {
+	size := rows * cols
+	stride := (size + 7) &^ 7 // Each starts on a cache line if the first does.
+	block, list := memory.Make[float64](count*stride), make([]*mat.Dense, count)
+	for k := range list {
+		list[k] = mat.NewDense(rows, cols, block[k*stride:][:size:size])
+	}
+	return list
 }
 
 // Norm is the Euclidean norm of v.

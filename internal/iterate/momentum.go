@@ -5,6 +5,7 @@ import (
 
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/memory"
 )
 
 // Depth is the usual number of past steps that the momentum draws on.
@@ -42,11 +43,16 @@ func (m *Momentum) DeepState() [][]float64 { return m.storage(Depth, len(m.steps
 
 func (m *Momentum) storage(from, to int) [][]float64 {
 	for k := from; k < to; k++ {
-		if m.steps[k] == nil {
-			m.steps[k], m.changes[k] = make([]float64, m.size), make([]float64, m.size)
-		}
+		m.allocate(k)
 	}
 	return slices.Concat(m.steps[from:to], m.changes[from:to], [][]float64{m.curvatures[from:to]})
+}
+
+func (m *Momentum) allocate(k int) {
+	if m.steps[k] == nil {
+		pair := memory.Make[float64](2 * m.size)
+		m.steps[k], m.changes[k] = pair[:m.size], pair[m.size:]
+	}
 }
 
 // Drop forgets every step.
@@ -55,10 +61,12 @@ func (m *Momentum) Drop() { clear(m.curvatures) }
 // Remember adds a step of positive curvature, and forgets the oldest.
 func (m *Momentum) Remember(step, change []float64, curvature float64) {
 	last := min(m.count(), m.limit-1)
+	m.allocate(last)
 	push := func(list [][]float64, newest []float64) {
 		oldest := list[last]
 		copy(list[1:], list[:last])
-		list[0] = append(oldest[:0], newest...)
+		list[0] = oldest
+		copy(oldest, newest)
 	}
 	push(m.steps, step)
 	push(m.changes, change)

@@ -13,9 +13,18 @@ package kernel
 */
 import "C"
 
+const mostTerms = C.MOST_TERMS
+
 // Dot returns Σ a[i]·b[i].
 func Dot(a, b []float64) float64 {
 	require(len(a) == len(b), "Dot: lengths differ")
+	if isTall(len(a)) {
+		return dotTall(a, b)
+	}
+	return dotSerial(a, b)
+}
+
+func dotSerial(a, b []float64) float64 {
 	if plain() {
 		return dotPlain(a, b)
 	}
@@ -47,7 +56,9 @@ func Combine(dst, weights []float64, terms [][]float64) {
 	switch {
 	case plain() || len(terms) == 0:
 		combinePlain(dst, weights, terms)
-	case len(terms) <= C.MOST_TERMS:
+	case len(terms) <= mostTerms && isTall(len(dst)):
+		combineTall(dst, weights, terms)
+	case len(terms) <= mostTerms:
 		combineFew(dst, weights, terms)
 	default:
 		combineMany(dst, weights, terms)
@@ -98,12 +109,19 @@ func Cross(dst, a, b []float64, p, q int) {
 	}
 	d := len(a) / p
 	require(len(a) == d*p && isMatrix(b, d, q), "Cross: a and b are not d x p and d x q")
-	clear(dst)
+	if clear(dst); isTall(min(len(a), len(b))) {
+		addCrossTall(dst, a, b, p, q)
+	} else {
+		addCrossSerial(dst, a, b, p, q)
+	}
+}
+
+func addCrossSerial(dst, a, b []float64, p, q int) {
 	if plain() {
 		addCrossPlain(dst, a, b, p, q)
 		return
 	}
-	C.add_cross(doubles(dst), doubles(a), doubles(b), C.long(d), C.long(p), C.long(q))
+	C.add_cross(doubles(dst), doubles(a), doubles(b), C.long(len(a)/p), C.long(p), C.long(q))
 }
 
 func addCrossPlain(dst, a, b []float64, p, q int) {
@@ -124,11 +142,19 @@ func MulAdd(dst, base []float64, alpha float64, a, m []float64, p, q int) {
 	}
 	d := len(dst) / max(q, 1)
 	require(len(dst) == d*q && isMatrix(a, d, p), "MulAdd: dst and a are not d x q and d x p")
+	if isTall(len(dst)) {
+		mulAddTall(dst, base, alpha, a, m, p, q)
+	} else {
+		mulAddSerial(dst, base, alpha, a, m, p, q)
+	}
+}
+
+func mulAddSerial(dst, base []float64, alpha float64, a, m []float64, p, q int) {
 	if plain() {
 		mulAddPlain(dst, base, alpha, a, m, p, q)
 		return
 	}
-	C.mul_add(doubles(dst), doubles(base), C.double(alpha), doubles(a), doubles(m), C.long(d), C.long(p), C.long(q))
+	C.mul_add(doubles(dst), doubles(base), C.double(alpha), doubles(a), doubles(m), C.long(len(dst)/q), C.long(p), C.long(q))
 }
 
 func mulAddPlain(dst, base []float64, alpha float64, a, m []float64, p, q int) {
