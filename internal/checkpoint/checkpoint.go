@@ -31,6 +31,8 @@ type Manifest struct {
 	Ridge           float64 `json:"ridge"`
 	Init            string  `json:"init"`
 	StartIterations int     `json:"start_iterations"`
+	// Learned says that lrmc learns its ridges, which are then in the snapshots.
+	Learned bool `json:"learned,omitempty"`
 }
 
 // Part is one agent's share.

@@ -20,6 +20,7 @@ type Model struct {
 	RowOffsets, ColumnOffsets []float64
 	X                         *mat.Dense
 	V                         []float64 // r values for each column in turn
+	RowCounts                 []float64 // of all agents' entries; nil in a stored model
 }
 
 // Line is what a model knows of one row or one column. Its zero value is an unseen id.

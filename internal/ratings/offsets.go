@@ -3,41 +3,58 @@ package ratings
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/problems"
 )
 
-// NewModel returns a model without factors. With biases, it fits the offsets and
-// takes them out of a's values. Every agent calls it.
-func NewModel(a problems.Columns, biases bool, network *comm.Network) *Model {
-	totals, extremes := []float64{0, float64(len(a.Value))}, []float64{-math.MaxFloat64, -math.MaxFloat64}
-	for _, value := range a.Value {
-		totals[0] += value
+// NewModel returns a model without factors or offsets. Every agent calls it.
+func NewModel(a problems.Columns, network *comm.Network) *Model {
+	totals, extremes := make([]float64, a.Rows+1), []float64{-math.MaxFloat64, -math.MaxFloat64}
+	for k, value := range a.Value {
+		totals[a.Index[k]]++
+		totals[a.Rows] += value
 		extremes[0], extremes[1] = max(extremes[0], -value), max(extremes[1], value)
 	}
 	network.Sum(totals)
 	network.Max(extremes)
 	m := &Model{
-		Baseline:   results.Baseline{Mean: totals[0] / totals[1], Biases: biases, Low: -extremes[0], High: extremes[1]},
-		RowOffsets: make([]float64, a.Rows), ColumnOffsets: make([]float64, len(a.Start)-1),
+		Baseline:   results.Baseline{Mean: totals[a.Rows] / floats.Sum(totals[:a.Rows]), Low: -extremes[0], High: extremes[1]},
+		RowOffsets: make([]float64, a.Rows), ColumnOffsets: make([]float64, len(a.Start)-1), RowCounts: totals[:a.Rows],
 	}
-	if biases {
-		m.fitOffsets(a, totals[1], network)
+	for row, count := range m.RowCounts {
+		if count == 0 {
+			m.Rows.Empty = append(m.Rows.Empty, row)
+		}
+	}
+	for column := range m.ColumnOffsets {
+		if a.Start[column] == a.Start[column+1] {
+			m.Columns.Empty = append(m.Columns.Empty, column)
+		}
 	}
 	return m
 }
 
-// fitOffsets alternates between rows and columns, leaving the residuals in a.
-func (m *Model) fitOffsets(a problems.Columns, entries float64, network *comm.Network) {
+// Restore puts the offsets of the rows and the columns back into a's values.
+func (m *Model) Restore(a problems.Columns) {
+	each(a, func(k, row, column int) { a.Value[k] += m.RowOffsets[row] + m.ColumnOffsets[column] })
+}
+
+// FitOffsets gives the model Biases. It alternates between rows and columns, and leaves the residuals in a.
+// Every agent calls it.
+func (m *Model) FitOffsets(a problems.Columns, network *comm.Network) {
 	const sweeps = 12
-	rows, columns := newEffect(m.RowOffsets), newEffect(m.ColumnOffsets)
-	each(a, func(k, row, column int) {
-		a.Value[k] -= m.Mean
-		rows.counts[row]++
-		columns.counts[column]++
-	})
-	network.Sum(rows.counts)
+	m.Biases = true
+	rows, columns, entries := newEffect(m.RowOffsets), newEffect(m.ColumnOffsets), floats.Sum(m.RowCounts)
+	copy(rows.counts, m.RowCounts)
+	for column := range columns.counts {
+		columns.counts[column] = float64(a.Start[column+1] - a.Start[column])
+	}
+	if !m.standardized() {
+		floats.AddConst(-m.Mean, a.Value)
+	}
 
 	for range sweeps {
 		each(a, func(k, row, _ int) { rows.change[row] += a.Value[k] })

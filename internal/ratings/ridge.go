@@ -14,21 +14,23 @@ import (
 	"dprg-mpi/problems"
 )
 
-// Search chooses the ridge. It talks only along edges.
+// Search chooses the one ridge of the methods that need a fixed objective. It talks only along edges.
 type Search struct {
-	Columns       problems.Columns
-	IDs           []string // of the columns; they decide what is held out, whoever holds them
-	Density       float64  // the observed fraction of the whole matrix
-	Rank, Threads int
-	Seed          uint64
-	Network       *comm.Network
+	Columns problems.Columns
+	IDs     []string // of the columns; they decide what is held out, whoever holds them
+	Density float64  // the observed fraction of the whole matrix
+	Start   *mat.Dense
+	Threads int
+	Seed    uint64
+	Network *comm.Network
+	// Proceed is asked before each update, and ends the search with the same answer on all agents.
+	Proceed func() bool
 }
 
 // Choice is the result of a Search.
 type Choice struct {
-	Ridge      float64
-	Start      *mat.Dense // the fit at that ridge
-	Iterations int
+	Ridge float64
+	Start *mat.Dense // the fit at that ridge
 }
 
 // Run holds out a tenth of the entries, and fits the rest with ever less ridge,
@@ -39,21 +41,18 @@ func (s Search) Run() (Choice, error) {
 		accuracy   = 3e-3 // enough to rank the fits
 	)
 	kept, held := s.holdOut()
-	problem := problems.NewLRMC(kept, s.Rank, s.Threads, s.Network)
-	x, spent, err := problem.Start(s.Network, s.Seed)
-	if err != nil {
-		return Choice{}, err
-	}
-
-	stiefel := manifold.NewStiefel(kept.Rows, s.Rank)
-	best, least, worse := Choice{}, math.Inf(1), 0
+	x := s.Start
+	problem, stiefel := problems.NewLRMC(kept, x.RawMatrix().Cols, s.Threads, s.Network), manifold.NewStiefel(x.Dims())
+	best, least, worse := Choice{Start: x}, math.Inf(1), 0
 	// A column's xᵀx is about Density·I, which gives the ridge its scale.
 	for _, relative := range []float64{16, 8, 4, 2, 1, 0.5, 0.25, 0.12, 0.06, 0.03, 0.01, 0.003, 1e-3, 1e-4, 0} {
 		problem.Ridge = relative * s.Density
 		method := dprgt.NewAccelerated(dprgt.Config{Manifold: stiefel, Problem: problem, Network: s.Network, Start: x})
 		for k := 0; k < iterations && method.Stationarity() > accuracy*min(relative, 1); k++ {
+			if !s.Proceed() {
+				return best, nil
+			}
 			_ = method.Step(k) // A failed step leaves a point that merely scores badly.
-			spent++
 		}
 		x = method.Point()
 		s.Network.Sum(dense.Data(x))
@@ -68,7 +67,6 @@ func (s Search) Run() (Choice, error) {
 			break
 		}
 	}
-	best.Iterations = spent
 	return best, nil
 }
 
@@ -89,7 +87,7 @@ func (s Search) holdOut() (kept problems.Columns, held []shard.Entry) {
 	kept = problems.Columns{Rows: a.Rows, Start: []int{0}, Index: make([]int32, 0, len(a.Index)), Value: make([]float64, 0, len(a.Index))}
 	for column, id := range s.IDs {
 		stream.Jump(int(crc64.Checksum([]byte(id), table)))
-		spare := a.Start[column+1] - a.Start[column] - s.Rank - 1
+		spare := a.Start[column+1] - a.Start[column] - s.Start.RawMatrix().Cols - 1
 		for k := a.Start[column]; k < a.Start[column+1]; k++ {
 			if spare > 0 && stream.IntN(10) == 0 {
 				held = append(held, shard.Entry{Row: a.Index[k], Col: int32(column), Value: a.Value[k]})

@@ -5,6 +5,10 @@ type Fit struct {
 	TrainRMSE        *float64  `json:"train_rmse,omitempty"`
 	RelativeResidual *float64  `json:"relative_residual,omitempty"`
 	TestRMSE         *float64  `json:"test_rmse,omitempty"`
+	EstimatedRMSE    *float64  `json:"estimated_rmse,omitempty"` // at entries like those of training, had they been left out
+	RankFound        *int      `json:"rank_found,omitempty"`
+	EmptyRows        int       `json:"empty_rows,omitempty"`
+	EmptyColumns     int       `json:"empty_columns,omitempty"`
 	Baseline         *Baseline `json:"baseline,omitempty"`
 }
 
@@ -17,6 +21,10 @@ type Baseline struct {
 }
 
 func (f *Fit) show(t *table) {
+	if f.RankFound != nil {
+		t.row("rank found", "%d", *f.RankFound)
+	}
 	t.optional("training RMSE", "%.4g", f.TrainRMSE)
+	t.optional("estimated RMSE", "%.4g", f.EstimatedRMSE)
 	t.optional("test RMSE", "%.4g", f.TestRMSE)
 }

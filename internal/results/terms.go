@@ -37,6 +37,14 @@ type Ridge struct {
 	Offset   float64   `json:"offset"`
 }
 
+// Append adds the lines of another agent, the first of which takes the given position.
+func (s *Side) Append(more Side, first int) {
+	for _, position := range more.Empty {
+		s.Empty = append(s.Empty, first+position)
+	}
+	s.Centre, s.Scale = append(s.Centre, more.Centre...), append(s.Scale, more.Scale...)
+}
+
 func (t *Terms) write(w *writer) {
 	w.add(termsFile, func(w io.Writer) error { return json.NewEncoder(w).Encode(t) })
 }

@@ -3,65 +3,69 @@ package completion
 import (
 	"math"
 
+	"dprg-mpi/internal/bayes"
 	"dprg-mpi/internal/collective"
 	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/ratings"
 	"dprg-mpi/internal/results"
 )
 
-// Finish scores the fit, and brings V to agent 0 if it is to be stored.
+// Finish scores the fit, says what is doubtful about it, and readies the model to be stored.
 func (c *instance) Finish() error {
-	x, s := c.Result.X, c.Result.Summary
-	value := c.problem.Evaluate(dense.Like(x), x)
-	c.model.X, c.model.V = x, c.problem.Coefficients()
-	totals := []float64{max(2*value-c.ridge*kernel.Dot(c.model.V, c.model.V), 0), c.model.Misfit(c.test), float64(len(c.test))}
-	c.Network.Total(totals)
-	s.Baseline = &c.model.Baseline
-	s.TrainRMSE, s.RelativeResidual = new(math.Sqrt(totals[0]/c.entries)), new(math.Sqrt(totals[0]/max(c.energy, 1e-300)))
-	if totals[2] > 0 {
-		s.TestRMSE = new(math.Sqrt(totals[1] / totals[2]))
+	m, s := c.model, c.Result.Summary
+	var fit *bayes.Fit
+	if c.learner != nil {
+		fit = c.takeLearned()
+	} else {
+		c.problem.Evaluate(dense.Like(c.Result.X), c.Result.X)
+		m.X, m.V = c.Result.X, c.problem.Coefficients()
 	}
-	c.warn(*s.RelativeResidual)
+	training := ratings.Training{Model: m, Entries: c.columns, Net: fit == nil, Network: c.Network}
+	residual, inUnits := training.RMSE()
+	s.Baseline, s.TrainRMSE = &m.Baseline, &inUnits
+	s.RelativeResidual = new(residual * math.Sqrt(c.entries/max(c.energy, 1e-300)))
+	// A close fit, or one without a ridge to few entries, says nothing of the error elsewhere.
+	if *s.RelativeResidual > small && (fit != nil || c.problem.Ridge > 0 || c.entries >= 1.5*c.unknowns(c.Asked.Rank)) {
+		s.EstimatedRMSE = new(training.LeftOut(c.problem.Ridge, residual))
+	}
+	tested := []float64{m.Misfit(c.test), float64(len(c.test))}
+	if c.Network.Total(tested); tested[1] > 0 {
+		s.TestRMSE = new(math.Sqrt(tested[0] / tested[1]))
+	}
+	s.EmptyRows, s.EmptyColumns = len(m.Rows.Empty), collective.Total(c.Transport, len(m.Columns.Empty))
+	c.warn(fit, residual)
 	if c.Asked.Out != "" {
 		c.collect()
 	}
 	return nil
 }
 
-// warn says where the observations do not pin the answer down, or the fit does not explain them.
-func (c *instance) warn(residual float64) {
-	a, r := c.columns, float64(c.Asked.Rank)
-	counts := make([]float64, a.Rows+1) // of each row's entries, then of the short columns
-	for _, row := range a.Index {
-		counts[row]++
+// takeLearned makes the learner's fit the model, and reports what it chose.
+func (c *instance) takeLearned() *bayes.Fit {
+	fit, m, s := c.learner.Fit(), c.model, c.Result.Summary
+	m.X, m.V, m.RowOffsets, m.ColumnOffsets = fit.X, fit.V, fit.RowOffsets, fit.ColumnOffsets
+	m.Rows.Ridge, m.Columns.Ridge = &fit.RowRidge, &fit.ColumnRidge
+	c.Chosen["ridge"], s.RankFound, s.Stationarity = fit.Ridge, &fit.Rank, fit.Stationarity
+	if s.Succeeded() && c.Asked.Tol > 0 && fit.Stationarity > c.Asked.Tol {
+		c.Chosen["tol"] = min(math.Pow(10, math.Ceil(math.Log10(fit.Stationarity))), 1) // The noise hides the rest.
 	}
-	for column := range len(a.Start) - 1 {
-		if a.Start[column+1]-a.Start[column] < c.Asked.Rank {
-			counts[a.Rows]++
-		}
+	if fit.Exact && c.Truth != nil && c.options.Noise == 0 && !c.options.Biases && !c.options.Standardize {
+		optimum := []float64{c.problem.Evaluate(dense.Like(c.Truth), c.Truth) / float64(s.Agents)}
+		c.Network.Total(optimum)
+		s.Optimum = &optimum[0]
 	}
-	c.Network.Total(counts)
-	shortRows := 0
-	for _, count := range counts[:a.Rows] {
-		if count < r {
-			shortRows++
-		}
-	}
-	unknowns := r * (float64(a.Rows) + c.cols - r)
-	if c.entries < 1.5*unknowns && c.entries < float64(a.Rows)*c.cols || c.cols < r {
-		c.Note("too few observations to determine the answer: %.0f for %.0f unknowns, where reliable recovery needs about two for each; lower --rank, or observe more", c.entries, unknowns)
-	} else if c.ridge == 0 && float64(shortRows)+counts[a.Rows] > 0 {
-		c.Note("%d rows and %.0f columns have fewer than %d entries, too few to determine their values", shortRows, counts[a.Rows], c.Asked.Rank)
-	}
-	if residual > 0.5 || residual > 1e-3 && c.ridge == 0 {
-		c.Note("the residual is large, %.2g of the data: there is noise or a higher rank, or the run stopped short or in a local minimum; compare another --rank, --ridge or --seed", residual)
-	}
+	return fit
 }
 
+// collect brings the model to agent 0.
 func (c *instance) collect() {
-	whole := &results.Factors{RowIDs: c.data.RowIDs, RowOffsets: c.model.RowOffsets}
-	mine := results.Factors{ColumnIDs: c.data.ColIDs, ColumnOffsets: c.model.ColumnOffsets, V: c.model.V}
+	m := c.model
+	whole := &results.Factors{RowIDs: c.data.RowIDs, RowOffsets: m.RowOffsets}
+	whole.Rows, whole.Columns.Ridge = m.Rows, m.Columns.Ridge
+	mine := results.Factors{ColumnIDs: c.data.ColIDs, ColumnOffsets: m.ColumnOffsets, V: m.V}
+	mine.Columns = m.Columns
 	for _, part := range collective.Gather(c.Transport, mine) {
+		whole.Columns.Append(part.Columns, len(whole.ColumnIDs))
 		whole.ColumnIDs = append(whole.ColumnIDs, part.ColumnIDs...)
 		whole.ColumnOffsets, whole.V = append(whole.ColumnOffsets, part.ColumnOffsets...), append(whole.V, part.V...)
 	}

@@ -1,12 +1,16 @@
 package completion
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/bayes"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/newton"
 	"dprg-mpi/internal/ratings"
 	"dprg-mpi/internal/shard"
 	"dprg-mpi/manifold"
@@ -26,58 +30,64 @@ type instance struct {
 	// Prepare sets these.
 	model                 *ratings.Model
 	problem               *problems.LRMC
-	ridge                 float64
 	entries, cols, energy float64 // over all agents
+	pairs                 float64 // of entries that share a column
+	graded                bool    // the values look like ratings
+	spreads               spreads // zero unless they were measured
+
+	// At most one of these is set, by Steer.
+	learner *bayes.Method
+	starts  *newton.Starts
 }
 
 func (c *instance) Manifold() manifold.Manifold { return c.manifold }
 func (c *instance) Objective() manifold.Problem { return c.problem }
 
-// Prepare takes out the offsets and settles the ridge.
+// Prepare takes out the units and the offsets, and settles the ridge.
 func (c *instance) Prepare() (*mat.Dense, error) {
-	a := c.columns
-	c.model = ratings.NewModel(a, c.options.Biases, c.Network)
-	totals := []float64{float64(len(a.Value)), float64(len(a.Start) - 1), kernel.Dot(a.Value, a.Value)}
-	c.Network.Sum(totals)
-	if c.entries, c.cols, c.energy = totals[0], totals[1], totals[2]; c.entries == 0 {
-		return nil, fault.Input("%s has no observed entry: give some, or raise --oversampling", c.DataName())
-	}
-	if err := c.CheckMagnitude(c.energy); err != nil {
+	a, o := c.columns, c.options
+	if err := c.count(); err != nil {
 		return nil, err
 	}
-	if c.options.Biases && c.Asked.Truth == "" {
-		c.Truth = nil // Taking out offsets changes the subspace.
+	c.adviseOrientation()
+	c.model = ratings.NewModel(a, c.Network)
+	if o.Standardize {
+		c.model.Standardize(a, c.Asked.Source.Transpose, c.Network)
+	} else if c.Asked.HasFile() && !c.graded {
+		c.spreads = c.measureSpreads()
 	}
-	start, err := c.chooseRidge()
-	if err != nil {
-		return nil, err
+	if o.Biases {
+		c.model.FitOffsets(a, c.Network)
 	}
-	c.Record.Ridge, c.Chosen["ridge"], c.TruthIsOff = c.ridge, c.ridge, c.ridge > 0 || c.options.Noise > 0
+	if o.Biases || o.Standardize {
+		energy := []float64{kernel.Dot(a.Value, a.Value)}
+		c.Network.Sum(energy)
+		if c.energy = energy[0]; c.Asked.Truth == "" {
+			c.Truth = nil // The subspace has changed.
+		}
+	}
+
 	c.problem = problems.NewLRMC(a, c.Asked.Rank, c.Threads, c.Network)
-	c.problem.Ridge = c.ridge
-	return start, nil
+	start, err := c.settleRidge()
+	c.Chosen["ridge"], c.TruthIsOff = c.problem.Ridge, c.problem.Ridge > 0 || o.Noise > 0 || c.Record.Learned
+	return start, err
 }
 
-// chooseRidge sets the ridge. If that takes a search, it returns the fit that won.
-func (c *instance) chooseRidge() (*mat.Dense, error) {
-	if c.Resumed {
-		c.ridge = c.Record.Ridge
-		return nil, nil
+// count sums what the agents hold, and refuses data that cannot be fitted.
+func (c *instance) count() error {
+	a := c.columns
+	totals := []float64{float64(len(a.Value)), float64(len(a.Start) - 1), kernel.Dot(a.Value, a.Value), 0, 0}
+	for j := range len(a.Start) - 1 {
+		totals[3] += math.Pow(float64(a.Start[j+1]-a.Start[j]), 2)
 	}
-	if given := c.options.ridge(&c.Asked); given != nil {
-		c.ridge = *given
-		return nil, nil
+	if !isGraded(a.Value) {
+		totals[4] = 1
 	}
-	choice, err := ratings.Search{
-		Columns: c.columns, IDs: c.data.ColIDs, Density: c.entries / c.cols / float64(c.columns.Rows),
-		Rank: c.Asked.Rank, Threads: c.Threads, Seed: c.Asked.Seed, Network: c.Network,
-	}.Run()
-	if err != nil {
-		return nil, err
+	c.Network.Sum(totals)
+	if c.entries, c.cols, c.energy, c.pairs, c.graded = totals[0], totals[1], totals[2], totals[3], totals[4] == 0; c.entries == 0 {
+		return fault.Input("%s has no observed entry: give some, or raise --oversampling", c.DataName())
 	}
-	c.ridge, c.Record.StartIterations = choice.Ridge, choice.Iterations
-	c.Log.Printf("chose --ridge %.3g on held-out entries", choice.Ridge)
-	return choice.Start, nil
+	return c.CheckMagnitude(c.energy)
 }
 
 func (c *instance) Spectral() (*mat.Dense, int, error) {
@@ -101,7 +111,7 @@ func (c *instance) batch(chosen []int) manifold.Problem {
 	part := dense.SelectLines(kernel.Sparse{}, kernel.Sparse{Start: a.Start, Index: a.Index, Value: a.Value}, chosen)
 	columns := problems.Columns{Rows: a.Rows, Start: part.Start, Index: part.Index, Value: part.Value}
 	problem := problems.NewLRMC(columns, c.Asked.Rank, c.Threads, alone{})
-	problem.Ridge = c.ridge
+	problem.Ridge = c.problem.Ridge
 	return problem
 }
 
@@ -112,7 +122,10 @@ func (alone) Rank() int     { return 0 }
 func (alone) Size() int     { return 1 }
 func (alone) Sum([]float64) {}
 
-func (*instance) Advice(*spmd.Sample) string {
+func (c *instance) Advice(*spmd.Sample) string {
+	if c.Record.Learned {
+		return "the observations may barely determine a matrix of this rank: lower --rank, or raise --tol or --max-iter"
+	}
 	return "the observations may not determine a matrix of this rank: " +
 		"use --ridge auto or a larger ridge, lower --rank, or raise --max-iter"
 }

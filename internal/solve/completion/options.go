@@ -5,23 +5,25 @@ import (
 	"math"
 	"slices"
 
+	"dprg-mpi/internal/algorithm"
 	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/option"
 )
 
 // Options are the command's own flags.
 type Options struct {
-	Ridge      *float64 // nil for auto
-	ridgeGiven bool
-	Biases     bool
-	Test       string
+	Ridge               *float64 // nil for auto
+	ridgeGiven          bool
+	Biases, Standardize bool
+	Starts              int
+	Test                string
 
 	Rows, Cols          int
 	Oversampling, Noise float64
 }
 
 // LRMC returns the command, on the paper's instance with enough entries to determine it.
-func LRMC() *Options { return &Options{Rows: 100, Cols: 1000, Oversampling: 3} }
+func LRMC() *Options { return &Options{Starts: 1, Rows: 100, Cols: 1000, Oversampling: 3} }
 
 // About introduces the command.
 func (*Options) About() job.About {
@@ -36,11 +38,17 @@ func (o *Options) Flags(common *job.Options) []option.Flag {
 	own := []option.Flag{job.RankFlag(&common.Rank, "number of factors: the rank of the completed matrix"), {
 		Name: "ridge", Head: option.Method, Role: option.Objective, Value: option.Auto(&o.Ridge), Given: &o.ridgeGiven,
 		Range: &option.Range{High: 1e30, Says: "must be a number, 0 or more, or auto"},
-		Usage: "penalty on V, or auto to choose it on held-out entries", Default: "auto with --data, else 0",
+		Usage: "penalty on V, or auto to learn the regularization from the data", Default: "auto with --data, else 0",
 		Means: func() any { return option.Auto(new(o.ridge(common))).Get() },
 	}, {
 		Name: "biases", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Biases),
 		Usage: "fit global, row and column offsets, and clip predictions to the range seen",
+	}, {
+		Name: "standardize", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Standardize),
+		Usage: "fit each column of the file about its mean, in units of its spread; answers are in the file's units",
+	}, {
+		Name: "starts", Head: option.Method, Role: option.Iterates, Value: option.Int(&o.Starts), Range: option.Count,
+		Usage: "keep the best of `N` starts, all but the first random",
 	}, {
 		Name: "test", Head: option.Data, Role: option.Effort, Value: option.Path(&o.Test), Means: job.IfGiven(&o.Test),
 		Usage: "report the RMSE on the entries of `FILE`",
@@ -48,11 +56,7 @@ func (o *Options) Flags(common *job.Options) []option.Flag {
 		Name: "transpose", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
 		Value: option.Bool(&common.Source.Transpose),
 		Usage: "swap rows and columns, so that the agents divide the file's rows",
-	}, {
-		Name: "layout", Head: option.Data, Role: option.Reading, Scope: option.Files,
-		Value: option.Choice(&common.Source.Layout, "auto", "triplets", "matrix"),
-		Usage: "how the entries are written, if the content does not tell: triplets or matrix",
-	}}
+	}, job.LayoutFlag(&common.Source)}
 	return slices.Concat(own, common.SolveFlags(), o.syntheticFlags())
 }
 
@@ -71,8 +75,13 @@ func (o *Options) syntheticFlags() []option.Flag {
 	})
 }
 
-// Check refuses nothing: all the flags go together.
-func (*Options) Check(*job.Options) error { return nil }
+// Check refuses an algorithm that is for eigenproblems.
+func (*Options) Check(common *job.Options) error {
+	if common.Algorithm == algorithm.Lanczos {
+		return algorithm.ErrNoEigenproblem
+	}
+	return nil
+}
 
 // ridge is --ridge with its default, or nil for auto.
 func (o *Options) ridge(common *job.Options) *float64 {
