@@ -17,10 +17,10 @@ type compressed struct {
 }
 
 // compress puts entries into so many columns, going through them twice. The columns still need sorting.
-func compress(blocks iter.Seq[[]Entry], cols int) compressed {
+func compress(blocks func(onlyCols bool) iter.Seq[[]Entry], cols int) compressed {
 	// While the entries are placed, start[col+1] moves from the start of a column to its end.
 	start := make([]int, cols+2)
-	for block := range blocks {
+	for block := range blocks(true) {
 		for _, e := range block {
 			start[int(e.Col)+2]++
 		}
@@ -29,7 +29,7 @@ func compress(blocks iter.Seq[[]Entry], cols int) compressed {
 		start[col+2] += start[col+1]
 	}
 	index, value, next := memory.Make[int32](start[cols+1]), memory.Make[float64](start[cols+1]), start[1:]
-	for block := range blocks {
+	for block := range blocks(false) {
 		for _, e := range block {
 			k := next[e.Col]
 			index[k], value[k], next[e.Col] = e.Row, e.Value, k+1

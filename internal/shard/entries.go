@@ -2,6 +2,7 @@ package shard
 
 import (
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 
@@ -53,13 +54,14 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 		e.Col = local[e.Col]
 		return rank
 	}
-	mine := slices.Values([][]Entry{list.Entries})
+	held := [][]Entry{list.Entries}
+	mine := func(bool) iter.Seq[[]Entry] { return slices.Values(held) }
 	if f.private || t.Size() == 1 {
 		for k := range list.Entries {
 			place(&list.Entries[k])
 		}
 	} else {
-		mine = route(t, list.Entries, place)
+		mine = route(t, list.Entries, place).blocks
 	}
 	list.Entries = nil
 	c := compress(mine, len(r.ColIDs))
@@ -108,7 +110,7 @@ func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report,
 		return rank
 	})
 	var mine []Entry
-	for block := range routed {
+	for block := range routed.blocks(false) {
 		mine = append(mine, block...)
 	}
 

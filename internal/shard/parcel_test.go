@@ -11,16 +11,17 @@ import (
 
 func TestParcelsKeepEveryBit(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	values := []float64{0, math.Copysign(0, -1), 1, 253, 254, 255, 256, -1, 0.5, 0.1, 1 << 32, 1e300, 5e-324}
-	indices := []int32{-1, 0, 1, 63, 64, 8192, math.MaxInt32}
+	// Each stretch of entries draws from more of these than the last, so that every width and form occurs.
+	values := []float64{7, 0, 255, 256, -1, math.MaxInt32, math.MinInt32, math.Copysign(0, -1), 0.5, 1 << 32, 0.1, -1e300, 5e-324}
+	indices := []int32{5, 0, 255, 256, -1, 1 << 16, 1 << 24, math.MaxInt32}
 	var want, got []Entry
 	all := make(parcels, 2)
-	for k := range 80000 {
-		e := Entry{Row: indices[random.IntN(len(indices))], Col: random.Int32(), Value: values[random.IntN(len(values))]}
-		want = append(want, e)
-		all[k/50000].add(e)
+	for k := range 3000 * len(values) {
+		index := func() int32 { return indices[random.IntN(k/3000%len(indices)+1)] }
+		want = append(want, Entry{Row: index(), Col: index(), Value: values[random.IntN(k/3000+1)]})
+		all.add(k/25000, want[k])
 	}
-	for block := range all.blocks {
+	for block := range all.blocks(false) {
 		got = append(got, block...)
 	}
 	if !bytes.Equal(raw.Bytes(got), raw.Bytes(want)) || all.entries() != len(want) {

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/memory"
 	"dprg-mpi/internal/raw"
 )
 
@@ -12,14 +13,22 @@ type parcels []parcel
 
 // route sends each entry to the agent that place names, after place has had
 // the chance to renumber it. It returns what came from each agent, in order.
-func route(t comm.Transport, entries []Entry, place func(*Entry) int) iter.Seq[[]Entry] {
+func route(t comm.Transport, entries []Entry, place func(*Entry) int) parcels {
 	out := make(parcels, t.Size())
 	for k := range entries {
 		rank := place(&entries[k])
-		out[rank].add(entries[k])
+		out.add(rank, entries[k])
 	}
 	out.exchange(t)
-	return out.blocks
+	return out
+}
+
+func (all parcels) add(rank int, e Entry) {
+	// A batch fits the cache, and is smaller where there are many.
+	p := &all[rank]
+	if p.batch = append(p.batch, e); len(p.batch) >= 1024 || len(p.batch) >= 128 && len(all) > 64 {
+		p.pack()
+	}
 }
 
 func (all parcels) exchange(t comm.Transport) {
@@ -38,41 +47,48 @@ func (all parcels) exchange(t comm.Transport) {
 	}
 }
 
-func (p *parcel) send(t comm.Transport, to int) {
-	p.seal()
-	t.Send(to, raw.Bytes([]int{p.entries, len(p.chunks)}))
-	for _, chunk := range p.chunks {
-		t.Send(to, chunk)
-	}
-}
-
-func receiveParcel(t comm.Transport, from int) parcel {
-	counts := make([]int, 2)
-	copy(raw.Bytes(counts), t.Receive(from, raw.Bytes(counts)))
-	p := parcel{entries: counts[0]}
-	for range counts[1] {
-		p.chunks = append(p.chunks, t.Receive(from, nil))
-	}
-	return p
-}
-
 func (all parcels) entries() (n int) {
 	for _, p := range all {
-		n += p.entries
+		n += p.entries + len(p.batch)
 	}
 	return n
 }
 
-// blocks yields the entries of all parcels, in order.
-func (all parcels) blocks(yield func([]Entry) bool) {
-	var block []Entry
-	for k := range all {
-		all[k].seal()
-		var previous Entry
-		for _, chunk := range all[k].chunks {
-			block = unpack(block[:0], chunk, previous)
-			if previous = block[len(block)-1]; !yield(block) {
-				return
+func (p *parcel) send(t comm.Transport, to int) {
+	p.pack()
+	sizes := []int{p.entries}
+	for _, slab := range p.slabs {
+		sizes = append(sizes, len(slab))
+	}
+	t.Send(to, raw.Bytes(sizes))
+	for _, slab := range p.slabs {
+		t.Send(to, slab)
+	}
+}
+
+func receiveParcel(t comm.Transport, from int) parcel {
+	message := t.Receive(from, nil)
+	sizes := make([]int, len(message)/len(raw.Bytes([]int{0})))
+	copy(raw.Bytes(sizes), message)
+	p := parcel{entries: sizes[0]}
+	for _, size := range sizes[1:] {
+		p.slabs = append(p.slabs, t.Receive(from, memory.Make[byte](size)))
+	}
+	return p
+}
+
+// blocks yields the entries of all parcels, in order. If onlyCols is set, so is only Col.
+func (all parcels) blocks(onlyCols bool) iter.Seq[[]Entry] {
+	return func(yield func([]Entry) bool) {
+		var block []Entry
+		for k := range all {
+			all[k].pack()
+			for _, slab := range all[k].slabs {
+				for len(slab) > 0 {
+					if block, slab = unpack(block, slab, onlyCols); !yield(block) {
+						return
+					}
+				}
 			}
 		}
 	}

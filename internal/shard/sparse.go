@@ -105,9 +105,9 @@ func (f *files) readOutgoing(chosen selection, shape Shape) (parcels, error) {
 			switch {
 			case sample < 0 || feature < 0:
 			case owners == nil:
-				out[0].add(Entry{Row: feature, Col: sample, Value: e.Value})
+				out.add(0, Entry{Row: feature, Col: sample, Value: e.Value})
 			default:
-				out[owners[sample]].add(Entry{Row: feature, Col: local[sample], Value: e.Value})
+				out.add(int(owners[sample]), Entry{Row: feature, Col: local[sample], Value: e.Value})
 			}
 		}
 		if held += len(block); held < checked {
