@@ -22,11 +22,11 @@ func Inspect(path string, options table.Options) (*table.Table, error) {
 		return nil, err
 	}
 	options.Dataset = cmp.Or(dataset, options.Dataset)
-	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing), Progress: options.Progress}
+	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing), Progress: options.Progress, Surveyed: options.Surveyed}
 	if err := recognize(t, options); err != nil {
 		return nil, err
 	}
-	t.Progress = nil // what follows is brief
+	t.Progress, t.Surveyed = nil, nil
 	t.FindIDs()
 	if t.Compression != "" {
 		t.Format = t.Compression + " " + t.Format

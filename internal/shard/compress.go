@@ -2,6 +2,7 @@ package shard
 
 import (
 	"iter"
+	"math/bits"
 	"slices"
 
 	"dprg-mpi/internal/datafile/table"
@@ -20,22 +21,56 @@ type compressed struct {
 func compress(blocks func(onlyCols bool) iter.Seq[[]Entry], cols int) compressed {
 	// While the entries are placed, start[col+1] moves from the start of a column to its end.
 	start := make([]int, cols+2)
+	changes, previous := 0, int32(0)
 	for block := range blocks(true) {
 		for _, e := range block {
 			start[int(e.Col)+2]++
+			changes, previous = changes+int(min(uint32(e.Col^previous), 1)), e.Col
 		}
 	}
 	for col := range cols {
 		start[col+2] += start[col+1]
 	}
 	index, value, next := memory.Make[int32](start[cols+1]), memory.Make[float64](start[cols+1]), start[1:]
-	for block := range blocks(false) {
+	ordered := blocks(false)
+	if changes > max(1<<19, len(index)/4) {
+		ordered = clustered(ordered, cols)
+	}
+	for block := range ordered {
 		for _, e := range block {
 			k := next[e.Col]
 			index[k], value[k], next[e.Col] = e.Row, e.Value, k+1
 		}
 	}
 	return compressed{start: start[:cols+1], index: index, value: value}
+}
+
+// clustered brings the entries of nearby columns together, and keeps the order within each column.
+// Entries that come across the columns would otherwise each be written to a page that is not in the TLB.
+func clustered(blocks iter.Seq[[]Entry], cols int) iter.Seq[[]Entry] {
+	const buckets, room = 128, 1 << 12
+	return func(yield func([]Entry) bool) {
+		// The odd stride spreads the buckets over the cache's sets.
+		const stride = room + 4
+		shift, held := bits.Len(uint(cols-1)/buckets), memory.Make[Entry](buckets*stride)
+		var filled [buckets]int
+		for block := range blocks {
+			for _, e := range block {
+				b := int(e.Col >> shift)
+				held[b*stride+filled[b]] = e
+				if filled[b]++; filled[b] == room {
+					if filled[b] = 0; !yield(held[b*stride:][:room]) {
+						return
+					}
+				}
+			}
+		}
+		for b, n := range filled {
+			if !yield(held[b*stride:][:n]) {
+				return
+			}
+		}
+	}
 }
 
 // sort orders each column. Where two entries have the same place, combine gets the earlier value and the later.

@@ -14,8 +14,8 @@ import (
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/collective"
 	"dprg-mpi/internal/datafile"
-	"dprg-mpi/internal/datafile/stream"
 	"dprg-mpi/internal/datafile/table"
+	"dprg-mpi/internal/datafile/text"
 	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/phrase"
 )
@@ -107,10 +107,14 @@ type files struct {
 func inspect(t comm.Transport, src Source, then func(*table.Table) error) (*files, error) {
 	f := &files{Source: src, Transport: t, private: strings.Contains(src.Path, placeholder)}
 	path := strings.ReplaceAll(src.Path, placeholder, strconv.Itoa(t.Rank()))
-	if _, err := stream.Probe(path); err != nil {
+	probed, _, err := datafile.Probe(path)
+	if err != nil {
 		return nil, err
 	}
 	t.Sync()
+	if !f.private && t.Size() > 1 {
+		src.Surveyed = slices.Concat(collective.Gather(t, text.Survey(probed, t.Rank(), t.Size()))...)
+	}
 	if t.Rank() > 0 {
 		src.Progress = nil
 	}

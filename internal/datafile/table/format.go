@@ -28,6 +28,14 @@ type Options struct {
 	Missing   []string // further values that mean "not observed"
 
 	Progress func(done, total int) // see Table.Progress
+	Surveyed []Stretch             // see Table.Surveyed
+}
+
+// Stretch is a range of bytes with whole lines, each of which would be one record in any format of text.
+type Stretch struct {
+	Offset, End    int64
+	Lines          int
+	Points, Commas bool // whether it has any
 }
 
 // Content reads a file's values. It is Dense or Sparse, and may also be any of the other interfaces here.

@@ -27,6 +27,8 @@ type Table struct {
 	LeftOut map[int]Reason
 	// Suspects are columns of data that may be ids.
 	Suspects []int
+	// Surveyed, in the order of the file, spares its inspection the reading of these parts.
+	Surveyed []Stretch
 	// Progress, which may be nil and stays with one agent, is told how far reading has come.
 	Progress func(done, total int)
 

@@ -1,12 +1,10 @@
 package text
 
 import (
-	"bytes"
-	"encoding/binary"
 	"regexp"
 	"unicode/utf8"
 
-	"dprg-mpi/internal/datafile/field"
+	"dprg-mpi/internal/datafile/stream"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/phrase"
 )
@@ -27,35 +25,35 @@ type oddities struct {
 	span           [2]int // of the record with the most lines
 }
 
+// counter goes through a whole file.
+type counter struct {
+	*Scanner
+	oddities
+	watcher  Watcher
+	surveyed []table.Stretch // from here on
+
+	markDue, skipDue int64 // offsets
+}
+
 // Count goes through the whole file to count the records and leave marks among them. watcher may be nil.
 func (t Document) Count(from Mark, watcher Watcher) error {
 	s, err := t.scan(from)
 	if err != nil {
 		return err
 	}
-	defer s.in.Close()
-	var odd oddities
-	var markDue, skipDue int64
+	defer func() { s.in.Close() }() // which a jump replaces
+	c := &counter{Scanner: s, watcher: watcher}
+	if t.Seekable() && t.End == "" && t.Member == (stream.Member{}) {
+		c.surveyed = t.Surveyed
+	}
 	for s.next(false) {
-		if s.Start.Offset >= markDue {
-			// The marks thin out, so that a huge file has only a few thousand.
-			t.Marks, markDue = append(t.Marks, s.Start), s.Start.Offset+max(1<<16, s.Start.Offset>>9)
-			if t.Seekable() {
-				t.Advance(int(s.at.Offset), int(t.Size))
-			}
+		c.mark(s.Start)
+		if c.note(s); watcher != nil && !watcher.Passes(s.Raw) {
+			s.err = watcher.See(s)
 		}
-		odd.note(s)
-		if watcher != nil && !watcher.Passes(s.Raw) {
-			if err := watcher.See(s); err != nil {
-				return err
-			}
-		}
-		if s.at.Offset >= skipDue {
-			if s.skipPlain(watcher) {
-				odd.totals = 0
-			} else if len(s.lines.unread) > 512 {
-				skipDue = s.at.Offset + 1<<16
-			}
+		if s.err == nil {
+			c.skipPlain()
+			s.err = c.jump()
 		}
 	}
 	switch t.From, t.Records, t.Gaps = from, s.at.Record, s.at.Gaps; {
@@ -66,8 +64,68 @@ func (t Document) Count(from Mark, watcher Watcher) error {
 	case t.End != "" && !s.ended:
 		return t.Errorf("the file is truncated: no line that begins with %s ends its table; copy or download it again", t.End)
 	}
-	odd.report(s)
+	c.report(s)
 	return nil
+}
+
+// mark leaves a mark if one is due. They thin out, so that a huge file has only a few thousand.
+func (c *counter) mark(at Mark) {
+	if at.Offset >= c.markDue {
+		c.Marks, c.markDue = append(c.Marks, at), at.Offset+max(1<<16, at.Offset>>9)
+		if c.Seekable() {
+			c.Advance(int(at.Offset), int(c.Size))
+		}
+	}
+}
+
+// skipPlain moves past the whole lines that have been read ahead, if each is plainly one record.
+func (c *counter) skipPlain() {
+	if c.at.Offset < c.skipDue || len(c.lines.unread) <= 512 {
+		return
+	}
+	text := c.lines.whole()
+	if len(c.surveyed) > 0 && c.surveyed[0].Offset >= c.at.Offset {
+		text = text[:min(int64(len(text)), c.surveyed[0].Offset-c.at.Offset)]
+	}
+	if n := plainLines(text, false); n > 0 && (c.watcher == nil || c.watcher.Passes(text)) {
+		c.skip(len(text), n)
+		c.at.Record, c.totals = c.at.Record+n, 0
+	} else {
+		c.skipDue = c.at.Offset + 1<<16
+	}
+}
+
+// jump moves past the surveyed stretches that begin here.
+func (c *counter) jump() error {
+	from := c.at.Offset
+	for ; len(c.surveyed) > 0 && c.surveyed[0].Offset <= c.at.Offset; c.surveyed = c.surveyed[1:] {
+		if next := c.surveyed[0]; next.Offset == c.at.Offset && c.passes(next) {
+			c.mark(c.at)
+			c.at.Offset, c.at.Line, c.at.Record, c.totals = next.End, c.at.Line+next.Lines, c.at.Record+next.Lines, 0
+		}
+	}
+	if c.at.Offset == from {
+		return nil
+	}
+	in, err := c.Open(c.at.Offset)
+	if err != nil {
+		return err
+	}
+	c.in.Close()
+	c.in, c.lines.source, c.lines.unread, c.lines.err = in, in, nil, nil
+	return nil
+}
+
+// passes shows the watcher a line with the marks that a stretch has.
+func (c *counter) passes(s table.Stretch) bool {
+	line := []byte("0")
+	if s.Points {
+		line = append(line, '.')
+	}
+	if s.Commas {
+		line = append(line, ',')
+	}
+	return c.watcher == nil || c.watcher.Passes(append(line, '\n'))
 }
 
 func (o *oddities) note(s *Scanner) {
@@ -116,38 +174,4 @@ func mayBeTotals(line []byte) bool {
 		return true
 	}
 	return false
-}
-
-// skipPlain moves past the whole lines that have been read ahead, if each is plainly one record.
-func (s *Scanner) skipPlain(watcher Watcher) bool {
-	text := s.lines.whole()
-	if len(text) == 0 || bytes.IndexByte(text, '"') >= 0 || watcher != nil && !watcher.Passes(text) || !digitsLead(text) {
-		return false
-	}
-	if returns := bytes.Count(text, []byte("\r")); returns > 0 && returns != bytes.Count(text, []byte("\r\n")) {
-		return false
-	}
-	lines := bytes.Count(text, []byte("\n"))
-	s.skip(len(text), lines)
-	s.at.Record += lines
-	return true
-}
-
-// digitsLead tells whether text is ASCII and each of its lines begins with a digit. It tests eight bytes at a time.
-func digitsLead(text []byte) bool {
-	const ones, tops = 0x0101010101010101, 0x8080808080808080
-	var wrong uint64
-	rest := text
-	for ; len(rest) > 8; rest = rest[8:] {
-		these, following := binary.LittleEndian.Uint64(rest), binary.LittleEndian.Uint64(rest[1:])
-		// In ASCII, adding to a byte sets its top bit from a threshold on, and carries no further.
-		notEnd, notDigit := (these^'\n'*ones)+0x7f*ones, (following^'0'*ones)+(0x80-10)*ones
-		wrong |= these | notDigit&^notEnd
-	}
-	for k, c := range rest {
-		if c >= utf8.RuneSelf || c == '\n' && k+1 < len(rest) && !field.IsDigit(rest[k+1]) {
-			return false
-		}
-	}
-	return wrong&tops == 0 && field.IsDigit(text[0])
 }
