@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/phrase"
 )
 
 const (
@@ -31,7 +32,7 @@ func (s *Spectrum) show(t *table) {
 	t.list("singular values", "%.8g", s.SingularValues)
 	t.list("share of variance", "%.4g", s.ExplainedVarianceRatio)
 	if s.SearchPasses > 0 {
-		t.row("search", "%d more passes looked for a missed direction", s.SearchPasses)
+		t.row("search", "%s over the data, for a missed direction", phrase.Count(s.SearchPasses, "pass", "passes"))
 	}
 }
 

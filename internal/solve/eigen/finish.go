@@ -35,7 +35,9 @@ func (e *instance) Finish() error {
 	e.tabulate(pairs.Values, limits)
 
 	e.judgeSearch(answer.Verdict)
-	e.judgeRounding(limits)
+	if err := e.judgeRounding(limits); err != nil {
+		return err
+	}
 	e.remark()
 	if e.options.Scores {
 		return e.score()

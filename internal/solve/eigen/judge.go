@@ -6,7 +6,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/collective"
+	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/pencil"
 	"dprg-mpi/internal/phrase"
 	"dprg-mpi/spmd"
@@ -32,40 +35,90 @@ func (e *instance) judgeSearch(verdict pencil.Verdict) {
 }
 
 // judgeRounding says where rounding limits the eigenvalues, and withdraws converged where it leaves too little of one.
-func (e *instance) judgeRounding(limits []pencil.Limit) {
-	values := e.Result.Summary.Eigenvalues
-	if column := e.problem.Hidden(values[e.rank-1] / e.agents()); column >= 0 {
+func (e *instance) judgeRounding(limits []pencil.Limit) error {
+	if column := e.problem.Hidden(e.Result.Summary.Eigenvalues[e.rank-1] / e.agents()); column >= 0 {
 		e.withdraw(spmd.Stalled)
 		e.Note("rounding limits the answer, which may be wrong: heavy rows tie %s to other columns, and AᵀA has lost what the "+
 			"light rows say of them: lighten those rows, or eliminate the columns that they tie", e.column(column))
-		return
+		return nil
 	}
 	if j := slices.IndexFunc(limits, func(l pencil.Limit) bool { return l.Lost || l.Null && e.meanDominates() }); j >= 0 {
-		e.withdraw(spmd.Stalled)
-		e.Note("rounding limits eigenvalue %d to about ±%.1g, so it and its vector may be wrong: %s",
-			j+1, limits[j].Error*e.agents(), e.remedy(limits[j], j))
-		return
+		e.giveUp(j, limits[j], e.remedy(limits[j], j))
+		return nil
 	}
-	var null []string
+	e.noteDigits(limits)
+	return e.judgeNulls(limits)
+}
+
+func (e *instance) giveUp(j int, limit pencil.Limit, why string) {
+	e.withdraw(spmd.Stalled)
+	e.Note("rounding limits eigenvalue %d to about ±%.1g, so it and its vector may be wrong: %s", j+1, limit.Error*e.agents(), why)
+}
+
+// noteDigits names the eigenvalue that falls furthest short of the tolerance, if one does.
+func (e *instance) noteDigits(limits []pencil.Limit) {
 	worst, share := 0, 0.0
 	for j, limit := range limits {
-		if limit.Null {
-			null, worst = append(null, fmt.Sprint(j+1)), j
-		}
-	}
-	if null != nil {
-		e.Note("rounding limits the eigenvalues to about ±%.1g, and these are 0 to within that: %s. The rank of the data is "+
-			"too low to tell their vectors from others with eigenvalue 0", limits[worst].Error*e.agents(), phrase.List(null))
-	}
-	for j, limit := range limits {
-		if relative := limit.Error * e.agents() / math.Abs(values[j]); !limit.Null && relative > share {
+		if relative := limit.Error * e.agents() / math.Abs(e.Result.Summary.Eigenvalues[j]); !limit.Null && relative > share {
 			worst, share = j, relative
 		}
 	}
 	if share > max(e.Asked.Tol, 1e-12) {
-		e.Note("rounding limits eigenvalue %d to perhaps only %.0f digits, short of --tol: %s",
+		e.Note("rounding limits eigenvalue %d to perhaps only %.0f digits: %s",
 			worst+1, math.Floor(-math.Log10(share)), e.remedy(limits[worst], worst))
 	}
+}
+
+// judgeNulls deals with the eigenvalues that are 0 to within rounding. AᵀA looks the same whether the rank
+// is low or some heavy rows have drowned the others. Only the rows can tell.
+func (e *instance) judgeNulls(limits []pencil.Limit) error {
+	var numbers []string
+	first, sum := -1, mat.NewDense(e.shape.Cols, 1, nil)
+	for j, limit := range limits {
+		if !limit.Null {
+			continue
+		}
+		if numbers = append(numbers, fmt.Sprint(j+1)); first < 0 {
+			first = j
+		}
+		column := mat.Col(nil, j, e.Result.X)
+		floats.AddScaled(dense.Data(sum), 1/floats.Norm(column, 2), column)
+	}
+	if numbers == nil {
+		return nil
+	}
+	if e.status() == spmd.Converged && e.Asked.HasFile() && !e.options.Gram {
+		if drowned, err := e.rowsNotOrthogonalTo(sum); err != nil {
+			return err
+		} else if drowned > 0 {
+			e.giveUp(first, limits[first], fmt.Sprintf("heavy rows have drowned %s in AᵀA: look for outliers, or rescale the rows",
+				phrase.Count(drowned, "light one", "light ones")))
+			return nil
+		}
+	}
+	e.Note("rounding limits the eigenvalues to about ±%.1g, and these are 0 to within that: %s. The data has too low a rank, "+
+		"or nearly so, to fix their vectors", limits[first].Error*e.agents(), phrase.List(numbers))
+	return nil
+}
+
+// rowsNotOrthogonalTo counts the rows of all agents that have a clear part along v, for their own size.
+func (e *instance) rowsNotOrthogonalTo(v *mat.Dense) (int, error) {
+	const (
+		cosine = 1e-3
+		ofMean = 1e-7 // A centred row keeps the rounding of the mean, even if it was 0.
+	)
+	e.Log.Phase("checking the rank against the rows")
+	own, err := e.project(v, false)
+	if err != nil {
+		return 0, err
+	}
+	count, bar, least := 0, cosine*dense.Norm(own.w), ofMean*dense.Norm(e.stats.Mean)
+	for k, product := range own.products {
+		if math.Abs(product) > bar*(own.lengths[k]+least) {
+			count++
+		}
+	}
+	return collective.Total(e.Transport, count), nil
 }
 
 // meanDominates reports whether rows that were not centred are so alike that AᵀA holds little but their mean.

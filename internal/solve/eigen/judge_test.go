@@ -76,13 +76,28 @@ func TestWhatRoundingDrownsIsNotConvergedAndTheColumnIsNamed(t *testing.T) {
 	}
 }
 
+func TestRowsDrownedByAnOutlierAreNoLowRank(t *testing.T) {
+	a := dense.NewStream(1, "outlier").Gaussian(200, 12)
+	floats.Scale(1e10, a.RawRowView(150))
+	for _, data := range []string{solvetest.WriteMatrix(t, a), writeSparse(t, a)} {
+		for _, command := range []string{"pca", "pca --standardize", "gevp --metric " + solvetest.WriteMatrix(t, identity(12))} {
+			solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Stalled, command, "-r 3 --data", data), "heavy rows have drowned")
+		}
+	}
+}
+
 func TestALowRankIsConvergedAndNoted(t *testing.T) {
 	values := append([]float64{3, 2, 1}, make([]float64, 17)...)
-	data, metric := solvetest.WriteMatrix(t, withSpectrum(300, values)), solvetest.WriteMatrix(t, identity(20))
+	a := withSpectrum(300, values)
+	a.Apply(func(_, _ int, v float64) float64 { return float64(float32(v)) }, a)
+	data, metric := solvetest.WriteMatrix(t, a), solvetest.WriteMatrix(t, identity(20))
+	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Converged, "pca --standardize -r 5 --data", data), "4, 5")
+	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Converged, "gevp -r 2 --data", data, "--metric", metric), "1, 2")
+	want := squaredSingularValues(a)[:5]
 	for _, way := range defaults {
 		for _, command := range []string{"pca", "gevp --largest --metric " + metric} {
 			result := solvetest.Solve(t, 2, spmd.Converged, command, "-r 5 --data", data, way)
-			if solvetest.Notes(t, result, "0 to within that: 4, 5"); !floats.EqualApprox(result.Summary.Eigenvalues, values[:5], 1e-13) {
+			if solvetest.Notes(t, result, "0 to within that: 4, 5"); !floats.EqualApprox(result.Summary.Eigenvalues, want, 1e-13) {
 				t.Errorf("%s %s gives %v", command, way, result.Summary.Eigenvalues)
 			}
 		}

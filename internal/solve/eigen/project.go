@@ -1,21 +1,53 @@
 package eigen
 
 import (
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/kernel"
 	"dprg-mpi/internal/shard"
 )
 
-// projector is a shard.Sink that keeps no rows, but only (row − mean)·w for each.
+// project multiplies this agent's rows, centred and scaled, by x. It reads them again, since the store may
+// have kept only AᵀA. Every agent calls it.
+func (e *instance) project(x *mat.Dense, label bool) (own *projector, err error) {
+	_, r := x.Dims()
+	weights := slices.Clone(dense.Data(x))
+	for i, scale := range e.stats.Scale {
+		floats.Scale(1/scale, weights[i*r:][:r])
+	}
+	changed := fault.Input("%s changed during the run: run again on a file that stays as it is", e.DataName())
+	source := e.Source()
+	source.Label = label
+	report, err := shard.Rows(e.Transport, source, func(shape shard.Shape) (shard.Sink, error) {
+		if shape.Rows != e.shape.Rows || shape.Cols != e.shape.Cols {
+			return nil, changed
+		}
+		if err := e.CheckRoom(fmt.Sprintf("the scores of %d rows", shape.Rows), float64(shape.Rows)*float64(r+1)); err != nil {
+			return nil, err
+		}
+		own = newProjector(shape, weights, e.stats.Mean)
+		return own, nil
+	})
+	if err == nil && report.Checksum != e.report.Checksum {
+		err = changed
+	}
+	return own, err
+}
+
+// projector is a shard.Sink that keeps no rows, but only (row − mean)·w and ‖row‖ for each.
 type projector struct {
 	shape    shard.Shape
 	w        []float64 // d x r
 	r        int
 	mean     []float64 // nil for none
 	products []float64 // r for each row so far
+	lengths  []float64
 	widened  []float64
 }
 
@@ -34,8 +66,8 @@ func (p *projector) extend(rows int) []float64 {
 // AddFloats leaves the block as it is, unless there is a mean.
 func (p *projector) AddFloats(block []float64) {
 	d := p.shape.Cols
-	if p.mean != nil {
-		for row := range slices.Chunk(block, d) {
+	for row := range slices.Chunk(block, d) {
+		if p.lengths = append(p.lengths, dense.Norm(row)); p.mean != nil {
 			floats.Sub(row, p.mean)
 		}
 	}
@@ -53,6 +85,9 @@ func (p *projector) AddBytes(block []uint8) {
 func (p *projector) SetSparse(start []int, index []int32, value []float64) {
 	products := p.extend(len(start) - 1)
 	kernel.Sparse{Start: start, Index: index, Value: value}.Mul(products, p.w, p.r)
+	for k, end := range start[1:] {
+		p.lengths = append(p.lengths, dense.Norm(value[start[k]:end]))
+	}
 	if p.mean == nil {
 		return
 	}

@@ -1,57 +1,27 @@
 package eigen
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"dprg-mpi/internal/collective"
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/fault"
 	"dprg-mpi/internal/results"
-	"dprg-mpi/internal/shard"
 	"dprg-mpi/spmd"
 )
 
 // blockValues is about how many scores agent 0 holds at a time beyond its own.
 var blockValues = 1 << 18
 
-// score reads the rows again, since the store may have kept only AᵀA, and leaves their scores for the result.
+// score leaves the rows' scores for the result.
 func (e *instance) score() error {
 	if e.status() == spmd.Interrupted {
 		return nil // There may be little time left, and the resumed run writes them.
 	}
 	e.Log.Phase("scoring the rows")
-	weights := slices.Clone(dense.Data(e.Result.X))
-	for i, scale := range e.Result.Scale {
-		floats.Scale(1/scale, weights[i*e.rank:][:e.rank])
+	own, err := e.project(e.Result.X, true)
+	if err == nil {
+		e.Result.Scores = e.arrange(own)
 	}
-	source, own := e.Source(), new(projector)
-	source.Label = true
-	report, err := shard.Rows(e.Transport, source, func(shape shard.Shape) (shard.Sink, error) {
-		if shape.Rows != e.shape.Rows || shape.Cols != e.shape.Cols {
-			return nil, e.changed()
-		}
-		if err := e.CheckRoom(fmt.Sprintf("the scores of %d rows", shape.Rows), float64(shape.Rows)*float64(e.rank)); err != nil {
-			return nil, err
-		}
-		own = newProjector(shape, weights, e.Result.Mean)
-		return own, nil
-	})
-	if err != nil {
-		return err
-	}
-	if report.Checksum != e.report.Checksum {
-		return e.changed()
-	}
-	e.Result.Scores = e.arrange(own)
-	return nil
-}
-
-func (e *instance) changed() error {
-	return fault.Input("%s changed during the run, so its rows cannot be scored: run again on a file that stays as it is", e.DataName())
+	return err
 }
 
 // arrange says who writes the scores. Those of an {agent} file stay with their agent, as its rows did.
@@ -66,7 +36,7 @@ func (e *instance) arrange(own *projector) *results.Scores {
 	}
 	scores.Labelled = collective.Total(t, len(shape.Labels)) > 0
 	scores.Blocks = func(take func(results.ScoreBlock)) {
-		height := int(math.Ceil(float64(blockValues) / float64(e.rank)))
+		height := max(blockValues/e.rank, 1)
 		for first := 0; first < shape.TotalRows; first += height {
 			end := min(first+height, shape.TotalRows)
 			if parts := collective.Gather(t, mine.between(first, end, e.rank)); parts != nil {
