@@ -221,23 +221,22 @@ func (m *Method) Point() *mat.Dense {
 	if m.point == nil {
 		m.point = mat.NewDense(m.Dim, m.Rank, memory.Make[float64](m.Dim*m.Rank))
 	}
-	x, r, free := dense.Data(m.point), m.Rank, m.capacity/width+1
+	x, r, plan := dense.Data(m.point), m.Rank, m.plan()
 	coefficients, used := m.coefficients(m.leading())
-	plan := m.plan()
 	m.Network.Total(coefficients)
-	if !plan.certain {
-		clear(x)
-	}
 	for j := 0; j*used*square < len(coefficients); j++ {
+		free := m.capacity/width + 1
 		m.basis.Combine(free, 0, used, coefficients[j*used*square:][:used*square])
-		for i, result := 0, m.basis.Block(free); i < m.rows; i++ {
-			copy(x[(m.first+i)*r:][j*width:r], result[i*width:][:width])
+		clear(m.block)
+		copy(m.block[m.first*width:], m.basis.Block(free))
+		if plan.certain {
+			m.Network.Spread(m.block, width) // The run is over, and this is far cheaper than a collective.
+		} else {
+			m.Network.Total(m.block)
 		}
-	}
-	if plan.certain {
-		m.Network.Spread(x, r) // The run is over, and this is far cheaper than a collective.
-	} else {
-		m.Network.Total(x)
+		for i := range m.Dim {
+			copy(x[i*r:][j*width:r], m.block[i*width:][:width])
+		}
 	}
 	if m.Operator.inverse != nil && !m.failed && plan.done {
 		m.Operator.inverse.purify(m.point)

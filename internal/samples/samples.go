@@ -39,10 +39,11 @@ type Store struct {
 	shift, sums, squares []float64
 
 	// One of these holds the rows. Dense ones go from values to dense in Finish.
-	gram   *kernel.Gram
-	values *kernel.Values
-	dense  *kernel.Dense
-	sparse *kernel.Rows
+	gram    *kernel.Gram
+	values  *kernel.Values
+	dense   *kernel.Dense
+	sparse  *kernel.Rows
+	entries int
 
 	centre []float64 // taken from sparse rows in each product; nil for none
 	factor []float64 // multiplies the columns of kept rows in each product; nil for none
@@ -73,7 +74,8 @@ func New(shape shard.Shape, options Options) (*Store, error) {
 	case s.gramPays():
 		s.gram = kernel.NewGram(d, options.Threads)
 	default:
-		s.values = kernel.NewValues(shape.Rows*d, func(bytes int) {
+		s.entries = shape.Rows * d
+		s.values = kernel.NewValues(s.entries, func(bytes int) {
 			// Only the values tell their width, and a Sink returns no error. fault.Guard makes one of this.
 			if err := s.checkRoom(float64(bytes)); err != nil {
 				panic(err)
@@ -155,7 +157,7 @@ func (s *Store) SetSparse(start []int, index []int32, value []float64) {
 		s.sums[index[k]] += v
 		s.squares[index[k]] += v * v
 	}
-	s.sparse = kernel.NewRows(a, s.shape.Cols, s.options.Threads)
+	s.sparse, s.entries = kernel.NewRows(a, s.shape.Cols, s.options.Threads), len(value)
 }
 
 // Batch returns the Scatter of `size` rows, and the function that chooses them.

@@ -2,6 +2,7 @@ package samples
 
 import (
 	"math"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -69,6 +70,9 @@ func (s *Store) Finish(network *comm.Network) Statistics {
 
 // closeRows completes the moments, and returns AᵀA if it was formed.
 func (s *Store) closeRows() (gram *kernel.Symmetric) {
+	if s.gram == nil && s.entries > 1<<20 {
+		runtime.GC() // The solver then reuses the reader's buffers, which would otherwise stay beside its own.
+	}
 	switch {
 	case s.gram != nil:
 		gram, s.sums = s.gram.Finish()
