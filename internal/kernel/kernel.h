@@ -120,7 +120,7 @@ DISPATCH(avx512, bool, sparse_product,
           long lines, long d, long r, bool transposed),
          (dst, start, index, value, x, lines, d, r, transposed))
 
-// Packed sparse rows: rows.h. dst = A src, or dst += Aᵀ src if transposed, for blocks of BLOCK columns.
+// Packed sparse rows: rows.h. dst += A src, or Aᵀ src if transposed, for blocks of BLOCK columns.
 // Row k < count of A is the entries [from[k], to[k]), whose indices have 16 bits if narrow and else 32.
 DISPATCH(avx512, void, rows_product,
          (double *dst, const void *index, bool narrow, const void *values, int kind, const double *src,

@@ -27,7 +27,7 @@ INLINE void gather_row(double *y, struct rows a, const double *x, long e, long e
 	}
 	EACH(n, LINE) {
 		EACH(g, GROUP - 1) sum[0][n] += sum[g + 1][n];
-		store(y + n * LANES, sum[0][n]);
+		store(y + n * LANES, load(y + n * LANES) + sum[0][n]);
 	}
 }
 

@@ -110,7 +110,7 @@ func TestRowsOfEveryWidth(t *testing.T) {
 		// Rows, columns, the longest row, and ranks. The columns of the third need 32 bits.
 		shapes := [][]int{{0, 3, 0, 2}, {23, 17, 17, 1, 8, 19}, {6, 1<<16 + 9, 900, 1}}
 		if k == 0 {
-			shapes = append(shapes, []int{40000, 20, 14, 2}) // several slabs and strips
+			shapes = append(shapes, []int{40000, 20, 14, 2}, []int{1500, 200, 130, 8}) // several slabs, shares and strips
 		}
 		for _, s := range shapes {
 			n, d := s[0], s[1]

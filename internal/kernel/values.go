@@ -117,18 +117,6 @@ func (v *Values) Append(values []float64) {
 	}
 }
 
-// adopt fills an empty array, keeping the slice itself if no narrower type will do.
-func (v *Values) adopt(values []float64) {
-	// The type of the first few is usually that of all, which saves a pass to find it.
-	first := values[:min(len(values), 1<<16)]
-	if (&typed[float32]{}).holds(first) {
-		v.Append(first)
-		v.Append(values[len(first):])
-	} else {
-		*v = *Float64s(values)
-	}
-}
-
 // all reports whether f is true of every piece of the values.
 func (v *Values) all(f func([]float64) bool) bool {
 	buffer := make([]float64, min(v.Len(), 4096))
