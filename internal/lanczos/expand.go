@@ -41,7 +41,7 @@ func (m *Method) expand() error {
 	c, at := &m.count, m.pendingBlock()
 	copy(m.block[m.first*width:], m.basis.Block(at))
 	m.Network.Spread(m.block, width)
-	m.Operator.part.Apply(m.images, m.block, width)
+	m.Operator.part.Apply(m.images[:m.Dim*width], m.block[:m.Dim*width], width)
 	if m.Operator.inverse == nil {
 		m.Network.SumSlice(m.images, width)
 	}

@@ -64,7 +64,7 @@ type Method struct {
 
 	stored        [storedCounters]float64
 	spectrum      kernel.Spectrum
-	block, images []float64 // d x width
+	block, images []float64 // d x width, padded for the network
 	sums, message []float64
 	point         *mat.Dense
 	failed        bool
@@ -111,7 +111,8 @@ func New(c Config) (*Method, error) {
 	m.basis = kernel.NewBasis(m.rows, m.capacity/width+2, c.Threads)
 	m.projected, m.vectors = make([]float64, (m.capacity+width)*m.capacity), make([]float64, m.capacity*m.capacity)
 	m.locked, m.ritz = newPairs(c.Rank), newPairs(m.capacity)
-	m.block, m.images = memory.Make[float64](c.Dim*width), memory.Make[float64](c.Dim*width)
+	padded := c.Network.Padded(c.Dim) * width
+	m.block, m.images = memory.Make[float64](padded), memory.Make[float64](padded)
 	m.sums = make([]float64, (m.capacity+2*width)*width)
 	return m, nil
 }
