@@ -3,11 +3,11 @@ package shard
 import (
 	"encoding/binary"
 	"math"
-	"math/bits"
 	"slices"
 
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/raw"
 )
 
 // Entry is one observed value. In what TestEntries returns, Row or Col is -1
@@ -38,20 +38,19 @@ func (p *parcel) pack() {
 	if n == 0 {
 		return
 	}
-	p.numbers = slices.Grow(p.numbers[:0], 4*n)[:4*n]
-	cols, rows, low, high := p.numbers[:n], p.numbers[n:][:n], p.numbers[2*n:][:n], p.numbers[3*n:][:n]
+	cols, rows, low, high := p.lists(n)
 	var unlike uint64
 	for k, e := range p.batch {
 		whole := int32(e.Value)
 		cols[k], rows[k], low[k] = uint32(e.Col), uint32(e.Row), uint32(whole)
 		unlike |= math.Float64bits(float64(whole)) ^ math.Float64bits(e.Value)
 	}
-	form := byte(wholeValues)
+	form := uint32(wholeValues)
 	if unlike != 0 {
 		form = splitValues(low, high, p.batch)
 	}
-	b := p.room(64 + 16*n)
-	b = append(binary.LittleEndian.AppendUint32(b, uint32(n)), form)
+	b := p.room(80 + 16*n)
+	b = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(b, uint32(n)), form)
 	b = appendList(appendList(appendList(b, cols), rows), low)
 	if form == doubleValues {
 		b = appendList(b, high)
@@ -60,7 +59,7 @@ func (p *parcel) pack() {
 }
 
 // splitValues sets the bits of values that are not all whole, and returns their form.
-func splitValues(low, high []uint32, batch []Entry) byte {
+func splitValues(low, high []uint32, batch []Entry) uint32 {
 	if !slices.ContainsFunc(batch, func(e Entry) bool { return float64(float32(e.Value)) != e.Value }) {
 		for k, e := range batch {
 			low[k] = math.Float32bits(float32(e.Value))
@@ -89,63 +88,98 @@ func (p *parcel) room(size int) []byte {
 }
 
 // appendList appends the least of some numbers, a width, and what each has above the least in that many bytes.
-// Four spare bytes end the list, so that every number can be written and read as four.
 func appendList(b []byte, numbers []uint32) []byte {
 	least, most := int32(numbers[0]), int32(numbers[0])
 	for _, number := range numbers {
-		least, most = min(least, int32(number)), max(most, int32(number))
-	}
-	width := (bits.Len32(uint32(most-least)) + 7) / 8
-	b = append(binary.LittleEndian.AppendUint32(b, uint32(least)), byte(width))
-	list := b[len(b):][:width*len(numbers)+4]
-	for k, number := range numbers {
-		binary.LittleEndian.PutUint32(list[k*width:], number-uint32(least))
-	}
-	return b[:len(b)+len(list)]
-}
-
-// packedList is a list of numbers as appendList wrote it.
-type packedList struct {
-	least, mask uint32
-	width       int
-	packed      []byte
-}
-
-func cutList(b []byte, n int) (packedList, []byte) {
-	width := int(b[4])
-	return packedList{binary.LittleEndian.Uint32(b), uint32(uint64(1)<<(8*width) - 1), width, b[5:]}, b[5+width*n+4:]
-}
-
-func (l packedList) at(k int) uint32 {
-	return l.least + binary.LittleEndian.Uint32(l.packed[k*l.width:])&l.mask
-}
-
-// unpack returns the first batch of a slab in block, and the rest of the slab. If onlyCols is set, so is only Col.
-func unpack(block []Entry, slab []byte, onlyCols bool) ([]Entry, []byte) {
-	n, form := int(binary.LittleEndian.Uint32(slab)), slab[4]
-	cols, slab := cutList(slab[5:], n)
-	rows, slab := cutList(slab, n)
-	low, slab := cutList(slab, n)
-	var high packedList
-	if form == doubleValues {
-		high, slab = cutList(slab, n)
-	}
-	block = slices.Grow(block[:0], n)[:n]
-	for k := range block {
-		block[k].Col = int32(cols.at(k))
-	}
-	if onlyCols {
-		return block, slab
-	}
-	for k := range block {
-		switch block[k].Row = int32(rows.at(k)); form {
-		case wholeValues:
-			block[k].Value = float64(int32(low.at(k)))
-		case singleValues:
-			block[k].Value = float64(math.Float32frombits(low.at(k)))
-		default:
-			block[k].Value = math.Float64frombits(uint64(high.at(k))<<32 | uint64(low.at(k)))
+		// These branches are seldom taken, which makes them faster than min and max.
+		if int32(number) < least {
+			least = int32(number)
+		} else if int32(number) > most {
+			most = int32(number)
 		}
 	}
-	return block, slab
+	base, width := uint32(least), 4
+	if span := uint32(most - least); span <= math.MaxUint8 {
+		width = 1
+	} else if span <= math.MaxUint16 {
+		width = 2
+	}
+	b = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(b, base), uint32(width))
+	switch list := b[len(b):][:listBytes(width, len(numbers))]; width {
+	case 1:
+		narrow(list, numbers, base)
+	case 2:
+		narrow(raw.View[uint16](list), numbers, base)
+	default:
+		narrow(raw.View[uint32](list), numbers, base)
+	}
+	return b[:len(b)+listBytes(width, len(numbers))]
+}
+
+// cutList fills numbers from the list that begins b, and returns the rest. numbers is nil or has all n.
+func cutList(numbers []uint32, b []byte, n int) []byte {
+	base, width := binary.LittleEndian.Uint32(b), int(binary.LittleEndian.Uint32(b[4:]))
+	switch list := b[8:][:listBytes(width, n)]; width {
+	case 1:
+		widen(numbers, list, base)
+	case 2:
+		widen(numbers, raw.View[uint16](list), base)
+	default:
+		widen(numbers, raw.View[uint32](list), base)
+	}
+	return b[8+listBytes(width, n):]
+}
+
+// listBytes keeps every list aligned.
+func listBytes(width, n int) int { return (width*n + 7) &^ 7 }
+
+func narrow[T uint8 | uint16 | uint32](list []T, numbers []uint32, base uint32) {
+	list = list[:len(numbers)]
+	for k, number := range numbers {
+		list[k] = T(number - base)
+	}
+}
+
+func widen[T uint8 | uint16 | uint32](numbers []uint32, list []T, base uint32) {
+	for k, number := range list[:len(numbers)] {
+		numbers[k] = base + uint32(number)
+	}
+}
+
+// unpack sets the batch from the first of a slab, and returns the rest. If onlyCols is set, so is only Col.
+func (p *parcel) unpack(slab []byte, onlyCols bool) []byte {
+	n, form := int(binary.LittleEndian.Uint32(slab)), binary.LittleEndian.Uint32(slab[4:])
+	cols, rows, low, high := p.lists(n)
+	if onlyCols {
+		rows, low, high = nil, nil, nil
+	}
+	if slab = cutList(low, cutList(rows, cutList(cols, slab[8:], n), n), n); form == doubleValues {
+		slab = cutList(high, slab, n)
+	}
+	p.batch = slices.Grow(p.batch[:0], n)[:n]
+	switch batch := p.batch[:len(cols)]; {
+	case onlyCols:
+		for k, col := range cols {
+			batch[k].Col = int32(col)
+		}
+	case form == wholeValues:
+		for k, col := range cols {
+			batch[k] = Entry{Row: int32(rows[k]), Col: int32(col), Value: float64(int32(low[k]))}
+		}
+	case form == singleValues:
+		for k, col := range cols {
+			batch[k] = Entry{Row: int32(rows[k]), Col: int32(col), Value: float64(math.Float32frombits(low[k]))}
+		}
+	default:
+		for k, col := range cols {
+			batch[k] = Entry{Row: int32(rows[k]), Col: int32(col), Value: math.Float64frombits(uint64(high[k])<<32 | uint64(low[k]))}
+		}
+	}
+	return slab
+}
+
+// lists returns work space for the fields of n entries.
+func (p *parcel) lists(n int) (cols, rows, low, high []uint32) {
+	p.numbers = slices.Grow(p.numbers[:0], 4*n)[:4*n]
+	return p.numbers[:n], p.numbers[n:][:n], p.numbers[2*n:][:n], p.numbers[3*n:][:n]
 }

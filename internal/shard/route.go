@@ -67,9 +67,7 @@ func (p *parcel) send(t comm.Transport, to int) {
 }
 
 func receiveParcel(t comm.Transport, from int) parcel {
-	message := t.Receive(from, nil)
-	sizes := make([]int, len(message)/len(raw.Bytes([]int{0})))
-	copy(raw.Bytes(sizes), message)
+	sizes := raw.View[int](t.Receive(from, nil))
 	p := parcel{entries: sizes[0]}
 	for _, size := range sizes[1:] {
 		p.slabs = append(p.slabs, t.Receive(from, memory.Make[byte](size)))
@@ -80,12 +78,12 @@ func receiveParcel(t comm.Transport, from int) parcel {
 // blocks yields the entries of all parcels, in order. If onlyCols is set, so is only Col.
 func (all parcels) blocks(onlyCols bool) iter.Seq[[]Entry] {
 	return func(yield func([]Entry) bool) {
-		var block []Entry
+		var work parcel
 		for k := range all {
 			all[k].pack()
 			for _, slab := range all[k].slabs {
 				for len(slab) > 0 {
-					if block, slab = unpack(block, slab, onlyCols); !yield(block) {
+					if slab = work.unpack(slab, onlyCols); !yield(work.batch) {
 						return
 					}
 				}

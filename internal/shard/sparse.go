@@ -99,7 +99,7 @@ func (f *files) readOutgoing(chosen selection, shape Shape) (parcels, error) {
 	return out, f.mine.ReadEntries(table.Range{First: first, Count: count}, func(block []Entry) error {
 		for _, e := range block {
 			sample, feature := e.Row, columns[e.Col]
-			if f.Transpose {
+			if rows != nil {
 				sample, feature = feature, rows[e.Row]
 			}
 			switch {
