@@ -50,6 +50,8 @@ func TestHeadersOfNumbers(t *testing.T) {
 		under("400,410,420,430,440", counts...),
 		under("probe,0,2,4,8,24", mixed...),
 		under("0,0.5,1,2,4", mixed...),
+		"place,output,,,,\n" + under("region,1990,1995,2000,2005,2010", growing...),
+		strings.Replace(under("region,1990,1995,2000,2005,2010", growing...), "\n", "\n,(t),(t),(t),(t),(t)\n", 1),
 		under(`"well","7","3","12","5","9"`, counts...),
 		strings.NewReplacer(",", ";", ".", ",").Replace(under("Land,1990,1995,2000,2005,2010", growing...)),
 		"3\t1\t7\t2\t5\n" + strings.ReplaceAll(strings.SplitN(under(",,,,,", mixed...), "\n", 2)[1], ",", "\t"),
@@ -63,6 +65,11 @@ func TestHeadersOfNumbers(t *testing.T) {
 	} {
 		datatest.Says(t, accountOf(t, content), "5 x 5", "--header yes")
 	}
+	refuses(t, map[string]string{
+		"line 6 repeats the header": under("400,410,420,430,440", counts...) + "400,410,420,430,440\n" +
+			strings.Repeat(counts[0]+"\n", 10),
+		`"about 1.5"`: "about 1.5,2000.5,7\n-3,4,1\n5,6.25,2\n8,1,0.5\n",
+	})
 }
 
 func TestRowsOfDataAreNoHeader(t *testing.T) {
@@ -142,7 +149,7 @@ func TestTriplets(t *testing.T) {
 			"1\t\t2\t\t3.5\n4\t\t5\t\t6\n", "1;;2;;3.5\n4;;5;;6\n", "u\t\ti\t\tr\n1\t\t2\t\t3.5\n4\t\t5\t\t6\n", "1\t2\t\t3.5\n4\t5\t\t6\n",
 			"id,user,item,stars\n7,1,2,3.5\n3,4,5,6\n", "1,2,3.5\n#7,8,9\n4,5,6\n", "user,item,time\n1,2,3.5\n4,5,6\n",
 		},
-		"#1/2=3.5 #4/5=6":        {"order,item,rating\n#1,2,3.5\n#4,5,6\n", "#1 2 3.5\n#4 5 6\n", "# note\n#1\t2\t3.5\n#4\t5\t6\n"},
+		"#1/2=3.5 #4/5=6":        {"order,item,rating\n#1,2,3.5\n#4,5,6\n", "#1 2 3.5\n#4 5 6\n", "#1;2;3,5\n#4;5;6,0\n", "# note\n#1\t2\t3.5\n#4\t5\t6\n"},
 		"u/1=2 #3/1=4 %a/1=5":    {"u,1,2\n#3,1,4\n%a,1,5\n", "u 1 2\n#3 1 4\n%a 1 5\n"},
 		"u/a=2 v/b=4":            {"#made in 2020\nu a 2\nv b 4\n", "#user item rating\nu a 2\nv b 4\n"},
 		`u/"big=2 v/a=3 w/12"=4`: {"u\t\"big\t2\nv\ta\t3\nw\t12\"\t4\n", "u,\"big,2\r\nv,a,3\r\nw,12\",4\r\n"},
@@ -160,6 +167,7 @@ func TestTriplets(t *testing.T) {
 		"1,2,1500000000123,3.5\n4,5,1600000000123,2\n":  "seems to hold times",
 		"1,2,20040502,3.5\n4,5,20041231,2\n":            "seems to hold times",
 		"user,item,order_id,amount\n1,2,5,3\n":          "seems to hold ids",
+		"rating,item,order\n1.5,2,#7\n":                 "--columns",
 		"u,k,band 1,18\nv,k,band 2,22\n":                "holds text",
 		strings.Repeat("1,2,3\n", 2000) + "NA,4,5\n":    "line 2001",
 		strings.Repeat("1,2,3,4\n", 2000) + "2.5,4,5,6": "--layout matrix",

@@ -209,6 +209,8 @@ func TestFilesOfTheAgents(t *testing.T) {
 		{[]string{"a,b\n1,2\n3,4\n", "", ",b,a\n0,6,5\n", "a,b\n"}, "[1 2 3 4][][5 6][]", "matched by name"},
 		{[]string{"a,tag\n1,7\n", "a,tag\n2,x\n"}, "[1][2]", `("tag") as text`},
 		{[]string{datatest.IDX([]byte{255, 0}, 1, 2), sparse, "5 6\n"}, "[1 0][0 7][5 6]", "1 duplicate"},
+		{[]string{"0,2,4,8,24\n" + strings.Repeat("1.5,9.5,3.5,0.5,5.5\n", 3), "0,2,4,8,24\n1,2,3,4,5\n"},
+			"[" + strings.Repeat("1.5 9.5 3.5 0.5 5.5 ", 2) + "1.5 9.5 3.5 0.5 5.5][1 2 3 4 5]", "column names"},
 		{[]string{"", sparse}, "[][0 7]", "data0: no data"},
 	} {
 		shares := must(readRows(t, len(c.files), Source{Path: datatest.Files(t, c.files...)}))(t)

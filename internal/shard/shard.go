@@ -14,6 +14,7 @@ import (
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/collective"
 	"dprg-mpi/internal/datafile"
+	"dprg-mpi/internal/datafile/field"
 	"dprg-mpi/internal/datafile/table"
 	"dprg-mpi/internal/datafile/text"
 	"dprg-mpi/internal/fault"
@@ -120,7 +121,7 @@ func inspect(t comm.Transport, src Source, then func(*table.Table) error) (*file
 	}
 	var found []*table.Table
 	if f.private || t.Rank() == 0 {
-		file, err := datafile.Inspect(path, src.Options)
+		file, err := f.inspectOwn(path, src.Options)
 		if err == nil && then != nil {
 			err = then(file)
 		}
@@ -140,6 +141,30 @@ func inspect(t comm.Transport, src Source, then func(*table.Table) error) (*file
 	}
 	f.alignOpenEnds()
 	return f, nil
+}
+
+// inspectOwn inspects this agent's file. A header of numbers may show only in the model or in the
+// longer of the agents' files, so a file that seems to have none is held against their names.
+func (f *files) inspectOwn(path string, options table.Options) (*table.Table, error) {
+	if len(f.Want) > 0 && !f.Transpose {
+		options.Expected = f.Want
+	}
+	file, err := datafile.Inspect(path, options)
+	if err != nil || !f.private {
+		return file, err
+	}
+	f.Sync()
+	var numerals []string
+	if slices.ContainsFunc(file.Names, func(name string) bool { return field.Classify([]byte(name)).IsNumber() }) {
+		numerals = file.Names
+	}
+	options.Expected = collective.Merge(f, numerals, func(all [][]string) []string {
+		return slices.MaxFunc(all, func(a, b []string) int { return len(a) - len(b) })
+	})
+	if file.Names != nil || len(options.Expected) == 0 {
+		return file, nil
+	}
+	return datafile.Inspect(path, options)
 }
 
 // alignOpenEnds gives the files that declare no width one numbering and one width, the training file's if there is one.

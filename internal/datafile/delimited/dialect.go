@@ -72,6 +72,7 @@ func (t *sheet) findDialect(from text.Mark) ([]text.Line, error) {
 	if len(rows) > 0 && !isText(profileOf(rows, t.Cols)[0]) {
 		return records, nil
 	}
+	rows = slices.DeleteFunc(rows, isTagged) // which a wrong delimiter can leave
 	before := *t.Text
 	delimiter := t.asked.Delimiter
 	if len(rows) > 0 {

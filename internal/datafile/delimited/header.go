@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+	"strings"
 
 	"dprg-mpi/internal/datafile/field"
 	"dprg-mpi/internal/datafile/text"
@@ -47,6 +48,12 @@ func (t *sheet) findHeader(records []text.Line, option string) ([]text.Line, err
 		if isHeader {
 			names, body = body, body+1
 		}
+	} else if h.namesGroups(records[names], records[body:]) {
+		h.noteNumerals(records[body])
+		names, body = body, body+1
+	}
+	if h.Header != "" && body < len(records) && isUnits(records[body]) && strings.ContainsAny(records[body].Raw, "([") {
+		body++
 	}
 	var skipped []string
 	for k, r := range records[:body] {
@@ -149,6 +156,9 @@ func (h heading) isTitle(r text.Line) bool {
 // looksLikeNames decides about a first row that has numbers in it.
 func (h heading) looksLikeNames(k int) (bool, error) {
 	r, below := h.records[k], h.records[k+1:]
+	if h.isExpected(r) {
+		return true, nil
+	}
 	if len(below) == 0 || h.Cols < 2 {
 		return len(below) == 0 && r.Numbers() == 0 && r.Tally[field.Word] > 0, nil
 	}
@@ -165,13 +175,42 @@ func (h heading) looksLikeNames(k int) (bool, error) {
 	}
 	switch max(byCorner, h.judgeNumerals(r, below)) {
 	case isNames:
-		h.Noticef("the numbers of line %d are unlike those below it; if they are data, pass --header no", r.Start.Line+1)
+		h.noteNumerals(r)
 		return true, nil
 	case mayBeNames:
 		h.Noticef("line %d was read as data; if it holds column names, pass --header yes", r.Start.Line+1)
 	case isData:
 	}
 	return false, err
+}
+
+func (h heading) noteNumerals(r text.Line) {
+	h.Header = r.Raw
+	h.Noticef("the numbers of line %d are unlike those below it; if they are data, pass --header no", r.Start.Line+1)
+}
+
+// isExpected tells whether a record has all the names of the file that this one goes with.
+func (h heading) isExpected(r text.Line) bool {
+	if len(h.asked.Expected) < 2 || len(r.Fields) != h.Cols {
+		return false
+	}
+	has := map[string]bool{"": true}
+	for _, name := range r.Fields {
+		has[field.Clean(name)] = true
+	}
+	return !slices.ContainsFunc(h.asked.Expected, func(name string) bool { return !has[name] })
+}
+
+// namesGroups tells whether a row of words cannot name the columns of numbers, as it repeats itself or
+// has gaps, while the row of numbers below it can.
+func (h heading) namesGroups(words text.Line, below []text.Line) bool {
+	seen, distinct := map[string]bool{"": true}, true
+	for k, name := range h.aligned(words) {
+		if k > 0 && h.columns[k].Numbers() > 0 {
+			distinct, seen[string(name)] = distinct && !seen[string(name)], true
+		}
+	}
+	return !distinct && len(below) > 1 && len(below[0].Fields) == h.Cols && h.judgeNumerals(below[0], below[1:]) == isNames
 }
 
 // judgeCorner goes by the first field, before rising integers: ids, or the 0, 1, 2 of pandas.

@@ -99,7 +99,7 @@ func (a axis) judge() verdict {
 	alone := enough && a.isRare(isMonotone)
 	aloneEven := even && len(a.below) >= 2 && a.isRare(isEven) && !a.mirrored
 	switch {
-	case a.worded && (n >= 3 || far),
+	case a.worded && (n >= 3 && (far || even || short) || n >= 6),
 		far && (n >= 3 && even || n >= 4 && short || n >= 6 && alone),
 		short && !a.mirrored && (alone || aloneEven) && (n >= 5 || n == 4 && (a.labelled || a.values[0] == 0)),
 		aloneEven && n >= 5 && !a.holdsRanks():

@@ -148,7 +148,7 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 	switch {
 	case names != nil && (field.IDName.MatchString(names[0]) && field.IDName.MatchString(names[1]) && value[field.Gap] <= rows/2 ||
 		valueName.MatchString(names[2]) && !valueName.MatchString(names[1]) ||
-		len(names) <= 6 && matches(valueName, names) == 1 && matches(field.IDName, names) > 1):
+		len(names) <= 6 && matches(valueName, names) == 1 && (matches(field.IDName, names) > 1 || len(names) == 3 && holes == 0)):
 		return "triplets", nil
 	case names != nil && field.Classify([]byte(names[2])).IsNumber() && (holes > 0 || !field.SequenceOf(bytesOf(names)).IsIndex()):
 		return "matrix", nil

@@ -69,7 +69,7 @@ func (Format) Inspect(described *table.Table, options table.Options) error {
 	if err := t.SetShape(float64(t.Records), float64(indices.high+1-indices.low)); err != nil {
 		return err
 	}
-	return memory.Check("the "+phrase.Count(t.Cols, "feature", "features")+" of "+t.Path, 32*float64(t.Cols))
+	return memory.Check(t.Path+": a row of "+phrase.Count(t.Cols, "feature", "features"), 32*float64(t.Cols))
 }
 
 // extent is the text.Watcher that finds the range of the indices.

@@ -27,6 +27,8 @@ type Options struct {
 	Dataset   string   // which array, in a file of several
 	Missing   []string // further values that mean "not observed"
 
+	// Expected are the names of the columns of a file that this one goes with. A first row that has them is a header.
+	Expected []string
 	Progress func(done, total int) // see Table.Progress
 	Surveyed []Stretch             // see Table.Surveyed
 }

@@ -58,6 +58,9 @@ func (s *Scanner) row() error {
 	if !s.next(true) {
 		return cmp.Or(s.err, s.Errorf("changed while it was being read"))
 	}
+	if s.Header != "" && string(s.Raw) == s.Header {
+		return s.Faultf("repeats the header; remove it, or pass --header no if both are data")
+	}
 	if len(s.Fields) == s.Width {
 		return nil
 	}

@@ -184,9 +184,11 @@ func (s *Scanner) closeQuote() bool {
 // without it, and so is the next: they have as many fields, and numbers in the same places. If so it sets Fields.
 func (s *Scanner) isStray() bool {
 	line := s.Raw
-	next, _ := s.lines.peek()
+	next, size := s.lines.peek()
 	if len(next) > 1<<18 {
 		return false
+	} else if size == 0 && s.Delimiter == "\t" {
+		next = line // the last line is judged alone
 	}
 	s.Raw, s.Fields, s.ahead = next, s.ahead, s.Fields
 	s.split(true)

@@ -18,6 +18,7 @@ type Text struct {
 	Comments  Comments
 	Escapes   bool   // whether single quotes and backslashes quote too
 	End       string // how the line after the last record begins, if there has to be one
+	Header    string // a header of numbers, which would pass for a record if it came again
 	Fixed     bool   // whether a standard fixes the dialect, so that no flag can be the remedy for a bad field
 
 	// Count sets these.
