@@ -84,7 +84,7 @@ func (s *session) describeDataset(o *Object, dataset C.hid) {
 			panic(failure{damaged("a dataset's chunks do not fit its shape")})
 		}
 		if written := C.h5chunks(dataset, space); written >= 0 {
-			o.Written = float64(written) / chunksIn(o.Shape, o.Chunk)
+			o.Written = float64(written) / o.ChunksIn(o.Shape)
 		}
 	case o.IsNumeric():
 		o.Written = float64(C.h5Dget_storage_size(dataset)) / bytes

@@ -44,6 +44,15 @@ type Attribute struct {
 	Numbers []float64
 }
 
+// ChunksIn counts the chunks of a box that begins where one does.
+func (o *Object) ChunksIn(box []int) float64 {
+	n := 1.0
+	for axis, side := range box {
+		n *= math.Ceil(float64(side) / float64(o.Chunk[axis]))
+	}
+	return n
+}
+
 // IsNumeric tells whether o is a dataset of real numbers.
 func (o *Object) IsNumeric() bool { return o != nil && npy.Types[o.Type].Size > 0 }
 
@@ -87,20 +96,13 @@ func (f File) Strings(o *Object, first, count int) ([]string, error) {
 	return all, nil
 }
 
-// touched estimates the bytes that are unpacked for a box.
+// touched estimates the bytes that the library handles for a box.
 func (o *Object) touched(count []int) float64 {
+	const bookkeeping = 1 << 13 // for each chunk, however small
 	if o.Chunk == nil {
 		return float64(o.Size) * product(count)
 	}
-	return o.ChunkBytes() * chunksIn(count, o.Chunk)
-}
-
-func chunksIn(shape, chunk []int) float64 {
-	n := 1.0
-	for axis, side := range shape {
-		n *= math.Ceil(float64(side) / float64(chunk[axis]))
-	}
-	return n
+	return (o.ChunkBytes() + bookkeeping) * o.ChunksIn(count)
 }
 
 func product(sides []int) float64 {

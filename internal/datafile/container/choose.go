@@ -44,10 +44,13 @@ func byLikelihood(candidates []Candidate) []Candidate {
 	return slices.SortedStableFunc(slices.Values(candidates), func(a, b Candidate) int { return b.axes() - a.axes() })
 }
 
-// axes is 2 for a matrix, 1 for a vector and 0 for a single number. MATLAB gives them all two sides.
+// axes is 2 for a matrix, 1 for a vector and 0 for one number or none. MATLAB gives them all two sides.
 func (c Candidate) axes() int {
 	if c.Shape == nil {
 		return 2
+	}
+	if slices.Contains(c.Shape, 0) {
+		return 0
 	}
 	return min(2, len(slices.DeleteFunc(slices.Clone(c.Shape), func(side int) bool { return side == 1 })))
 }

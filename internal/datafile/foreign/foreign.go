@@ -35,7 +35,8 @@ func rscript(program string) string { return `convert it with Rscript -e "` + pr
 
 var kinds = []kind{
 	{at(0, "MATLAB 5.0 MAT"), "a MATLAB file from before version 7.3", "save it in MATLAB with -v7.3, or " +
-		python("import numpy, scipy.io; numpy.save('data.npy', scipy.io.loadmat('FILE')['NAME'])")},
+		python("import numpy, scipy.io; numpy.savez('data.npz', **scipy.io.loadmat('FILE'))") +
+		", with scipy.sparse.save_npz for a sparse matrix"},
 	{at(0, "MATLAB 7.3 MAT"), "a MATLAB file that is truncated or damaged", "copy or download it again"},
 	{at(0, "# Created by Octave"), "Octave text", `convert it with octave --eval "load FILE; dlmwrite('data.csv', NAME, 'precision', 17)"`},
 	{at(0, "\x89HDF"), "an HDF5 file that is truncated, or was copied as text", "copy or download it again, in binary mode"},

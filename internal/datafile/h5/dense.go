@@ -121,17 +121,8 @@ func (d *dense) OpenRows(t *table.Table, span table.Range) (table.RowReader, err
 	if len(r.picked) == r.cols && slices.IsSorted(r.picked) && !d.Transposed {
 		r.picked = nil
 	}
-	rowBytes := r.cols * r.element.Size
-	switch r.height = max(1, bandBytes/rowBytes); {
-	case d.Dataset.Chunk != nil:
-		// Whole chunks, so that none is unpacked twice.
-		side := d.Dataset.Chunk[d.axis()]
-		r.height = max(1, r.height/side) * side
-	case d.Transposed:
-		// Each column is a read of its own.
-		r.height = max(r.height, min(4096, 64*bandBytes/rowBytes))
-	}
-	size := float64(min(r.height, span.Count)) * float64(rowBytes)
+	r.height = d.bandHeight(r.cols * r.element.Size)
+	size := float64(min(r.height, span.Count)) * float64(r.cols*r.element.Size)
 	err := memory.Check("a band of chunks of "+t.Path, 2*size+3*d.Dataset.ChunkBytes())
 	if err != nil {
 		return nil, err
@@ -139,6 +130,23 @@ func (d *dense) OpenRows(t *table.Table, span table.Range) (table.RowReader, err
 	r.band = aligned(int(size))
 	r.file, err = open(t)
 	return r, err
+}
+
+func (d *dense) bandHeight(rowBytes int) int {
+	height := max(1, bandBytes/rowBytes)
+	switch o := d.Dataset; {
+	case o.Chunk != nil:
+		// Whole chunks, so that none is unpacked twice, and not too many, since the library keeps kilobytes for each.
+		const mostChunks = 1000
+		layer := slices.Clone(o.Shape)
+		layer[d.axis()] = 1
+		side := o.Chunk[d.axis()]
+		return max(1, min(height/side, int(mostChunks/o.ChunksIn(layer)))) * side
+	case d.Transposed:
+		// Each column is a read of its own.
+		return max(height, min(4096, 64*bandBytes/rowBytes))
+	}
+	return height
 }
 
 func aligned(n int) []byte { return raw.Bytes(memory.Make[float64](n/8 + 1))[:n] }

@@ -22,7 +22,7 @@ func open(t *table.Table) (*file, error) {
 		return nil, err
 	}
 	f := &file{t, bytes, hdf5.File{Path: t.Path}}
-	if bytes.IsCopy {
+	if bytes.IsCopy() {
 		f.library = hdf5.File{Path: fmt.Sprintf("/proc/%d/fd/%d", os.Getpid(), bytes.File.Fd()), Nameless: true}
 	}
 	return f, nil

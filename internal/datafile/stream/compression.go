@@ -51,7 +51,9 @@ func unpackGzip(r *bufio.Reader) (io.ReadCloser, error) { return gzip.NewReader(
 
 func inflate(r *bufio.Reader) (io.ReadCloser, error) { return flate.NewReader(r), nil }
 
-func unpackBzip2(r *bufio.Reader) (io.ReadCloser, error) { return io.NopCloser(bzip2.NewReader(r)), nil }
+func unpackBzip2(r *bufio.Reader) (io.ReadCloser, error) {
+	return io.NopCloser(bzip2.NewReader(r)), nil
+}
 
 // mostWindow is how much earlier output a decoder may be asked to keep: what zstd --long=31 asks for, if two of it fit.
 func mostWindow() uint32 {
