@@ -13,7 +13,7 @@ import (
 
 const (
 	// Each mixing multiplies disagreement by a factor between these two.
-	weakestMixing, strongestMixing = iterate.WeakestMixing, 1e-6
+	weakestMixing, strongestMixing = iterate.WeakestMixing, 1e-12
 	// trackingError is the error that mixing may leave in the tracker, relative to it.
 	trackingError = 0.3
 	// refreshEvery is how often an exact sum clears the tracker of rounding drift.
@@ -59,6 +59,7 @@ func (c *chebyshev) update(k int) error {
 		c.learn()
 	}
 	c.setDirection()
+	c.setDemand()
 	return err
 }
 
@@ -70,6 +71,7 @@ func (c *chebyshev) begin() {
 	c.model.Calibrate(c.statistics(c.local), c.x)
 	c.track(true)
 	c.setDirection()
+	c.setDemand()
 }
 
 // move sets x = P(M(x − αv)). On the way the agents agree on the shared controls.
@@ -95,12 +97,24 @@ func (c *chebyshev) track(exactly bool) {
 		c.mix(c.tracked, 0)
 	}
 	c.prepare()
+}
 
-	// What mixing removed shows how far the agents' gradients scatter. The next
-	// mixing must bring that well below the gradient itself.
+// setDemand says how well the next mixing must work. What the last one removed shows
+// how far the agents' gradients scatter, and that must end well below the gradient itself.
+func (c *chebyshev) setDemand() {
+	const flat, fading = 30, 0.9
 	dense.Add(c.unmixed, c.unmixed, -1, c.tracked)
-	if ratio := c.energy(c.scatter) / c.energy(c.tracker); ratio >= 0 {
+	energy, before := c.energy(c.tracker), c.control[demand]
+	if ratio := c.energy(c.scatter) / energy; ratio >= 0 {
 		c.control[demand] = math.Sqrt(ratio) / trackingError
+	}
+	// Where the objective is flat the momentum magnifies the gradient, and its errors with it.
+	magnified := kernel.Dot(dense.Data(c.direction), dense.Data(c.tracker)) / energy / c.control[gain]
+	if magnified > flat {
+		c.control[demand] *= magnified * magnified
+	}
+	if before > flat*flat {
+		c.control[demand] = max(c.control[demand], fading*min(before, 1/strongestMixing))
 	}
 }
 

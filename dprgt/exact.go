@@ -24,13 +24,16 @@ type exact struct {
 	network averager
 }
 
-// The values that follow local in a message: two means, and then three maxima.
+// The values that follow local in a message: two means, and then maxima. A value and
+// its negative show whether all agents have the same.
 const (
 	sentObjective = iota
 	sentMagnitude
 	sentStationarity
 	sentChecksum
 	sentNegatedChecksum
+	sentAccepted // the objective at x
+	sentNegatedAccepted
 	trailer
 )
 
@@ -38,9 +41,9 @@ func (e *exact) update(k int) error {
 	if err := e.begin(); err != nil {
 		return err
 	}
-	trial, checksum := e.work, uint32(0)
+	trial, checksum, mixed := e.work, uint32(0), e.status[apart] != 0
 	dense.Add(dense.Data(trial), dense.Data(e.x), -e.config.Step(k), dense.Data(e.direction))
-	if e.status[apart] != 0 {
+	if mixed {
 		checksum = crc32.ChecksumIEEE(raw.Bytes(dense.Data(trial)))
 		e.network.Mean(dense.Data(trial), 0)
 	}
@@ -51,6 +54,14 @@ func (e *exact) update(k int) error {
 	}
 	sent := e.share(trial, checksum)
 	e.control[agreedStationarity] = sent[sentStationarity]
+	switch {
+	case sent[sentAccepted] != -sent[sentNegatedAccepted]: // Some kept the last step and some did not.
+		e.status[evaluated] = 0
+		fallthrough
+	case e.status[apart] != 0 && !mixed: // The mean is of values at different points.
+		copy(e.local, e.tracked)
+		return err
+	}
 
 	dense.Add(dense.Data(e.step), dense.Data(trial), -1, dense.Data(e.x))
 	if fraction := e.judge(sent[sentObjective]); fraction < 1 {
@@ -102,7 +113,8 @@ func (e *exact) share(x *mat.Dense, checksum uint32) (sent []float64) {
 	if e.config.Network.Size() > 1 {
 		checksum = crc32.Update(checksum, crc32.IEEETable, raw.Bytes(dense.Data(x)))
 	}
-	message := append(e.local, value, math.Abs(value), e.control[stationarity], float64(checksum), -float64(checksum))
+	message := append(e.local, value, math.Abs(value), e.control[stationarity],
+		float64(checksum), -float64(checksum), e.status[objective], -e.status[objective])
 	e.network.Mean(message, trailer-sentStationarity)
 	sent = message[len(e.local):]
 	e.status[apart] = min(sent[sentChecksum]+sent[sentNegatedChecksum], 1)

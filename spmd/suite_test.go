@@ -10,6 +10,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/iterate/iteratetest"
 	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
@@ -24,6 +25,8 @@ type puzzle struct {
 }
 
 const parts = 8
+
+var product, plus = iteratetest.Product, iteratetest.Plus
 
 func stiefel(d, r int) func() manifold.Manifold {
 	return func() manifold.Manifold { return manifold.NewStiefel(d, r) }

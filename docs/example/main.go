@@ -14,7 +14,6 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/comm/mpi"
-	"dprg-mpi/dprgt"
 	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
@@ -42,26 +41,15 @@ func observe(truth *mat.Dense, agent int) sightings {
 
 // agent is what every agent runs.
 func agent(t comm.Transport) error {
-	graph, err := comm.Topology("ring", t.Size())
-	if err != nil {
-		return err
-	}
-	network, err := comm.NewNetwork(t, graph)
-	if err != nil {
-		return err
-	}
 	rotations := manifold.NewRotations(3)
-	truth, start := manifold.Random(rotations, 1), manifold.Random(rotations, 2)
+	truth := manifold.Random(rotations, 3)
 	problem := observe(truth, t.Rank())
 	if err := manifold.CheckGradient(rotations, problem, 1); err != nil {
 		return err
 	}
 	t.Sync()
 
-	method := dprgt.NewAccelerated(dprgt.Config{Manifold: rotations, Problem: problem, Network: network, Start: start})
-	state, err := spmd.Run(
-		spmd.Agent{Network: network, Manifold: rotations, Problem: problem, Method: method},
-		spmd.Settings{MaxIterations: 500, Tolerance: 1e-9})
+	state, err := spmd.Minimize(rotations, problem, nil, &spmd.Options{Transport: t})
 	if err == nil && t.Rank() == 0 {
 		truth.Sub(truth, state.Sample.Point)
 		fmt.Printf("%s in %d iterations, %.6f from the true rotation\n", state.Status, state.Iteration, truth.Norm(2))
