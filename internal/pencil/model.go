@@ -3,6 +3,7 @@ package pencil
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
@@ -58,6 +59,10 @@ func (p *Problem) Prepare(x, gradient *mat.Dense, curvature []float64) float64 {
 	}
 	return total
 }
+
+// Rounding is about the error of the objective near the point last prepared. For the
+// smallest eigenvalues it is on the scale of C's entries, and so far above that of the objective itself.
+func (p *Problem) Rounding() float64 { return floats.Sum(p.model.noise) }
 
 // Precondition gives the step of subspace iteration for the largest eigenvalues, and of inverse iteration for the
 // smallest. Those are short along the eigenvectors that follow the wanted ones, so it lengthens them there,

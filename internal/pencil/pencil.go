@@ -60,6 +60,7 @@ func Smallest(m manifold.Manifold, c Matrix, network Network) (*Problem, error) 
 	p := Largest(m, c)
 	whole := p.product(network, identity(p.d))
 	p.SetDiagonal(diagonalOf(whole))
+	p.scales.coupling = coupling(whole)
 	var err error
 	p.inverse, err = newShiftedInverse(whole, p.metric, p.scales.least)
 	return p, err

@@ -25,6 +25,7 @@ type scales struct {
 	diagonal []float64 // nil if unknown
 	least    float64   // the least c_ii/b_ii but 0
 	free     float64   // about the trace of B⁻¹C over the coordinates that are not locked
+	coupling float64   // for the smallest eigenvalues, how the roundings in a row of C add up
 	judged   bool      // the caller will ask Limits what an answer is worth
 }
 
@@ -40,6 +41,25 @@ func (p *Problem) SetDiagonal(diagonal []float64) {
 		s.free += math.Abs(entry) * inverse
 	}
 }
+
+// coupling is the greatest norm of a row of C once its diagonal is scaled to 1: near 1 for a
+// sparse matrix, and √d where a heavy row ties all columns together.
+func coupling(c *mat.Dense) float64 {
+	most, diagonal := 1.0, diagonalOf(c)
+	for i, own := range diagonal {
+		sum := 0.0
+		for j, entry := range c.RawRowView(i) {
+			if own > 0 && diagonal[j] > 0 {
+				sum += entry / own * entry / diagonal[j]
+			}
+		}
+		most = max(most, sum)
+	}
+	return math.Sqrt(most)
+}
+
+// Size is about the sum of all eigenvalues that are not locked. It needs the diagonal.
+func (p *Problem) Size() float64 { return p.scales.free }
 
 // StopAtRounding has Prepare return 0 wherever rounding allows no better, however poor that is.
 // The caller must then judge the answer by Limits.
@@ -66,7 +86,7 @@ func (p *Problem) setNoise(noise, work []float64, x *mat.Dense, z *ritz) {
 	}
 	for k, size := range weightedSquares(work, x, p.scales.diagonal) {
 		for j, part := range z.vectors.RawRowView(k) {
-			noise[j] += rounding * part * part * (size + p.metric.noise*math.Abs(z.values[j]))
+			noise[j] += rounding * part * part * (p.scales.coupling*size + p.metric.noise*math.Abs(z.values[j]))
 		}
 	}
 }

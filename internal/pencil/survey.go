@@ -33,22 +33,37 @@ type survey struct {
 // columns make that fast whatever the gap after eigenvalue r, and then serve the preconditioner. It returns the
 // rough eigenvalues, each of which is no better than the true one, and the passes that it took.
 func (p *Problem) Survey(network Network, seed uint64) (values []float64, passes int, err error) {
-	n, stream := min(p.d, p.r+max(leastSpare, p.r)), dense.NewStream(seed, "start")
-	s := &survey{Problem: p, network: network, basis: p.metric.random(stream, p.d, n), image: mat.NewDense(p.d, n, nil)}
-	err = s.cycle(make([]float64, plainPasses-1))
+	s, err := p.beginSurvey(network, seed)
 	if err == nil && s.cyclesNeeded() > mostCycles/2 {
-		err = s.findBottom(stream)
+		err = s.findBottom(dense.NewStream(seed, "bottom"))
 	}
 	for done := 0; err == nil && done < mostCycles; done++ {
 		if needed := s.cyclesNeeded(); needed <= done || needed > 4*mostCycles { // The latter would be in vain.
 			break
 		}
-		err = s.cycle(chebyshevRoots(s.bottom, s.iterated(n-1), cyclePasses-1))
+		err = s.cycle(chebyshevRoots(s.bottom, s.iterated(len(s.values)-1), cyclePasses-1))
 	}
-	if err != nil {
-		return nil, 0, err
+	return s.end(err)
+}
+
+// Sketch is a Survey that stops after the plain passes, for a caller who needs only rough sizes.
+func (p *Problem) Sketch(network Network, seed uint64) (values []float64, passes int, err error) {
+	s, err := p.beginSurvey(network, seed)
+	return s.end(err)
+}
+
+func (p *Problem) beginSurvey(network Network, seed uint64) (*survey, error) {
+	basis := p.metric.random(dense.NewStream(seed, "start"), p.d, min(p.d, p.r+max(leastSpare, p.r)))
+	s := &survey{Problem: p, network: network, basis: basis, image: dense.Like(basis)}
+	return s, s.cycle(make([]float64, plainPasses-1))
+}
+
+// end leaves the findings with the problem, unless the survey has failed.
+func (s *survey) end(failure error) (values []float64, passes int, err error) {
+	if failure != nil {
+		return nil, 0, failure
 	}
-	p.lead, p.spare, p.spareValues = columns(s.basis, 0, p.r), columns(s.basis, p.r, n), s.values[p.r:]
+	s.lead, s.spare, s.spareValues = columns(s.basis, 0, s.r), columns(s.basis, s.r, len(s.values)), s.values[s.r:]
 	return s.values, s.passes, nil
 }
 

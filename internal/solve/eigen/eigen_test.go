@@ -148,6 +148,7 @@ func TestBadEigenproblemsAreRefused(t *testing.T) {
 	for want, flags := range map[string]string{
 		"b.csv: matrix B is not positive definite": "--metric " + solvetest.Write(t, "b.csv", "1,2\n2,1\n"),
 		"is 1 x 2, but this problem needs 2":       "--metric " + solvetest.Write(t, "b.csv", "1,2\n"),
+		"against B are too large":                  "--metric " + solvetest.Write(t, "b.csv", "1e-250,0\n0,1e-250\n"),
 		"add --metric":                             "",
 		"--rank 3 is more than the 2 columns":      metric + " -r 3",
 		"linearly dependent":                       metric + " --init " + solvetest.Write(t, "x.csv", "1,2\n2,4\n"),

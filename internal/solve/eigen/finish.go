@@ -119,8 +119,8 @@ func (e *instance) tabulate(values []float64, limits []pencil.Limit) {
 		return
 	}
 	for _, value := range s.Eigenvalues {
-		if e.stats.Energy >= 0 {
-			s.ExplainedVarianceRatio = append(s.ExplainedVarianceRatio, min(max(value/max(e.stats.Energy, 1e-300), -1), 1))
+		if !e.indefinite() {
+			s.ExplainedVarianceRatio = append(s.ExplainedVarianceRatio, value/max(e.stats.Energy, 1e-300))
 		}
 		if e.options.Gram {
 			s.ExplainedVariance = append(s.ExplainedVariance, value)
@@ -129,4 +129,11 @@ func (e *instance) tabulate(values []float64, limits []pencil.Limit) {
 			s.SingularValues = append(s.SingularValues, math.Sqrt(value))
 		}
 	}
+}
+
+// indefinite reports whether the eigenvalues found show the matrix of --gram to have a negative one.
+func (e *instance) indefinite() bool {
+	values := e.Result.Summary.Eigenvalues
+	exceedsTrace := !e.options.generalized && floats.Sum(values) > e.stats.Energy+1e-6*math.Abs(e.stats.Energy)
+	return e.options.Gram && (slices.Min(values) < 0 || exceedsTrace)
 }

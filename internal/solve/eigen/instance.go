@@ -64,12 +64,16 @@ func (e *instance) Prepare() (_ *mat.Dense, err error) {
 	} else if e.problem, err = pencil.Smallest(e.manifold, e.store, e.Network); err != nil {
 		return nil, e.blame(err)
 	}
+	if size := e.problem.Size(); size != 0 && !(size > 1e-140 && size < 1e140) { // A norm needs its square.
+		return nil, fault.Input("%s: the eigenvalues against B are too large or too small to square safely (about %.1g): "+
+			"rescale the data or B", e.DataName(), size)
+	}
 	e.problem.Indefinite = e.options.Gram
 	e.problem.StopAtRounding()
 
 	// The paper's methods and their baselines get the objective as it is.
 	if name := e.Plan.Algorithm.Name; name == "dprgt-acc" || name == algorithm.Lanczos && e.problem.Graded() {
-		values, err := e.survey(e.problem)
+		values, err := e.counted(e.problem.Survey(e.Network, e.Asked.Seed))
 		if err != nil {
 			return nil, err
 		}
@@ -88,9 +92,8 @@ func (e *instance) checkStatistics() error {
 	return e.CheckMagnitude(append([]float64{floats.Norm(e.stats.Squares, 1)}, e.stats.Scale...)...)
 }
 
-// survey counts its passes as the start's. A resumed run repeats it, but has the count already.
-func (e *instance) survey(p *pencil.Problem) ([]float64, error) {
-	values, passes, err := p.Survey(e.Network, e.Asked.Seed)
+// counted adds the passes of a survey to the start's. A resumed run repeats the survey, but has the count already.
+func (e *instance) counted(values []float64, passes int, err error) ([]float64, error) {
 	if err != nil {
 		return nil, e.blame(err)
 	}
@@ -104,7 +107,7 @@ func (e *instance) Spectral() (_ *mat.Dense, passes int, err error) {
 	if start := e.problem.Start(); start != nil {
 		return start, 0, nil
 	}
-	_, err = e.survey(e.problem)
+	_, err = e.counted(e.problem.Survey(e.Network, e.Asked.Seed))
 	return e.problem.Start(), 0, err
 }
 
@@ -123,7 +126,7 @@ func (e *instance) Batches() manifold.Problem {
 // Curvature compares this agent's AᵀA with the mean, on the dominant subspace.
 func (e *instance) Curvature() (lipschitz, unlikeness float64, err error) {
 	dominant := pencil.Largest(e.manifold, e.store)
-	if _, _, err := dominant.Survey(e.Network, e.Asked.Seed); err != nil {
+	if _, _, err := dominant.Sketch(e.Network, e.Asked.Seed); err != nil {
 		return 0, 0, e.blame(err)
 	}
 	x := dominant.Start()

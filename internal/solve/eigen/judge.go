@@ -141,9 +141,9 @@ func (e *instance) remedy(limit pencil.Limit, j int) string {
 	case graded:
 		return heavy + ", against B: rescale the data"
 	case e.options.descending() && j > 0:
-		return fmt.Sprintf("it is too small beside the largest: ask for --rank %d", j)
+		return "it is too small beside the largest: lower --rank, or look for rows that dwarf the others"
 	}
-	return "it is too small beside the largest to allow better"
+	return "it is too small beside the largest: look for rows that dwarf the others"
 }
 
 // column names a column of the data, from 0, as the user knows it.

@@ -1,17 +1,13 @@
 package eigen
 
-import (
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "gonum.org/v1/gonum/floats"
 
 // dominating is the share of a component's squares from which one column dominates it.
 const dominating = 0.5
 
 // remark notes where the question may not have been the one that the user meant.
 func (e *instance) remark() {
-	o, s := &e.options, e.Result.Summary
+	o := &e.options
 	if e.symmetry.holds(e.Network) {
 		e.Note("the data is a symmetric matrix K, whose rows were taken as samples, so these are the eigenvalues of KᵀK; " +
 			"add --gram for those of K itself")
@@ -25,7 +21,7 @@ func (e *instance) remark() {
 	if e.stats.Constant > 0 {
 		e.Note("constant columns, centred but not scaled: %d", e.stats.Constant)
 	}
-	if slices.Min(s.Eigenvalues) < 0 {
+	if e.indefinite() {
 		e.Note("the matrix has negative eigenvalues, so it is no covariance")
 	}
 	if !e.remarkOnSuspects() && !o.generalized && !o.Gram {

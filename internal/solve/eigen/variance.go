@@ -1,20 +1,22 @@
 package eigen
 
 import (
+	"fmt"
+
 	"dprg-mpi/internal/pencil"
 	"dprg-mpi/manifold"
 )
 
-// chooseRank finds a rank that is sure to explain the share of --variance, by ever wider surveys. Their eigenvalues
+// chooseRank finds a rank that is sure to explain the share of --variance, by ever wider sketches. Their eigenvalues
 // are too low, so the rank may be a little too high: Finish drops the components that turn out not to be needed.
 func (e *instance) chooseRank() error {
 	d := e.shape.Cols
 	for e.rank = min(8, d); ; e.rank = min(2*e.rank, d) {
 		if err := e.CheckShape(d, e.rank, "columns"); err != nil {
-			return e.blame(err)
+			return fmt.Errorf("--variance %v needs a rank of %d or more: %w", *e.options.Variance, e.rank, err)
 		}
 		e.Transport.Sync() // Only some agents may lack the memory.
-		values, err := e.survey(pencil.Largest(manifold.NewStiefel(d, e.rank), e.store))
+		values, err := e.counted(pencil.Largest(manifold.NewStiefel(d, e.rank), e.store).Sketch(e.Network, e.Asked.Seed))
 		if err != nil {
 			return err
 		}
