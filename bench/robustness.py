@@ -20,7 +20,7 @@ ER = ("--graph", "er", "--edge-prob", 0.3)
 
 
 def iterations(summary: Summary) -> int:
-    return int(summary["iterations"] + summary["start_iterations"])
+    return int(summary["iterations"] + summary["start_iterations"] + summary.get("search_passes", 0))
 
 
 def solved(summary: Summary) -> bool:
@@ -83,8 +83,12 @@ class Sweep:
                 s, _ = self.pca(data, 5, *ER)
                 yield (f"{case}, ER 0.3", "distance 1e-6 in 80 iterations",
                        f"{s['distance']:.0e} in {iterations(s)} iterations", solved(s) and iterations(s) <= 80)
-        for rank in (1, 20, 50):
+        for rank in (1, 20):
             yield self.eigenvalues(f"MNIST, r = {rank}", read_idx(MNIST), rank, *ER)
+        s, error = self.pca(read_idx(MNIST), 50, *ER)
+        yield ("MNIST, r = 50", "eigenvalues to 1e-8 in 27 iterations",
+               f"{iterations(s)} iterations, error {error:.0e}",
+               s["status"] == "converged" and error < 1e-8 and iterations(s) <= 27)
 
     def with_spectrum(self, rows: int, singular: Matrix) -> Matrix:
         left, _ = np.linalg.qr(self.random.standard_normal((rows, len(singular))))
