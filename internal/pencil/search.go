@@ -76,8 +76,11 @@ func (p *Problem) leavesNoRoom(pairs *Pairs, bound float64) bool {
 		return false
 	case p.inverse != nil:
 		return bound < 0
+	case p.metric.b != nil || p.locked != nil || p.scales.diagonal == nil:
+		return false
 	}
-	return p.metric.b == nil && p.locked == nil && p.scales.diagonal != nil && p.scales.free-floats.Sum(pairs.Values) <= bound
+	// The trace must hold the pairs, the missed eigenvalue, and those after it, which are at least the survey's.
+	return p.scales.free-floats.Sum(pairs.Values)-floats.Sum(p.spareValues[min(1, len(p.spareValues)):]) <= bound
 }
 
 // search is a preconditioned conjugate gradient iteration in each of a few columns.
