@@ -24,6 +24,12 @@ type exact struct {
 	network averager
 }
 
+// rounding is the error of the objective, relative to the mean of |f_i|.
+const rounding = 1e-13
+
+// rounded is a problem whose objective is a small difference of large terms. After Prepare it knows the error.
+type rounded interface{ Rounding() float64 }
+
 // The values that follow local in a message: two means, and then maxima. A value and
 // its negative show whether all agents have the same.
 const (
@@ -127,13 +133,15 @@ func (e *exact) accept(sent []float64) {
 	e.status[restarted] = 0
 	e.status[evaluated], e.status[objective], e.status[magnitude] = 1, sent[sentObjective], sent[sentMagnitude]
 	e.prepare()
+	if problem, ok := e.config.Problem.(rounded); ok {
+		e.status[magnitude] = max(e.status[magnitude], problem.Rounding()/rounding)
+	}
 }
 
 // judge returns 1 for a step to keep, and otherwise the fraction of it to try next.
 func (e *exact) judge(value float64) (fraction float64) {
 	const (
-		rounding    = 1e-13 // of the objective, relative to its terms
-		short       = 1e-6  // over a step of this length the objective is all but quadratic
+		short       = 1e-6 // over a step of this length the objective is all but quadratic
 		negligible  = 1e-15
 		least, most = 0.1, 0.5
 	)

@@ -3,6 +3,7 @@ package problems
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/dense"
@@ -23,7 +24,7 @@ func dominantSubspace(a Scatter, network Network, d, r, passes int, seed uint64)
 			return nil, err
 		}
 		a.Apply(dense.Data(image), dense.Data(basis), width)
-		network.Sum(dense.Data(image))
+		sumRoughly(network, dense.Data(image))
 	}
 
 	projected, eigen := make([]float64, width*width), dense.NewEigen(width)
@@ -35,6 +36,39 @@ func dominantSubspace(a Scatter, network Network, d, r, passes int, seed uint64)
 	x := mat.NewDense(d, r, nil)
 	kernel.MulAdd(dense.Data(x), nil, 1, dense.Data(basis), dense.Data(top), width, r)
 	return x, nil
+}
+
+// sumRoughly is network.Sum at half the traffic for a long message, to about five
+// digits of the largest value, which is plenty for a start. It rounds the values to
+// integers so small that two share a float64, and their sums neither round nor meet.
+func sumRoughly(network Network, values []float64) {
+	const long, half = 1 << 15, 1 << 26
+	if len(values) < long || network.Size() == 1 || network.Size() > 1<<10 {
+		network.Sum(values)
+		return
+	}
+	bound := []float64{max(floats.Max(values), -floats.Min(values))}
+	network.Sum(bound) // It bounds every partial sum.
+	scale := half / 4 / bound[0]
+	if !dense.Finite(scale, bound[0]) {
+		network.Sum(values)
+		return
+	}
+	pairs := (len(values) + 1) / 2
+	packed, rest := values[:pairs], values[pairs:]
+	for k := range packed {
+		if packed[k] = half * math.RoundToEven(scale*packed[k]); k < len(rest) {
+			packed[k] += math.RoundToEven(scale * rest[k])
+		}
+	}
+	network.Sum(packed)
+	unit := 1 / scale
+	for k, both := range packed {
+		high := math.RoundToEven(both / half)
+		if packed[k] = high * unit; k < len(rest) {
+			rest[k] = (both - half*high) * unit
+		}
+	}
 }
 
 // orthonormalize sets dst to an orthonormal basis of the span of y, which it may

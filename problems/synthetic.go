@@ -12,6 +12,7 @@ import (
 
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/memory"
 	"dprg-mpi/manifold"
 )
 
@@ -118,17 +119,18 @@ func (s SyntheticColumns) Density() float64 {
 func (s SyntheticColumns) Generate(agent, agents int) (Columns, *mat.Dense, error) {
 	first, count := dense.Share(s.Cols, agents, agent)
 	expected := int(1.02 * s.Density() * float64(s.Rows) * float64(count))
-	a := Columns{Rows: s.Rows, Start: []int{0}, Index: make([]int32, 0, expected), Value: make([]float64, 0, expected)}
+	a := Columns{Rows: s.Rows, Start: []int{0}, Index: memory.Make[int32](expected)[:0], Value: memory.Make[float64](expected)[:0]}
 
 	left, right := dense.NewStream(s.Seed, "left").Gaussian(s.Rows, s.Rank), make([]float64, s.Rank)
 	stream, gap := dense.NewStream(s.Seed, "columns"), -1/math.Log1p(-s.Density())
+	factors := dense.Data(left)
 	for column := first; column < first+count; column++ {
 		stream.Jump(column)
 		stream.Normal(right)
 		// The gaps between observed rows are geometric.
 		for row := math.Floor(gap * stream.ExpFloat64()); row < float64(s.Rows); row += 1 + math.Floor(gap*stream.ExpFloat64()) {
 			value := s.Noise * stream.NormFloat64()
-			for k, factor := range left.RawRowView(int(row)) {
+			for k, factor := range factors[int(row)*len(right):][:len(right)] {
 				value += factor * right[k]
 			}
 			a.Index, a.Value = append(a.Index, int32(row)), append(a.Value, value)
