@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"fmt"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -148,7 +147,7 @@ func BenchmarkWide(b *testing.B) {
 			for b.Loop() {
 				a.Apply(dst, x, r)
 			}
-			b.ReportMetric(4e-9*n*d*r*float64(b.N)/math.Max(b.Elapsed().Seconds(), 1e-9), "GFLOPS")
+			b.ReportMetric(4e-9*n*d*r*float64(b.N)/b.Elapsed().Seconds(), "GFLOP/s")
 		})
 	}
 }

@@ -266,6 +266,29 @@ func TestALooseToleranceStillFindsWhatStandsOut(t *testing.T) {
 	}
 }
 
+func TestNoCopyIsMissedAtAnyTolerance(t *testing.T) {
+	for _, tolerance := range []float64{1e-2, 1e-5, 1e-8} {
+		for _, apart := range []float64{1e-3, 1e-6, 1e-9, 1e-12} {
+			values := steps(300, 11, 0)
+			for k := range 11 {
+				values[k] -= apart * float64(k)
+			}
+			found := trial{a: diagonal(values), rank: 12, tolerance: tolerance}.solve(t)
+			if !floats.EqualApprox(found.values, values[:12], tolerance) {
+				t.Errorf("tolerance %g, %g apart: found %v", tolerance, apart, found.values)
+			}
+		}
+	}
+}
+
+func TestFewPasses(t *testing.T) {
+	c := trial{a: diagonal(spectrum(400, harmonic)), rank: 20}
+	tight := c.solve(t).steps
+	if c.tolerance = 1e-2; tight > 20 || c.solve(t).steps >= tight {
+		t.Errorf("%d steps to 1e-8, and %d to 1e-2", tight, c.solve(t).steps)
+	}
+}
+
 func TestAgainstAMetric(t *testing.T) {
 	const d = 130
 	// With A = S·F and B = FᵀF, the eigenvalues are those of SᵀS.

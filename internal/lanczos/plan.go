@@ -62,13 +62,16 @@ func settled(some []pair, tolerance float64) bool {
 	return !slices.ContainsFunc(some, func(p pair) bool { return p.residual > max(tolerance*math.Abs(p.value), p.floor) })
 }
 
-// crowded reports whether a block's width of eigenvalues are nearly equal, and above the last one sought.
-// A stage finds no more copies than that, so there may be others.
+// crowded reports whether a block's width of eigenvalues lie above the last one sought, and too close together
+// for their residuals to tell them apart. A stage finds no more copies than that, so there may be others.
 func (m *Method) crowded(active []pair, last pair) bool {
 	for k := 0; k+width <= len(active); k++ {
-		p := active[k]
-		blur := m.Tolerance*math.Abs(p.value) + 4*p.floor
-		if p.value-active[k+width-1].value <= trust*blur && p.value-last.value > blur {
+		first, blur := active[k], 0.0
+		for _, p := range active[k : k+width] {
+			blur = max(blur, p.residual, 4*p.floor)
+		}
+		above := first.value-last.value > m.Tolerance*math.Abs(first.value)+4*first.floor
+		if above && first.value-active[k+width-1].value <= trust*blur {
 			return true
 		}
 	}
