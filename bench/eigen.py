@@ -91,7 +91,8 @@ def peer(name: str, path: Path, rank: int, vectors: int) -> Callable[[], Summary
 
 def compare(case: Case, folder: Path, repeats: int) -> None:
     ours, theirs = make(folder, case.instance)
-    sides = {"ours": lambda: run([*mpirun(2), BINARY, "pca", "--center", "--data", ours, "-r", case.rank, "--json"])}
+    command = [*mpirun(2), BINARY, "pca", "--center", "--data", ours, "-r", case.rank, "--json"]
+    sides: dict[str, Callable[[], Summary]] = {"ours": lambda: run(command)}
     sides |= {name: peer(name, theirs, case.rank, vectors) for name, vectors in case.peers.items()}
     rounds = [{name: side() for name, side in sides.items()} for _ in range(1 if case.once else repeats)]
     last, times = rounds[-1]["ours"], [results["ours"]["seconds"] for results in rounds]
@@ -102,8 +103,8 @@ def compare(case: Case, folder: Path, repeats: int) -> None:
         other = median(results[name]["seconds"] for results in rounds)
         apart = np.abs(np.divide(rounds[-1][name]["eigenvalues"], last["eigenvalues"]) - 1).max()
         print_row([
-            f"{ours.name}, r = {case.rank}", NAMES[name], f"{other:.2f} s", f"{seconds:.2f} s", f"{other / seconds:.1f}",
-            f"{apart:.0e}", f"{median(spent['load'] for spent in times):.2f} s",
+            f"{ours.name}, r = {case.rank}", NAMES[name], f"{other:.2f} s", f"{seconds:.2f} s",
+            f"{other / seconds:.1f}", f"{apart:.0e}", f"{median(spent['load'] for spent in times):.2f} s",
             last["start_iterations"] + last["iterations"], f"{last['machine']['peak_memory_mib']:.0f} MiB",
             f"{last['bytes_sent'] / 1e6:.0f} MB",
         ])

@@ -25,7 +25,7 @@ def arpack(a: Any, mean: Matrix, rank: int, vectors: int) -> Solver:
     transposed = a.T.tocsr()  # Gathering is faster than scattering.
     operator = scipy.sparse.linalg.LinearOperator(
         (a.shape[1],) * 2, lambda x: transposed @ (a @ x) - a.shape[0] * (mean @ x) * mean, dtype="f8")
-    return lambda: np.flip(scipy.sparse.linalg.eigsh(operator, rank, ncv=vectors, tol=TOLERANCE)[0])
+    return lambda: np.array(scipy.sparse.linalg.eigsh(operator, rank, ncv=vectors, tol=TOLERANCE)[0][::-1])
 
 
 def slepc(a: Any, mean: Matrix, rank: int, vectors: int) -> Solver:
@@ -67,7 +67,7 @@ def snapshots(a: Any, mean: Matrix, rank: int, precision: str) -> Solver:
     def solve() -> Matrix:
         values, left = scipy.linalg.eigh(centred @ centred.T, subset_by_index=[len(a) - rank, len(a) - 1])
         (left / np.sqrt(values)).T @ centred  # the components
-        return np.flip(values)
+        return np.array(values[::-1])
 
     return solve
 

@@ -57,5 +57,6 @@ func (s *Spectrum) Factor(a []float64, n, stride int) bool {
 	s.integers = slices.Grow(s.integers[:0], 5*n+3)[:5*n+3]
 	blasCalls <- struct{}{}
 	defer func() { <-blasCalls }()
-	return bool(C.decompose(doubles(s.Vectors), C.int(n), doubles(s.Values), doubles(s.work), C.int(size), &s.integers[0], C.int(5*n+3)))
+	return bool(C.decompose(doubles(s.Vectors), C.int(n), doubles(s.Values), doubles(s.work), C.int(size),
+		&s.integers[0], C.int(5*n+3)))
 }

@@ -12,8 +12,8 @@ type triangle struct {
 // resolution is the least share of a column's square that a difference of squares can tell.
 const resolution = 1e-13
 
-// factor returns R with RᵀR = gram − hᵀh, for the first n columns. If gram = WᵀW and h = VᵀW, then (W − Vh)R⁻¹ is
-// orthonormal. A lost column is only magnified, for the next round to judge.
+// factor returns R with RᵀR = gram − hᵀh, for the first n columns. If gram = WᵀW and h = VᵀW, then
+// (W − Vh)R⁻¹ is orthonormal. A lost column is only magnified, for the next round to judge.
 //
 // The largest column goes first. No entry then exceeds the diagonal of its row, and multiplying by the
 // inverse is as accurate as solving.

@@ -11,6 +11,8 @@ import (
 
 func (m *Method) pendingBlock() int { return blocks(m.count.locked) + blocks(m.count.active) }
 
+func (m *Method) full() bool { return width*m.pendingBlock() == m.capacity }
+
 // room is the columns that a new block can have.
 func (m *Method) room() int { return min(width, m.Dim-m.count.locked-m.count.active) }
 

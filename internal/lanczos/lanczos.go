@@ -139,7 +139,7 @@ func (m *Method) Step(int) (err error) {
 	case plan.newStage:
 		m.lock(plan.keep)
 		err = m.beginStage(nil)
-	case width*m.pendingBlock() == m.capacity && m.count.pending > 0:
+	case m.full():
 		m.restart()
 	}
 	if err == nil {

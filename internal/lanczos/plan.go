@@ -30,21 +30,19 @@ func (m *Method) plan() plan {
 	}
 	leading := m.leading()
 	last, top := leading[len(leading)-1], m.ritz.at(0, false)
-	active := slices.DeleteFunc(slices.Clone(leading), func(p pair) bool { return p.locked })
-	// Each pair's share of the tolerance, with a margin for the loop's own measure.
-	each := min(m.Tolerance, lockTolerance) / (2 * math.Sqrt(float64(m.Rank)))
+	locked, active := divide(leading)
+	lockAt := m.share(min(m.Tolerance, lockTolerance))
 
-	if !settled(slices.DeleteFunc(slices.Clone(leading), func(p pair) bool { return !p.locked }), each) {
-		return plan{newStage: true} // The run was resumed with a tighter tolerance.
-	}
-	// The rounding of large eigenvalues hides the small ones, until the large are locked.
-	if least := math.Abs(last.value); top.floor > each*least && top.value > max(stageSpread*least, trust*top.floor) {
-		large := slices.DeleteFunc(leading, func(p pair) bool { return !p.locked && stageSpread*p.value < top.value })
-		return plan{newStage: settled(slices.DeleteFunc(slices.Clone(large), func(p pair) bool { return p.locked }), 0), keep: large}
-	}
-	whole := m.count.pending == 0 // The basis spans the space, so nothing is missed.
-	if !whole && (m.count.guessed == 1 || m.crowded(active, last)) {
-		return plan{newStage: settled(active, each), keep: leading}
+	switch least := math.Abs(last.value); {
+	case !settled(locked, lockAt): // The run was resumed with a tighter tolerance.
+		return plan{newStage: true}
+	case top.floor > lockAt*least && top.value > max(stageSpread*least, trust*top.floor):
+		// The rounding of large eigenvalues hides the small ones, until the large are locked.
+		keep := slices.DeleteFunc(leading, func(p pair) bool { return !p.locked && stageSpread*p.value < top.value })
+		_, large := divide(keep)
+		return plan{newStage: settled(large, 0), keep: keep}
+	case m.count.pending > 0 && (m.count.guessed == 1 || m.crowded(active, last)):
+		return plan{newStage: settled(active, lockAt), keep: leading}
 	}
 
 	floor, least, total := 0.0, math.Inf(1), 0.0
@@ -52,9 +50,25 @@ func (m *Method) plan() plan {
 		floor, least, total = max(floor, p.floor), min(least, math.Abs(p.value)), math.Hypot(total, p.relative())
 	}
 	certain := m.Operator.metric == nil && !m.Altered && trust*floor < m.Tolerance*least
-	converged := certain && total <= m.Tolerance || settled(active, m.Tolerance/(2*math.Sqrt(float64(m.Rank))))
-	done := converged && (whole || m.searched(len(active), last))
+	converged := certain && total <= m.Tolerance || settled(active, m.share(m.Tolerance))
+	done := converged && m.searched(len(active), last)
 	return plan{done: done, certain: done && certain}
+}
+
+// share is each pair's part of a tolerance, with a margin for the loop's own measure.
+func (m *Method) share(tolerance float64) float64 {
+	return tolerance / (2 * math.Sqrt(float64(m.Rank)))
+}
+
+func divide(all []pair) (locked, active []pair) {
+	for _, p := range all {
+		if p.locked {
+			locked = append(locked, p)
+		} else {
+			active = append(active, p)
+		}
+	}
+	return locked, active
 }
 
 // settled reports whether every residual is within a relative tolerance, or as small as rounding lets it be.
@@ -81,6 +95,9 @@ func (m *Method) crowded(active []pair, last pair) bool {
 // searched reports whether the stage has gone far enough to show an eigenvalue above the last one sought, if
 // there were one besides the `found` active ones.
 func (m *Method) searched(found int, last pair) bool {
+	if m.count.pending == 0 { // The basis spans the space.
+		return true
+	}
 	// A random block has a small residual on a nearly flat spectrum, and only a few passes show what stands out.
 	if m.count.solved < found+3*width {
 		return false
@@ -91,6 +108,6 @@ func (m *Method) searched(found int, last pair) bool {
 	// The next Ritz vector holds at most residual/gap of a missed eigenvector. The start held about 1/√d
 	// of it, and each pass has added to that.
 	next := m.ritz.at(found, false)
-	return settled([]pair{next}, 0) ||
-		next.residual <= max(0.01*(last.value-next.value)/math.Sqrt(float64(m.Dim)), min(m.Tolerance, lockTolerance)*math.Abs(last.value))
+	return settled([]pair{next}, min(m.Tolerance, lockTolerance)) ||
+		next.residual <= 0.01*(last.value-next.value)/math.Sqrt(float64(m.Dim))
 }

@@ -39,7 +39,7 @@ func (m *Method) leading() []pair {
 // decompositionDue spaces the decompositions of a large T, which would outlast the passes between them.
 func (m *Method) decompositionDue() bool {
 	c := m.count
-	return c.solved == 0 || c.pending == 0 || width*m.pendingBlock() == m.capacity || c.active-c.solved >= c.active*c.active/8192
+	return c.solved == 0 || c.pending == 0 || m.full() || c.active-c.solved >= c.active*c.active/8192
 }
 
 // decompose finds the Ritz pairs.

@@ -26,7 +26,8 @@ func trim(gram *kernel.Symmetric, d, threads int) problems.Scatter {
 	if d < 100 || 50*len(columns) > 49*d { // Too little to repay the copying.
 		return gram
 	}
-	return &trimmed{columns: columns, gram: kernel.NewSymmetric(len(columns), threads, func(i, j int) float64 { return gram.At(columns[i], columns[j]) })}
+	at := func(i, j int) float64 { return gram.At(columns[i], columns[j]) }
+	return &trimmed{columns: columns, gram: kernel.NewSymmetric(len(columns), threads, at)}
 }
 
 func (t *trimmed) Apply(dst, x []float64, r int) {
