@@ -35,7 +35,8 @@ func TestBIsAppliedAlikeWhateverItsUnitsAndCondition(t *testing.T) {
 		m.(interface{ Cotangent(dst, x, g *mat.Dense) }).Cotangent(cotangent, x, lowered)
 		for i := range d {
 			size := mat.Norm(&want, 1) * unit(i)
-			if math.Abs(lowered.At(i, 0)-want.At(i, 0)*unit(i)) > 1e-13*size || math.Abs(raised.At(i, 0)*unit(i)-plain.At(i, 0)) > 1e-7 {
+			if math.Abs(lowered.At(i, 0)-want.At(i, 0)*unit(i)) > 1e-13*size ||
+				math.Abs(raised.At(i, 0)*unit(i)-plain.At(i, 0)) > 1e-7 {
 				t.Errorf("ratio %v: row %d of Bv or of B⁻¹Bv is wrong", ratio, i)
 			}
 			if math.Abs(tangent.At(i, 0)-cotangent.At(i, 0)) > 1e-10*size {

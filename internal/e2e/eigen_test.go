@@ -20,7 +20,8 @@ func TestRanksLeaveASaddleAndScoreTheirRowsAsAgentsDo(t *testing.T) {
 	}
 	run(t, f.binary(), flags, "--out local --agents 3")
 	mustMatch(t, "ranks", "local")
-	if scores := read(t, "ranks/scores.csv"); scores != read(t, "local/scores.csv") || !strings.HasPrefix(scores, "name,pc1\nx0,") {
+	if scores := read(t, "ranks/scores.csv"); scores != read(t, "local/scores.csv") ||
+		!strings.HasPrefix(scores, "name,pc1\nx0,") {
 		t.Errorf("the scores are\n%s", scores)
 	}
 	start(t, f.mpirun(3), flags, "--out paper --algorithm dprgt").expect(3).says(`"status": "saddle"`)

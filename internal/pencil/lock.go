@@ -31,7 +31,8 @@ func (p *Problem) Graded() bool {
 		return false
 	}
 	heaviest := slices.Max(p.scales.diagonal)
-	return p.metric.b != nil || floats.Count(func(entry float64) bool { return towering*entry >= heaviest }, p.scales.diagonal) < p.r
+	return p.metric.b != nil ||
+		floats.Count(func(entry float64) bool { return towering*entry >= heaviest }, p.scales.diagonal) < p.r
 }
 
 // Lock takes out of the iteration those of the largest eigenvalues that tower over the rest because of a few heavy

@@ -36,7 +36,8 @@ func newKnown(values []float64, generalized bool, seed uint64) known {
 	d := len(values)
 	duals := manifold.Random(manifold.NewStiefel(d, d), seed) // B·vectors
 	if generalized {
-		duals = times(scaleRows(duals, func(i int) float64 { return 1 + float64(i%3) }), manifold.Random(manifold.NewStiefel(d, d), seed+1))
+		duals = times(scaleRows(duals, func(i int) float64 { return 1 + float64(i%3) }),
+			manifold.Random(manifold.NewStiefel(d, d), seed+1))
 		duals = times(manifold.Random(manifold.NewStiefel(d, d), seed+2), duals)
 		scaleRows(duals, func(i int) float64 { return math.Pow(10, float64(i%7)) })
 	}
@@ -104,7 +105,8 @@ func TestASearchTellsTheAnswerFromItsNearestSaddle(t *testing.T) {
 			if found.Verdict != Missed {
 				t.Fatalf("seed %d: a saddle gets the verdict %d", seed, found.Verdict)
 			}
-			if better, err := p.Escape(alone{}, saddle, found); err != nil || p.sign()*(better.Values[2]/saddle.Values[2]-1) > -1e-8 {
+			if better, err := p.Escape(alone{}, saddle, found); err != nil ||
+				p.sign()*(better.Values[2]/saddle.Values[2]-1) > -1e-8 {
 				t.Errorf("seed %d: the escape from %v leads to %v (%v)", seed, saddle.Values, better, err)
 			}
 		}
@@ -116,13 +118,15 @@ func TestThePreconditionerIsSymmetricAndPositive(t *testing.T) {
 		p, stream := k.problem(t, 3), dense.NewStream(seed, "test")
 		_, _, _ = p.Survey(alone{}, seed)
 		x := manifold.Random(p.manifold, seed)
-		u, v, hu, hv := p.metric.lowered(p.metric.random(stream, 30, 3)), p.metric.lowered(p.metric.random(stream, 30, 3)), dense.Like(x), dense.Like(x)
+		u, v, hu, hv := p.metric.lowered(p.metric.random(stream, 30, 3)), p.metric.lowered(p.metric.random(stream, 30,
+			3)), dense.Like(x), dense.Like(x)
 		p.Evaluate(hu, x)
 		p.Prepare(x, hu, p.Curvature())
 		p.Precondition(hu, x, u)
 		p.Precondition(hv, x, v)
 		dot := func(a, b *mat.Dense) float64 { return floats.Dot(dense.Data(a), dense.Data(b)) }
-		if size := dot(u, hu); !(size > 0) || math.Abs(dot(u, hv)-dot(v, hu)) > 1e-9*size || cross(p.metric.lowered(x), hu).Norm(1) > 1e-9*size {
+		if size := dot(u, hu); !(size > 0) || math.Abs(dot(u, hv)-dot(v, hu)) > 1e-9*size ||
+			cross(p.metric.lowered(x), hu).Norm(1) > 1e-9*size {
 			t.Errorf("seed %d: uHu = %g, uHv = %g and vHu = %g", seed, size, dot(u, hv), dot(v, hu))
 		}
 	}, 6)
@@ -150,7 +154,8 @@ func TestAnyColumnsBecomeAnOrthonormalBasisOfTheirSpan(t *testing.T) {
 		m.orthonormalize(basis)
 		leading := columns(basis, 0, 2)
 		new(scratch).deflate(first, leading, m.lowered(leading))
-		if !mat.EqualApprox(cross(basis, m.lowered(basis)), identity(30), 1e-13) || cross(first, m.lowered(first)).At(0, 0) > 1e-26 {
+		if !mat.EqualApprox(cross(basis, m.lowered(basis)), identity(30), 1e-13) ||
+			cross(first, m.lowered(first)).At(0, 0) > 1e-26 {
 			t.Errorf("seed %d: the basis is not orthonormal, or has lost a column", seed)
 		}
 	}, 3)

@@ -48,7 +48,7 @@ func (p *Problem) Search(network Network, pairs *Pairs, margin float64, seed uin
 	last, noise := pairs.Values[p.r-1], p.pairNoise(pairs)[p.r-1]
 	bound := last - p.sign()*(margin*math.Abs(last)+2*noise)
 	if math.Abs(last) <= nullBand*noise {
-		bound = last - p.sign()*2*nullBand*noise
+		bound = last - p.sign()*max(2*nullBand*noise, 1e-150) // Where C's diagonal is 0, so is the noise.
 	}
 	verdict := Undecided
 	if p.leavesNoRoom(pairs, bound) {
@@ -70,7 +70,7 @@ func (p *Problem) Search(network Network, pairs *Pairs, margin float64, seed uin
 // leavesNoRoom reports whether it is plain without a search that no other eigenvalue passes the bound.
 func (p *Problem) leavesNoRoom(pairs *Pairs, bound float64) bool {
 	switch {
-	case p.r == p.d || bound == 0:
+	case p.r == p.d:
 		return true
 	case p.Indefinite:
 		return false
@@ -102,7 +102,8 @@ func newSearch(p *Problem, x *mat.Dense, bound float64, stream *dense.Stream) *s
 		s.aside = mat.DenseCopyOf(p.spare)
 		s.small.deflate(s.aside, x, s.lowered)
 	}
-	// In the preconditioner's terms, every direction must get a variance of at least 1. A matrix is at most d times its diagonal.
+	// In the preconditioner's terms, every direction must get a variance of at least 1.
+	// A matrix is at most d times its diagonal.
 	s.residual = scaleRows(stream.Gaussian(p.d, probes), func(i int) float64 {
 		switch {
 		case p.inverse != nil:

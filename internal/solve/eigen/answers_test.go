@@ -42,7 +42,8 @@ func TestGramTakesTheMatrixItself(t *testing.T) {
 		}
 		solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Converged, "gevp -r 2 --data", data, metric), "add --gram")
 	}
-	if notes := solvetest.Solve(t, 2, spmd.Converged, "gevp -r 2 --data", solvetest.WriteMatrix(t, chain(3, map[int]float64{0: 1})), metric).Summary.Notes; notes != nil {
+	if notes := solvetest.Solve(t, 2, spmd.Converged, "gevp -r 2 --data",
+		solvetest.WriteMatrix(t, chain(3, map[int]float64{0: 1})), metric).Summary.Notes; notes != nil {
 		t.Errorf("a square matrix that is not symmetric has the notes %q", notes)
 	}
 }
@@ -56,7 +57,12 @@ func TestGramFindsTheLargestOfAnIndefiniteMatrix(t *testing.T) {
 		solvetest.Near(t, way+": the eigenvalues", result.Summary.Eigenvalues, values[:4], 1e-8)
 		solvetest.Notes(t, result, "negative eigenvalues")
 	}
-	solvetest.Refuse(t, 2, "negative eigenvalue", "gevp --gram --data", data, "--metric", solvetest.WriteMatrix(t, identity(30)))
+	// The start is a node without edges, and nothing on the diagonal gives the matrix a scale.
+	s := solvetest.Solve(t, 2, spmd.Converged, "pca --gram -r 1 --data", solvetest.Write(t, "a.csv", "0,0,0\n0,0,2\n0,2,0\n"),
+		"--init", solvetest.WriteMatrix(t, axes(3, 0))).Summary
+	solvetest.Near(t, "the eigenvalue of a graph", s.Eigenvalues, []float64{2}, 1e-12)
+	solvetest.Refuse(t, 2, "negative eigenvalue", "gevp --gram --data", data, "--metric",
+		solvetest.WriteMatrix(t, identity(30)))
 }
 
 func TestFlagsThatCannotBeMetAreRefused(t *testing.T) {
@@ -80,15 +86,28 @@ func TestVarianceTakesTheLeastRankThatExplainsIt(t *testing.T) {
 	data, values := solvetest.WriteMatrix(t, a), squaredSingularValues(a)
 	explained := floats.CumSum(make([]float64, len(values)), values)
 	floats.Scale(1/floats.Sum(values), explained)
-	for share, rank := range map[float64]int{0.01: 1, explained[6] - 1e-9: 7, explained[6] + 1e-9: 8, explained[29] - 1e-9: 30, 1: 55} {
+	for share, rank := range map[float64]int{0.01: 1, explained[6] - 1e-9: 7, explained[6] + 1e-9: 8,
+		explained[29] - 1e-9: 30, 1: 55} {
 		for _, way := range []string{defaults[0], defaults[2]} {
 			result := solvetest.Solve(t, 2, spmd.Converged, "pca --data", data, "--variance", share, way)
 			s := result.Summary
 			solvetest.Near(t, "the eigenvalues", s.Eigenvalues, values[:rank], 1e-10)
-			solvetest.Near(t, "the last singular value", s.SingularValues[len(s.SingularValues)-1:], []float64{math.Sqrt(values[rank-1])}, 1e-10)
+			solvetest.Near(t, "the last singular value", s.SingularValues[len(s.SingularValues)-1:],
+				[]float64{math.Sqrt(values[rank-1])}, 1e-10)
 			if _, cols := result.X.Dims(); cols != rank || s.Settings["rank"] != rank {
 				t.Errorf("a share of %v: x has %d columns and the rank is %v, want %d", share, cols, s.Settings["rank"], rank)
 			}
+		}
+	}
+}
+
+func TestVarianceResumesAtTheSameRank(t *testing.T) {
+	line := "pca --dim 60 --decay 0.98 --samples 50 --variance 0.3"
+	for _, way := range []string{defaults[0], defaults[2]} {
+		whole, out := solvetest.Solve(t, 2, spmd.Converged, line, way), t.TempDir()
+		solvetest.Solve(t, 2, spmd.IterationLimit, line, way, "--checkpoint-every 1 --max-iter 1 --out", out)
+		if !mat.Equal(solvetest.Solve(t, 2, spmd.Converged, line, way, "--resume --out", out).X, whole.X) {
+			t.Errorf("%s ends elsewhere", way)
 		}
 	}
 }
@@ -118,7 +137,8 @@ func mustHoldTable(t *testing.T, path, header, word string, want mat.Matrix) {
 	}
 	for i, line := range lines[1:] {
 		for j, cell := range line[1:] {
-			if value, _ := strconv.ParseFloat(cell, 64); line[0] != fmt.Sprint(word, i) || math.Abs(value-want.At(i, j)) > 1e-11 {
+			if value, _ := strconv.ParseFloat(cell, 64); line[0] != fmt.Sprint(word, i) ||
+				math.Abs(value-want.At(i, j)) > 1e-11 {
 				t.Fatalf("%s has the line %v, where row %d is %v", filepath.Base(path), line, i, mat.Row(nil, i, want))
 			}
 		}
@@ -141,7 +161,8 @@ func TestScoresComeInTheFilesOrder(t *testing.T) {
 	} {
 		for agents, flags := range map[int]string{1: "", 3: "", 4: "--split shuffle", 25: "--graph star"} {
 			out := t.TempDir()
-			result := solvetest.Solve(t, agents, spmd.Converged, "pca --standardize --scores -r 2 --out", out, "--data", data, flags)
+			result := solvetest.Solve(t, agents, spmd.Converged, "pca --standardize --scores -r 2 --out", out, "--data",
+				data, flags)
 			mustHoldMatrix(t, filepath.Join(out, "scores.npy"), scoresOf(a, result))
 			if !labelled {
 				continue
@@ -166,7 +187,8 @@ func TestEachAgentWritesTheScoresOfItsOwnFile(t *testing.T) {
 	result := solvetest.Solve(t, 3, spmd.Converged, line, "--scores")
 	for agent, part := range parts {
 		mustHoldMatrix(t, filepath.Join(out, fmt.Sprintf("scores-%d.npy", agent)), scoresOf(part, result))
-		mustHoldTable(t, filepath.Join(out, fmt.Sprintf("scores-%d.csv", agent)), "patient,pc1,pc2", "p", scoresOf(part, result))
+		mustHoldTable(t, filepath.Join(out, fmt.Sprintf("scores-%d.csv", agent)), "patient,pc1,pc2", "p",
+			scoresOf(part, result))
 	}
 	solvetest.Solve(t, 3, spmd.Converged, line)
 	if stale, _ := filepath.Glob(filepath.Join(out, "scores*")); stale != nil {
@@ -178,9 +200,11 @@ func TestASuspectColumnIsNamedIfItDominates(t *testing.T) {
 	for scale, named := range map[float64]bool{1: true, 1e4: false} {
 		text, stream := "number,a,b,c\n", dense.NewStream(1, "suspect")
 		for i := range 50 {
-			text += fmt.Sprintf("%d,%.2f,%.2f,%.2f\n", 1000+3*i+i%2, scale*stream.Float64(), scale*stream.Float64(), scale*stream.Float64())
+			text += fmt.Sprintf("%d,%.2f,%.2f,%.2f\n", 1000+3*i+i%2, scale*stream.Float64(), scale*stream.Float64(),
+				scale*stream.Float64())
 		}
-		notes := solvetest.Solve(t, 2, spmd.Converged, "pca --center -r 2 --data", solvetest.Write(t, "a.csv", text)).Summary.Notes
+		notes := solvetest.Solve(t, 2, spmd.Converged, "pca --center -r 2 --data",
+			solvetest.Write(t, "a.csv", text)).Summary.Notes
 		if strings.Contains(strings.Join(notes, "\n"), "--drop-columns 1") != named {
 			t.Errorf("beside columns of size %v the notes are %q", scale, notes)
 		}

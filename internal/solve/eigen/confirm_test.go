@@ -21,7 +21,8 @@ type saddle struct {
 }
 
 func saddles() []saddle {
-	tied := slices.Concat(slices.Repeat([]float64{5}, 12), slices.Repeat([]float64{4}, 12), floats.Span(make([]float64, 20), 3, 1))
+	tied := slices.Concat(slices.Repeat([]float64{5}, 12), slices.Repeat([]float64{4}, 12),
+		floats.Span(make([]float64, 20), 3, 1))
 	twelve := func(first int) (which []int) {
 		for k := range 12 {
 			which = append(which, first+k)
@@ -75,7 +76,8 @@ func TestThePapersMethodsStayAtASaddleAndSaySo(t *testing.T) {
 }
 
 func TestEqualEigenvaluesAtTheCutAreNoSaddle(t *testing.T) {
-	data := solvetest.WriteMatrix(t, withSpectrum(40, slices.Concat([]float64{9}, slices.Repeat([]float64{4}, 15), []float64{2, 1})))
+	data := solvetest.WriteMatrix(t, withSpectrum(40,
+		slices.Concat([]float64{9}, slices.Repeat([]float64{4}, 15), []float64{2, 1})))
 	for _, way := range append(defaults, "--algorithm dprgt") {
 		s := solvetest.Solve(t, 2, spmd.Converged, "pca -r 3 --data", data, way).Summary
 		if solvetest.Near(t, "the eigenvalues", s.Eigenvalues, []float64{9, 4, 4}, 1e-10); len(s.Notes) != 1 {

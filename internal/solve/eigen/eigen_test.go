@@ -55,7 +55,8 @@ func TestAHugeMeanAndAConstantColumnCostNoAccuracy(t *testing.T) {
 		}
 		return v
 	}, spread)
-	sparse := solvetest.Write(t, "a.mtx", fmt.Sprintln("%%MatrixMarket matrix coordinate real general\n", rows, d, strings.Count(market.String(), "\n"))+market.String())
+	sparse := solvetest.Write(t, "a.mtx", fmt.Sprintln("%%MatrixMarket matrix coordinate real general\n", rows, d,
+		strings.Count(market.String(), "\n"))+market.String())
 
 	for _, standardize := range []bool{false, true} {
 		var scatter mat.SymDense
@@ -72,7 +73,8 @@ func TestAHugeMeanAndAConstantColumnCostNoAccuracy(t *testing.T) {
 		slices.Reverse(want)
 		for _, path := range []string{solvetest.WriteMatrix(t, shifted), sparse} {
 			for _, agents := range []int{2, 31} { // with Gram matrices, and with rows
-				s := solvetest.Solve(t, agents, spmd.Converged, "pca -r 2 --center --data", path, fmt.Sprint("--standardize=", standardize)).Summary
+				s := solvetest.Solve(t, agents, spmd.Converged, "pca -r 2 --center --data", path,
+					fmt.Sprint("--standardize=", standardize)).Summary
 				solvetest.Near(t, "eigenvalues", s.Eigenvalues, want[:2], 1e-12)
 				solvetest.Near(t, "ratios", s.ExplainedVarianceRatio[:1], []float64{want[0] / scatter.Trace()}, 1e-12)
 			}
@@ -134,7 +136,8 @@ func TestEveryAlgorithmSolvesTheGeneralizedProblem(t *testing.T) {
 						t.Errorf("%s: xᵀBx = %v", name, &gram)
 					}
 				} else if cond < 10 {
-					solvetest.Near(t, name+"'s eigenvalues", solvetest.Solve(t, 3, spmd.IterationLimit, line).Summary.Eigenvalues, want[:r], 0.03)
+					solvetest.Near(t, name+"'s eigenvalues",
+						solvetest.Solve(t, 3, spmd.IterationLimit, line).Summary.Eigenvalues, want[:r], 0.03)
 				}
 			}
 			slices.Reverse(want)
@@ -163,5 +166,6 @@ func TestEigenvaluesLostInRoundingAreFlagged(t *testing.T) {
 	a := dense.NewStream(1, "mean").Gaussian(100, 30)
 	a.Apply(func(_, _ int, v float64) float64 { return v + 1e8 }, a)
 	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Stalled, "pca --data", solvetest.WriteMatrix(t, a)), "add --center")
-	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Completed, "gevp --dim 12 --decay 0.1 --tol 0 --max-iter 5"), "rounding limits")
+	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Completed, "gevp --dim 12 --decay 0.1 --tol 0 --max-iter 5"),
+		"rounding limits")
 }

@@ -73,7 +73,8 @@ func (e *instance) status() spmd.Status { return spmd.Status(e.Result.Summary.St
 func (e *instance) trimToShare(pairs *pencil.Pairs) *pencil.Pairs {
 	e.rank = e.explaining(pairs.Values)
 	e.Chosen["rank"], e.Result.Summary.Objective = e.rank, -floats.Sum(pairs.Values[:e.rank])/2
-	return &pencil.Pairs{Values: pairs.Values[:e.rank], Vectors: mat.DenseCopyOf(pairs.Vectors.Slice(0, e.shape.Cols, 0, e.rank))}
+	return &pencil.Pairs{Values: pairs.Values[:e.rank],
+		Vectors: mat.DenseCopyOf(pairs.Vectors.Slice(0, e.shape.Cols, 0, e.rank))}
 }
 
 // orient makes the largest entry of each column positive. Of entries equal but for the

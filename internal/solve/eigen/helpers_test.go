@@ -51,7 +51,8 @@ func rootOf(values []float64) *mat.Dense {
 // withSpectrum returns rows whose AᵀA has the given eigenvalues, and random eigenvectors.
 func withSpectrum(rows int, values []float64) *mat.Dense {
 	d := len(values)
-	return product(manifold.Random(manifold.NewStiefel(rows, d), 11), rootOf(values), manifold.Random(manifold.NewStiefel(d, d), 12))
+	return product(manifold.Random(manifold.NewStiefel(rows, d), 11), rootOf(values),
+		manifold.Random(manifold.NewStiefel(d, d), 12))
 }
 
 func centred(a *mat.Dense) *mat.Dense {

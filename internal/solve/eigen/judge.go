@@ -52,7 +52,8 @@ func (e *instance) judgeRounding(limits []pencil.Limit) error {
 
 func (e *instance) giveUp(j int, limit pencil.Limit, why string) {
 	e.withdraw(spmd.Stalled)
-	e.Note("rounding limits eigenvalue %d to about ±%.1g, so it and its vector may be wrong: %s", j+1, limit.Error*e.agents(), why)
+	e.Note("rounding limits eigenvalue %d to about ±%.1g, so it and its vector may be wrong: %s", j+1,
+		limit.Error*e.agents(), why)
 }
 
 // noteDigits names the eigenvalue that falls furthest short of the tolerance, if one does.
@@ -91,7 +92,8 @@ func (e *instance) judgeNulls(limits []pencil.Limit) error {
 		if drowned, err := e.rowsNotOrthogonalTo(sum); err != nil {
 			return err
 		} else if drowned > 0 {
-			e.giveUp(first, limits[first], fmt.Sprintf("heavy rows have drowned %s in AᵀA: look for outliers, or rescale the rows",
+			e.giveUp(first, limits[first], fmt.Sprintf(
+				"heavy rows have drowned %s in AᵀA: look for outliers, or rescale the rows",
 				phrase.Count(drowned, "light one", "light ones")))
 			return nil
 		}

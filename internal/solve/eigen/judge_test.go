@@ -50,7 +50,8 @@ func TestAToweringColumnCostsTheOtherEigenvaluesNothing(t *testing.T) {
 			// The scores' squares are those eigenvalues only if no trace of the heavy column is left in the light components.
 			scores := product(centred(a), result.X)
 			for j, value := range want {
-				solvetest.Near(t, "the scores' squares", []float64{mat.Dot(scores.ColView(j), scores.ColView(j))}, []float64{value}, 1e-8)
+				solvetest.Near(t, "the scores' squares", []float64{mat.Dot(scores.ColView(j), scores.ColView(j))},
+					[]float64{value}, 1e-8)
 			}
 		}
 	}
@@ -80,7 +81,8 @@ func TestRowsDrownedByAnOutlierAreNoLowRank(t *testing.T) {
 	a := dense.NewStream(1, "outlier").Gaussian(200, 12)
 	floats.Scale(1e10, a.RawRowView(150))
 	for _, data := range []string{solvetest.WriteMatrix(t, a), writeSparse(t, a)} {
-		for _, command := range []string{"pca", "pca --standardize", "gevp --metric " + solvetest.WriteMatrix(t, identity(12))} {
+		for _, command := range []string{"pca", "pca --standardize",
+			"gevp --metric " + solvetest.WriteMatrix(t, identity(12))} {
 			solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Stalled, command, "-r 3 --data", data), "heavy rows have drowned")
 		}
 	}
@@ -97,7 +99,8 @@ func TestALowRankIsConvergedAndNoted(t *testing.T) {
 	for _, way := range defaults {
 		for _, command := range []string{"pca", "gevp --largest --metric " + metric} {
 			result := solvetest.Solve(t, 2, spmd.Converged, command, "-r 5 --data", data, way)
-			if solvetest.Notes(t, result, "0 to within that: 4, 5"); !floats.EqualApprox(result.Summary.Eigenvalues, want, 1e-13) {
+			if solvetest.Notes(t, result, "0 to within that: 4, 5"); !floats.EqualApprox(result.Summary.Eigenvalues,
+				want, 1e-13) {
 				t.Errorf("%s %s gives %v", command, way, result.Summary.Eigenvalues)
 			}
 		}
@@ -134,15 +137,19 @@ func metricWith(values []float64) (b, whitening *mat.Dense) {
 }
 
 // bothEnds runs gevp for the largest and for the smallest of the falling eigenvalues.
-func bothEnds(t *testing.T, a, b *mat.Dense, falling []float64, check func(end string, got *results.Result, want []float64), flags string) {
+func bothEnds(t *testing.T, a, b *mat.Dense, falling []float64,
+	check func(end string, got *results.Result, want []float64), flags string,
+) {
 	line := fmt.Sprint("gevp -r 2 --data ", solvetest.WriteMatrix(t, a), " --metric ", solvetest.WriteMatrix(t, b))
 	check("largest", solvetest.Solve(t, 2, spmd.Converged, line, "--largest", flags), falling[:2])
-	check("smallest", solvetest.Solve(t, 2, spmd.Converged, line, flags), []float64{falling[len(falling)-1], falling[len(falling)-2]})
+	check("smallest", solvetest.Solve(t, 2, spmd.Converged, line, flags),
+		[]float64{falling[len(falling)-1], falling[len(falling)-2]})
 }
 
 func TestTheUnitsOfBDoNotMatter(t *testing.T) {
 	for _, d := range []int{2, 20} {
-		a, units := dense.NewStream(1, "units").Gaussian(50, d), diagonal(floats.LogSpan(make([]float64, d), 1e-5, 1e-13*math.Pow(0.1, float64(d-2)))...)
+		a, units := dense.NewStream(1, "units").Gaussian(50,
+			d), diagonal(floats.LogSpan(make([]float64, d), 1e-5, 1e-13*math.Pow(0.1, float64(d-2)))...)
 		b, whitening := metricWith(floats.Span(make([]float64, d), 1, 5))
 		for _, way := range defaults {
 			bothEnds(t, product(a, units), product(units, b, units), squaredSingularValues(product(a, whitening)),
@@ -170,8 +177,9 @@ func TestAnIllConditionedBGivesWhatRoundingAllowsAndSaysSo(t *testing.T) {
 func TestStandardizingChangesNoGeneralizedEigenvalue(t *testing.T) {
 	a := product(dense.NewStream(1, "standardized").Gaussian(50, 6), diagonal(1, 20, 3, 0.1, 5, 60))
 	b, whitening := metricWith([]float64{1, 2, 3, 4, 5, 6})
-	bothEnds(t, a, b, squaredSingularValues(product(centred(a), whitening)), func(end string, got *results.Result, want []float64) {
-		solvetest.Near(t, "the "+end, got.Summary.Eigenvalues, want, 1e-10)
-		solvetest.Near(t, "the scales", got.Scale, slices.Repeat([]float64{1}, 6), 0)
-	}, "--standardize")
+	bothEnds(t, a, b, squaredSingularValues(product(centred(a), whitening)),
+		func(end string, got *results.Result, want []float64) {
+			solvetest.Near(t, "the "+end, got.Summary.Eigenvalues, want, 1e-10)
+			solvetest.Near(t, "the scales", got.Scale, slices.Repeat([]float64{1}, 6), 0)
+		}, "--standardize")
 }

@@ -59,7 +59,8 @@ func (o *Options) Flags(common *job.Options) []option.Flag {
 	rank.Given = &o.rankGiven
 	own := []option.Flag{rank, {
 		Name: "variance", Head: option.Method, Role: option.Objective, Value: option.Auto(&o.Variance),
-		Range:   &option.Range{Low: math.SmallestNonzeroFloat64, High: 1, Says: "is a share, above 0 and at most 1, such as 0.95"},
+		Range: &option.Range{Low: math.SmallestNonzeroFloat64, High: 1,
+			Says: "is a share, above 0 and at most 1, such as 0.95"},
 		Usage:   "in place of --rank, take the fewest components that explain this `SHARE` of the variance",
 		Default: "none", Means: o.share,
 	}}
@@ -113,13 +114,15 @@ func (o *Options) Check(common *job.Options) error {
 		says  string
 	}{
 		{o.generalized && common.HasFile() && o.Metric == "", "gevp with --data needs the matrix B: add --metric FILE"},
-		{o.Gram && o.centred(), "--gram takes the matrix as it is, with no rows to centre: leave out --center and --standardize"},
+		{o.Gram &&
+			o.centred(), "--gram takes the matrix as it is, with no rows to centre: leave out --center and --standardize"},
 		{o.Gram && o.Scores, "--gram has no rows to score: leave out --scores, and give rows to transform"},
 		{o.Gram && common.Source.Shuffle, "--gram has no rows to shuffle: leave out --split"},
 		{o.Gram && common.BatchSize > 0, "--gram has no rows to draw: leave out --batch-size"},
 		{o.Scores && common.Out == "", "--scores are written into the result folder: add --out DIR"},
 		{variance && o.rankGiven, "--variance chooses the rank: leave out --rank or --variance"},
-		{variance && (common.InitIsFile() || common.Truth != ""), "a file for --init or --truth fixes the rank: give --rank in place of --variance"},
+		{variance && (common.InitIsFile() || common.Truth != ""),
+			"a file for --init or --truth fixes the rank: give --rank in place of --variance"},
 	} {
 		if c.clash {
 			return fault.Input("%s", c.says)

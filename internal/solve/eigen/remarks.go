@@ -41,7 +41,8 @@ func (e *instance) remarkOnSuspects() (named bool) {
 	for _, suspect := range e.report.Suspects {
 		for j, entry := range x.RawRowView(suspect.Index) {
 			if share := entry * entry / totals[j]; share > dominating {
-				e.Note("column %s looks like an id, and makes up %.0f%% of component %d: if it is no measurement, add --drop-columns %d",
+				e.Note("column %s looks like an id, and makes up %.0f%% of component %d: "+
+					"if it is no measurement, add --drop-columns %d",
 					suspect.Column, 100*share, j+1, suspect.Number)
 				named = true
 				break
