@@ -20,6 +20,8 @@ type Sample struct {
 	ConsensusError float64    // sqrt((1/n) Σ ‖x_i − x̄‖²)
 	// Stationarity and Disagreement are the gradient and the consensus error in
 	// relative terms. A run has converged when both are within the tolerance.
+	// Without a preconditioner, Stationarity is the length of Newton's step, at
+	// most 1, and only a lower bound on it while it is above the tolerance.
 	Stationarity, Disagreement float64
 }
 
@@ -102,8 +104,11 @@ func (d *diagnostics) evaluate() []float64 {
 }
 
 func (d *diagnostics) stationarity(curvature []float64) float64 {
-	if d.model.Unconditioned() {
-		return iterate.NewProbe(d.model, d.sample.Point).Distance(&d.gradient, d.tolerance, d.average)
+	switch {
+	case !d.model.Unconditioned():
+		return d.model.Prepare(d.sample.Point, &d.gradient, curvature)
+	case floats.Norm(dense.Data(&d.gradient), math.Inf(1)) == 0: // As in plain consensus. All agents see the same.
+		return 0
 	}
-	return d.model.Prepare(d.sample.Point, &d.gradient, curvature)
+	return iterate.NewProbe(d.model, d.sample.Point).Distance(&d.gradient, d.tolerance, d.average)
 }

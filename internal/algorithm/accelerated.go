@@ -48,7 +48,7 @@ var accelerated = &Algorithm{
 	Report: func(p *Plan, a Agent, settings map[string]any) {
 		d, r := a.Task.Manifold().Dims()
 		settings["mixing"] = string(dprgt.Chebyshev)
-		if g := a.Network.Graph(); p.MixesExactly(g, d*r) {
+		if g := a.Network.Graph(); !p.Asked.chebyshev() && (p.Asked.Mixing != "" || iterate.ExactIsCheaper(g, d*r)) {
 			settings["mixing"], settings["consensus_steps"], settings["adaptive_mixing"] = string(dprgt.Exact), g.Rounds(d*r), false
 		} else if p.ConsensusSteps == 0 {
 			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Degree(iterate.WeakestMixing), true

@@ -53,10 +53,9 @@ func (o *Options) MethodFlags() []option.Flag {
 		Name: "algorithm", Head: option.Method, Value: option.Choice(&o.Algorithm, names...),
 		Usage: option.Either(names) + "; the paper's are dprgt and dprgd",
 	}, {
-		// Either mixing resumes the other's checkpoint, so this is no part of a run's identity.
-		Name: "mixing", Head: option.Network, Role: option.Effort, Value: option.Choice(&o.Mixing, "auto", "chebyshev", "exact"),
+		Name: "mixing", Head: option.Network, Role: option.Tuning, Value: option.Choice(&o.Mixing, "auto", "chebyshev", "exact"),
 		Usage: "how dprgt-acc averages along the edges: exact, in a finite run of exchanges; chebyshev, nearly; or auto, the cheaper",
-		Means: func() any { return nil }, // The algorithm reports its choice.
+		Means: func() any { return nil }, // It is a setting only of the plans that choose one.
 	}, {
 		Name: "step-schedule", Head: option.Method, Role: option.Tuning,
 		Value: option.Choice(&o.Schedule, "auto", "constant", "sqrt"),
@@ -72,10 +71,13 @@ func (o *Options) MethodFlags() []option.Flag {
 	}}
 }
 
+// chebyshev reports whether the flags ask dprgt-acc for that mixing.
+func (o Options) chebyshev() bool { return o.Mixing == "chebyshev" || o.ConsensusSteps != nil }
+
 // Gossips reports whether a run will exchange whole points with all neighbours at once.
 func (o Options) Gossips() bool {
 	a := named(o.Algorithm)
-	return o.Mixing == "chebyshev" || o.ConsensusSteps != nil || a != nil && a.Defaults(o).ConsensusSteps > 0
+	return o.chebyshev() || a != nil && a.Defaults(o).ConsensusSteps > 0
 }
 
 // Check refuses flags that the algorithm named does not understand.

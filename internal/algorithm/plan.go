@@ -7,9 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/comm"
 	"dprg-mpi/dprgt"
-	"dprg-mpi/internal/iterate"
 )
 
 // Plan is an algorithm with the automatic choices made. Asked is never written to.
@@ -53,15 +51,13 @@ func (p *Plan) Choices() map[string]any {
 	if p.ConsensusSteps > 0 {
 		choices["consensus-steps"] = p.ConsensusSteps
 	}
-	return choices
-}
-
-// MixesExactly reports whether the plan is dprgt-acc with exact mixing, for points of so many values.
-func (p *Plan) MixesExactly(g *comm.Graph, size int) bool {
-	if p.Algorithm.Name != acceleratedName || p.ConsensusSteps > 0 {
-		return false
+	if p.Algorithm.Name == acceleratedName { // What a resumed run must repeat; Report has the last word.
+		choices["mixing"] = string(dprgt.Exact)
+		if p.Asked.chebyshev() {
+			choices["mixing"] = string(dprgt.Chebyshev)
+		}
 	}
-	return p.Asked.Mixing == string(dprgt.Exact) || p.Asked.Mixing == "" && iterate.ExactIsCheaper(g, size)
+	return choices
 }
 
 // config is the part of a method's configuration that the flags settle.
