@@ -32,8 +32,8 @@ func (p *program) commands() (list []command) {
 	for _, problem := range solve.Problems() {
 		list = append(list, p.solveCommand(problem))
 	}
+	list = append(list, p.applyCommands()...)
 	return append(list,
-		p.transformCommand(), p.predictCommand(),
 		p.graphCommand(), p.plotCommand(), p.reproduceCommand(), p.scalingCommand(), p.completionCommand(), p.manCommand())
 }
 
@@ -49,7 +49,7 @@ func (p *program) app() *cli.App {
 		Action:         unknownCommand,
 		Writer:         p.stdout,
 		ErrWriter:      io.Discard,
-		ExitErrHandler: func(*cli.Context, error) {}, // Every rank must leave through mpi.Run.
+		ExitErrHandler: func(*cli.Context, error) {}, // Every rank must leave through start.
 		OnUsageError:   usageError,
 	}
 	for _, command := range p.commands() {

@@ -4,20 +4,24 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
+	"runtime/debug"
+	"slices"
 	"strings"
-	"sync/atomic"
-	"syscall"
 
 	"github.com/urfave/cli/v2"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/comm/mpi"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/interrupt"
+	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/launcher"
 	"dprg-mpi/internal/progress"
+	"dprg-mpi/internal/solve"
 )
 
 // The exit statuses that are not errors. Package fault has the others.
@@ -28,64 +32,92 @@ const (
 
 // program is this rank's run of the command line.
 type program struct {
+	launch    launcher.Launch
 	transport comm.Transport
 	stdout    io.Writer     // discards, except on rank 0
 	log       *progress.Log // nil, except on rank 0
-	signalled atomic.Bool
-	signals   chan os.Signal
 	status    int
 }
 
 func main() {
-	p := &program{signals: make(chan os.Signal, 1)}
-	signal.Notify(p.signals, syscall.SIGUSR1) // A scheduler's warning may come while MPI starts.
-	if err := mpi.Run(p.run); err != nil {
+	// A crash, in Go or in C, then ends in SIGABRT. Go would exit with 2, the status of bad input.
+	debug.SetTraceback("crash")
+	p := &program{launch: launcher.Detect(), stdout: io.Discard}
+	if err := p.start(os.Args[1:]); err != nil {
 		os.Exit(fault.Status(err))
 	}
 	os.Exit(p.status)
 }
 
-func (p *program) run(t comm.Transport) error {
-	p.transport, p.stdout = t, io.Discard
-	if t.Rank() == 0 {
-		p.stdout, p.log = os.Stdout, progress.New()
+// start begins MPI only for a solve that may have several ranks, because a launcher lets each of its
+// processes do that once, and only all together. So it looks at the words before they are parsed.
+func (p *program) start(words []string) error {
+	if p.launch.Rank == 0 {
+		p.log = progress.New()
 	}
+	solves := isSolve(words)
+	if solves {
+		catchSignals(p.log)
+	}
+	switch {
+	case solves && !p.launch.Single && (!p.launch.Unconfirmed() || !mentions(words, "agents")):
+		p.log.Phase("starting MPI")
+		return mpi.Run(p.run)
+	case p.launch.Rank == 0:
+		err := comm.RunLocal(1, p.run)
+		if err != nil {
+			fault.Report(err)
+		}
+		return err
+	case mentions(words, "out"):
+		fault.Report(fmt.Errorf("rank %d leaves %s to rank 0; to run one in each process, set %s=1",
+			p.launch.Rank, words[0], launcher.Override))
+	}
+	return nil
+}
+
+func isSolve(words []string) bool {
+	return len(words) > 0 && !mentions(words, "help") && !mentions(words, "h") &&
+		slices.ContainsFunc(solve.Problems(), func(problem job.Problem) bool { return problem.About().Name == words[0] })
+}
+
+func mentions(words []string, flag string) bool {
+	return slices.ContainsFunc(words, func(word string) bool {
+		name, _, _ := strings.Cut(word, "=")
+		return name == "-"+flag || name == "--"+flag
+	})
+}
+
+func (p *program) run(t comm.Transport) error {
+	p.log.Clear()
+	if p.transport = t; t.Rank() == 0 {
+		p.stdout, p.log = os.Stdout, cmp.Or(p.log, progress.New())
+	} else {
+		p.log = nil // Not every launcher tells the rank beforehand.
+	}
+	defer p.log.Clear()
 	mine := []byte(strings.Join(os.Args[1:], "\x00"))
 	if first := t.Broadcast(mine); !bytes.Equal(first, mine) {
 		words := func(line []byte) []byte { return bytes.ReplaceAll(line, []byte{0}, []byte{' '}) }
-		return fault.Input("ranks were given different flags: rank 0 has %q but rank %d has %q; give all the same, with {agent} in a file name that differs",
-			words(first), t.Rank(), words(mine))
+		return fault.Input("ranks were given different flags: rank 0 has %q but rank %d has %q; "+
+			"give all the same, with {agent} in a file name that differs", words(first), t.Rank(), words(mine))
 	}
 	t.Sync()
 	return p.app().Run(os.Args)
 }
 
-// catchSignals turns the signals that end a job into a request to stop with a
-// checkpoint. A second Ctrl-C ends the process at once.
-func (p *program) catchSignals() {
-	signal.Notify(p.signals, syscall.SIGUSR1, syscall.SIGTERM, syscall.SIGINT)
-	go func() {
-		for caught := range p.signals {
-			if !p.signalled.Swap(true) {
-				p.log.Printf("signal received: stopping at the next iteration that all agents can reach")
-			}
-			if caught == syscall.SIGINT {
-				signal.Reset(syscall.SIGINT)
-			}
-		}
-	}()
+func catchSignals(log *progress.Log) {
+	leave := func() {
+		mpi.Exit(exitInterrupted, func() {
+			log.Clear()
+			fmt.Fprintln(os.Stderr, "interrupted before the first iteration: nothing new is stored, and any earlier checkpoint is whole")
+		})
+	}
+	interrupt.Catch(leave, func() { log.Printf("signal received: stopping at the next iteration that all agents can reach") })
 }
 
 // printf writes to standard output, whose errors a reader that has left does not need.
 func (p *program) printf(format string, args ...any) { _, _ = fmt.Fprintf(p.stdout, format, args...) }
 
-// alone wraps the action of a command that needs one process. Other ranks wait.
-func (p *program) alone(action cli.ActionFunc) cli.ActionFunc {
-	return func(c *cli.Context) error {
-		if p.transport.Rank() > 0 {
-			mpi.SetTimeout(0)
-			return nil
-		}
-		return action(c)
-	}
-}
+// alone is the action of a command that needs one process.
+func (p *program) alone(action cli.ActionFunc) cli.ActionFunc { return action }

@@ -10,11 +10,12 @@ import (
 
 	"dprg-mpi/comm/mpi"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/interrupt"
 	"dprg-mpi/internal/job"
+	"dprg-mpi/internal/launcher"
 	"dprg-mpi/internal/option"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/internal/solve"
-	"dprg-mpi/spmd"
 )
 
 // invocation is the flags of a solve that the program acts on itself.
@@ -61,7 +62,7 @@ func (p *program) solveCommand(problem job.Problem) command {
 			if err != nil {
 				return err
 			}
-			return p.conclude(result.Summary, request.Out, how.json)
+			return p.showResult(result.Summary, request.Out, how.json, !how.local && p.launch.Name == "")
 		},
 	}
 }
@@ -79,29 +80,11 @@ func checkScopes(c *cli.Context, request *solve.Request) error {
 func (p *program) solve(request *solve.Request, how *invocation) (*results.Result, error) {
 	if how.local && p.transport.Size() > 1 {
 		return nil, fault.Input("--agents runs all agents in one process, but the launcher started %d ranks: "+
-			"drop --agents, or drop the launcher", p.transport.Size())
+			"drop --agents, or drop the launcher, or set %s=1 for a separate run in each", p.transport.Size(), launcher.Override)
 	}
-	p.catchSignals()
-	host := job.Host{Log: p.log, Interrupted: p.signalled.Load, Version: buildVersion(), MPI: mpi.Version()}
+	host := job.Host{Log: p.log, Interrupted: interrupt.Requested, Version: buildVersion(), MPI: mpi.Version()}
 	if how.local {
 		return solve.Local(how.agents, request, host)
 	}
 	return solve.Ranks(p.transport, request, host)
-}
-
-// conclude prints the summary, and sets the exit status.
-func (p *program) conclude(summary *results.Summary, out string, json bool) error {
-	switch spmd.Status(summary.Status) {
-	case spmd.IterationLimit, spmd.Diverged:
-		p.status = exitNotConverged
-	case spmd.Interrupted:
-		p.status = exitInterrupted
-	}
-	if !json {
-		return summary.WriteTable(p.stdout, out)
-	}
-	for _, note := range summary.Notes {
-		p.log.Printf("note: %s", note)
-	}
-	return summary.Write(p.stdout)
 }

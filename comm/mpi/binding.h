@@ -7,10 +7,12 @@ enum { DPRG_DATA, DPRG_CONTROL };
 enum { DPRG_TAG_EXCHANGE, DPRG_TAG_LENGTH, DPRG_TAG_BYTES };
 
 int dprg_version(char *text, int room);
+int dprg_has_setting(const char *name);
 void dprg_init(int *rank, int *size);
 void dprg_open_channels(void);
 void dprg_finalize(void);
 void dprg_abort(int status);
+void dprg_seize(void);
 
 void dprg_receive(void *data, int bytes, int from, int tag);
 void dprg_send(const void *data, int bytes, int to, int tag);

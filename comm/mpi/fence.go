@@ -23,7 +23,11 @@ static void collecting_fence(void) {
 */
 import "C"
 
-import "os"
+import (
+	"os"
+
+	"dprg-mpi/internal/launcher"
+)
 
 // awaitPeers returns when MPI_Init has set up every rank. It must come before the first message.
 //
@@ -31,8 +35,8 @@ import "os"
 // that has yet to enter it. SLURM runs empty fences on a tree, and in 22.05 a job with
 // fewer nodes than TreeWidth gets no tree: each node goes on alone. Its ring is sound,
 // and serves the fences that carry data.
-func (l launch) awaitPeers() {
-	if l.name == srun && os.Getenv("SLURM_STEP_NUM_NODES") != "1" && os.Getenv("SLURM_PMIX_FENCE") != "ring" {
+func awaitPeers(l launcher.Launch) {
+	if l.BySlurm && os.Getenv("PMIX_RANK") != "" && os.Getenv("SLURM_STEP_NUM_NODES") != "1" && os.Getenv("SLURM_PMIX_FENCE") != "ring" {
 		C.collecting_fence()
 	}
 }

@@ -2,6 +2,7 @@
 // mpi.h; build it with CC=mpicc, which chooses the MPI.
 package mpi
 
+// #cgo LDFLAGS: -lpthread
 // #include "binding.h"
 import "C"
 
@@ -9,13 +10,14 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"runtime"
 	"strings"
 	"time"
+	"unsafe"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/launcher"
 )
 
 // MPI wants all calls from the thread that started it.
@@ -37,31 +39,49 @@ func Version() string {
 // error and Run returns it on all of them. Ranks that do not reach their next
 // Sync within seconds are aborted instead.
 func Run(body func(comm.Transport) error) error {
-	started := detectLaunch()
-	if !started.wired {
-		if started.size > 1 {
-			return refuse(started)
-		}
+	started := launcher.Detect()
+	if !started.Wired && started.Size == 1 {
 		err := comm.RunLocal(1, body)
 		if err != nil {
-			report(err)
+			fault.Report(err)
 		}
 		return err
 	}
+	if !started.Wired && !maySpeakPMI1() {
+		return refuse(started)
+	}
 
+	w := start(started)
+	defer bounded("MPI_Finalize", func() {
+		running.Store(nil)
+		C.dprg_finalize()
+	})
+	if w.size == 1 && started.Size > 1 {
+		return refuse(started)
+	}
+	return w.conclude(fault.Guard(w.rank, func() error { return body(w) }))
+}
+
+// maySpeakPMI1 reports whether to try an srun that offers no process manager. An MPI linked
+// with SLURM's PMI-1 library needs none. Of those that are not, only Open MPI aborts.
+func maySpeakPMI1() bool {
+	component := []byte("pmix_s1_priority\x00")
+	return !isOpenMPI() || C.dprg_has_setting((*C.char)(unsafe.Pointer(&component[0]))) != 0
+}
+
+func start(l launcher.Launch) *world {
+	starting.Store(true)
+	defer starting.Store(false)
 	tuneOpenMPI()
 	var rank, size C.int
 	bounded("MPI_Init", func() {
 		C.dprg_init(&rank, &size)
-		started.awaitPeers()
+		awaitPeers(l)
 		C.dprg_open_channels()
 	})
-	defer bounded("MPI_Finalize", func() { C.dprg_finalize() })
-	if size == 1 && started.size > 1 {
-		return refuse(started)
-	}
-	w := &world{rank: int(rank), size: int(size), culprit: int(size)}
-	return w.conclude(fault.Guard(w.rank, func() error { return body(w) }))
+	w := &world{rank: int(rank), size: int(size), culprit: int(size), bySlurm: l.BySlurm, longest: longestMessage()}
+	running.Store(w)
+	return w
 }
 
 // conclude brings all ranks to the same result, given this one's.
@@ -90,7 +110,7 @@ func (w *world) conclude(err error) error {
 		err = &fault.Error{Status: int(message[0]), Err: errors.New(string(message[1:]))}
 	}
 	if w.rank == 0 {
-		report(err)
+		fault.Report(err)
 	}
 	// A launcher kills the job at the first failing exit, so none may come before the message.
 	w.vote(0)
@@ -99,10 +119,15 @@ func (w *world) conclude(err error) error {
 }
 
 // refuse ends one of several processes that do not know of each other.
-func refuse(started launch) error {
-	err := started.mismatch()
-	if started.rank == 0 {
-		report(err)
+func refuse(l launcher.Launch) error {
+	remedy := "use that MPI's own mpiexec, or srun --mpi=pmi2"
+	if isOpenMPI() {
+		remedy = "use Open MPI's mpirun, or srun --mpi=pmix"
+	}
+	err := fault.Input("%s started %d processes, but each would run alone, because this program is built with %s: %s, "+
+		"or rebuild with the launcher's MPI; if separate runs are meant, set %s=1", l.Name, l.Size, Version(), remedy, launcher.Override)
+	if l.Rank == 0 {
+		fault.Report(err)
 	} else {
 		time.Sleep(grace) // Let the first one speak before the launcher kills it.
 	}
@@ -114,13 +139,9 @@ func bounded(name string, call func()) {
 	if limit := timeout; limit > 0 {
 		limit = max(limit, time.Minute)
 		defer time.AfterFunc(limit, func() {
-			report(fmt.Errorf("%s has not returned in %v: a rank or its node has stopped answering", name, limit))
+			fault.Report(fmt.Errorf("%s has not returned in %v: a rank or its node has stopped answering", name, limit))
 			os.Exit(fault.Failure)
 		}).Stop()
 	}
 	call()
-}
-
-func report(err error) {
-	fmt.Fprintf(os.Stderr, "%s: %v\n", filepath.Base(os.Args[0]), err)
 }

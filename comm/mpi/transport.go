@@ -4,10 +4,10 @@ package mpi
 import "C"
 
 import (
-	"fmt"
-	"math"
+	"os"
 	"runtime"
 	"slices"
+	"strconv"
 	"unsafe"
 
 	"dprg-mpi/comm"
@@ -19,33 +19,48 @@ type world struct {
 	rank, size int
 	pinned     runtime.Pinner // the buffers of pending requests
 	culprit    int            // the lowest rank known to have failed, or size
+	longest    int            // message, in bytes
+	bySlurm    bool
 	watchdog
 }
 
 func (w *world) Rank() int { return w.rank }
 func (w *world) Size() int { return w.size }
 
-// lend pins a buffer until the next wait ends, and returns its address and bytes.
-func lend[T any](w *world, buffer []T) (unsafe.Pointer, C.int) {
-	if len(buffer) == 0 {
-		return nil, 0
+// longestMessage keeps MPI's counts, which are C ints, from overflowing. Tests lower it, for all ranks alike.
+func longestMessage() int {
+	const most, least = 1 << 30, 8
+	if bytes, err := strconv.Atoi(os.Getenv("DPRG_MPI_MESSAGE_BYTES")); err == nil {
+		return min(max(bytes, least), most)
 	}
-	bytes := len(buffer) * int(unsafe.Sizeof(buffer[0]))
-	if bytes > math.MaxInt32 {
-		panic(&fault.Error{Status: fault.Failure, Err: fmt.Errorf("a message of %d bytes exceeds MPI's limit of 2 GiB: lower the rank or the dimension", bytes)})
+	return most
+}
+
+// lend pins a buffer until the next wait ends, and returns its address.
+func lend[T any](w *world, buffer []T) unsafe.Pointer {
+	if len(buffer) == 0 {
+		return nil
 	}
 	w.pinned.Pin(&buffer[0])
-	return unsafe.Pointer(&buffer[0]), C.int(bytes)
+	return unsafe.Pointer(&buffer[0])
+}
+
+// post lends a buffer, and starts each of the messages that it takes. An empty one takes one.
+func post[T any](w *world, buffer []T, start func(data unsafe.Pointer, bytes C.int)) {
+	size := int(unsafe.Sizeof(buffer[0]))
+	for more := true; more; more = len(buffer) > 0 {
+		count := min(len(buffer), w.longest/size)
+		start(lend(w, buffer), C.int(count*size))
+		buffer = buffer[count:]
+	}
 }
 
 func send[T any](w *world, buffer []T, to int, tag C.int) {
-	data, bytes := lend(w, buffer)
-	C.dprg_send(data, bytes, C.int(to), tag)
+	post(w, buffer, func(data unsafe.Pointer, bytes C.int) { C.dprg_send(data, bytes, C.int(to), tag) })
 }
 
 func receive[T any](w *world, buffer []T, from int, tag C.int) {
-	data, bytes := lend(w, buffer)
-	C.dprg_receive(data, bytes, C.int(from), tag)
+	post(w, buffer, func(data unsafe.Pointer, bytes C.int) { C.dprg_receive(data, bytes, C.int(from), tag) })
 }
 
 func (w *world) Exchange(message []float64, to []int, inbox [][]float64, from []int, meanwhile func()) {
@@ -81,12 +96,13 @@ func (w *world) Receive(from int, buffer []byte) []byte {
 }
 
 func (w *world) startReduce(channel C.int, values []float64, op comm.Op) {
-	data, _ := lend(w, values)
 	maximum := C.int(0)
 	if op == comm.Max {
 		maximum = 1
 	}
-	C.dprg_reduce(channel, (*C.double)(data), C.int(len(values)), maximum)
+	post(w, values, func(data unsafe.Pointer, bytes C.int) {
+		C.dprg_reduce(channel, (*C.double)(data), bytes/C.sizeof_double, maximum)
+	})
 }
 
 func (w *world) Reduce(values []float64, op comm.Op) {
@@ -100,45 +116,57 @@ func (w *world) Broadcast(data []byte) []byte { return w.broadcast(C.DPRG_DATA, 
 
 func (w *world) broadcast(channel C.int, data []byte, root int) []byte {
 	length := []int64{int64(len(data))}
-	address, bytes := lend(w, length)
-	C.dprg_broadcast(channel, address, bytes, C.int(root))
-	w.wait(nil, nil)
+	spread(w, channel, length, root)
 	if w.rank != root {
 		data = make([]byte, length[0])
 	}
-	address, bytes = lend(w, data)
-	C.dprg_broadcast(channel, address, bytes, C.int(root))
-	w.wait(nil, nil)
+	spread(w, channel, data, root)
 	return data
+}
+
+func spread[T any](w *world, channel C.int, buffer []T, root int) {
+	post(w, buffer, func(data unsafe.Pointer, bytes C.int) { C.dprg_broadcast(channel, data, bytes, C.int(root)) })
+	w.wait(nil, nil)
 }
 
 func (w *world) Gather(data []byte) [][]byte {
 	lengths := make([]float64, w.size)
 	lengths[w.rank] = float64(len(data))
 	w.Reduce(lengths, comm.Sum)
-	counts, offsets, total := make([]C.int, w.size), make([]C.int, w.size), 0
+	starts := make([]int, w.size+1)
 	for rank, length := range lengths {
-		counts[rank], offsets[rank] = C.int(length), C.int(total)
-		total += int(length)
+		starts[rank+1] = starts[rank] + int(length)
 	}
 	var all []byte
 	if w.rank == 0 {
-		all = make([]byte, total)
+		all = make([]byte, starts[w.size])
 	}
-	mine, bytes := lend(w, data)
-	into, _ := lend(w, all)
-	lend(w, counts)
-	lend(w, offsets)
-	C.dprg_gather(mine, bytes, into, &counts[0], &offsets[0])
-	w.wait(nil, nil)
+	for from := 0; from < starts[w.size]; from += w.longest {
+		w.gatherWindow(all, data, starts, from, min(from+w.longest, starts[w.size]))
+	}
 	if w.rank > 0 {
 		return nil
 	}
 	parts := make([][]byte, w.size)
 	for rank := range parts {
-		parts[rank] = slices.Clip(all[offsets[rank]:][:counts[rank]])
+		parts[rank] = slices.Clip(all[starts[rank]:starts[rank+1]])
 	}
 	return parts
+}
+
+// gatherWindow fills all[from:to] on rank 0, given where in all each rank's data starts.
+func (w *world) gatherWindow(all, data []byte, starts []int, from, to int) {
+	within := func(place int) C.int { return C.int(min(max(place, from), to) - from) }
+	counts, offsets := make([]C.int, w.size), make([]C.int, w.size)
+	for rank := range counts {
+		offsets[rank], counts[rank] = within(starts[rank]), within(starts[rank+1])-within(starts[rank])
+	}
+	sent := min(max(from-starts[w.rank], 0), len(data))
+	if w.rank == 0 {
+		all = all[from:]
+	}
+	C.dprg_gather(lend(w, data[sent:]), counts[w.rank], lend(w, all), (*C.int)(lend(w, counts)), (*C.int)(lend(w, offsets)))
+	w.wait(nil, nil)
 }
 
 func (w *world) Sync() {

@@ -22,6 +22,7 @@ const (
 	ping = iota
 	pong
 	failing // the sender will report a failure, so higher ranks need not
+	leaving // plus a status: all ranks are to exit with it
 )
 
 const (
@@ -118,6 +119,9 @@ func (w *world) serve() {
 			C.dprg_note(from, pong)
 		case failing:
 			w.outranked = true
+		case pong:
+		default:
+			os.Exit(int(kind - leaving))
 		}
 	}
 }
@@ -132,7 +136,7 @@ func (w *world) abort(err error) {
 	if w.outranked {
 		w.linger(4 * grace)
 	}
-	report(err)
+	fault.Report(err)
 	C.dprg_abort(C.int(fault.Status(err)))
 	os.Exit(fault.Status(err))
 }

@@ -46,6 +46,7 @@ func unbind() {
 			_ = unix.SchedSetaffinity(id, &set) // Failure shows as oversubscription.
 		}
 	}
+	runtime.SetDefaultGOMAXPROCS()
 }
 
 // proc returns a file about a process, or nothing if it cannot be read.

@@ -4,6 +4,7 @@ package durable
 
 import (
 	"bufio"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -41,8 +42,9 @@ func Write(files ...File) error {
 func Probe(path string) error {
 	err := os.MkdirAll(filepath.Dir(path), 0o777)
 	if err == nil {
-		defer os.Remove(staged(path)) //nolint:errcheck // It may not have been made.
-		err = os.WriteFile(staged(path), []byte{0}, 0o666)
+		probe := staged(path) + rand.Text()[:6] // Another run may be staging path itself.
+		defer os.Remove(probe)                  //nolint:errcheck // It may not have been made.
+		err = os.WriteFile(probe, []byte{0}, 0o666)
 	}
 	if info, missing := os.Stat(path); err == nil && missing == nil && !info.Mode().IsRegular() {
 		err = errors.New("it is not a plain file")

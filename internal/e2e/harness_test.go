@@ -62,11 +62,16 @@ func build(dir string) error {
 			flavours = append(flavours, flavour{name, "mpicc." + name, "mpirun." + name, filepath.Join(dir, name)})
 		}
 	}
+	for k, f := range flavours { // Under another name, the same compiler would compile everything again.
+		if own := os.Getenv("CC"); own != "" && wraps(own) == wraps(f.compiler) {
+			flavours[k].compiler = own
+		}
+	}
 	if flavours == nil {
 		flavours = []flavour{{"mpi", cmp.Or(os.Getenv("CC"), "mpicc"), cmp.Or(os.Getenv("MPIRUN"), "mpirun"), dir}}
 	}
 	for _, f := range flavours {
-		command := exec.Command("go", "build", "-o", f.bin+"/", "./cmd/dprg-mpi", "./internal/e2e/testdata/panics")
+		command := exec.Command("go", "build", "-o", f.bin+"/", "./cmd/dprg-mpi", "./internal/e2e/testdata/panics", "./internal/e2e/testdata/transfers")
 		command.Dir, command.Env = root, append(os.Environ(), "CC="+f.compiler)
 		if output, err := command.CombinedOutput(); err != nil {
 			return fmt.Errorf("building with %s: %w\n%s", f.compiler, err, output)
@@ -74,6 +79,11 @@ func build(dir string) error {
 	}
 	binary = flavours[0].binary()
 	return nil
+}
+
+func wraps(compiler string) string {
+	line, _ := exec.Command(compiler, "-show").Output()
+	return string(line)
 }
 
 func (f flavour) binary() string { return filepath.Join(f.bin, "dprg-mpi") }
@@ -193,17 +203,28 @@ func await(t *testing.T, pattern, text string) {
 // startWatched begins a solve, and returns when it is iterating, with the process of each rank.
 func (f flavour) startWatched(t *testing.T, ranks int, flags ...any) (*process, []int) {
 	t.Helper()
+	p := f.startLogged(t, ranks, flags...)
+	await(t, "log", "objective")
+	return p, processes(t, ranks)
+}
+
+// startLogged has the ranks write their messages to the file "log", and their process ids to files beside it.
+func (f flavour) startLogged(t *testing.T, ranks int, flags ...any) *process {
+	t.Helper()
 	_ = os.Remove("log")
 	const wrapper = `sh -c 'echo $$ >pid${OMPI_COMM_WORLD_RANK:-$PMI_RANK}; exec "$@" 2>>log' sh`
-	p := start(t, append([]any{f.launcher, "-np", ranks, wrapper, f.binary()}, flags...)...)
-	await(t, "log", "objective")
+	return start(t, append([]any{f.launcher, "-np", ranks, wrapper, f.binary()}, flags...)...)
+}
+
+func processes(t *testing.T, ranks int) []int {
+	t.Helper()
 	pids := make([]int, ranks)
 	for rank := range pids {
 		if pids[rank], _ = strconv.Atoi(strings.TrimSpace(read(t, fmt.Sprint("pid", rank)))); pids[rank] <= 0 {
 			t.Fatalf("rank %d has no process id", rank)
 		}
 	}
-	return p, pids
+	return pids
 }
 
 // mustMatch checks that two result folders hold the same point and trace, times aside.

@@ -2,8 +2,12 @@ package kernel
 
 /*
 #cgo !customblas LDFLAGS: -lopenblas
+#cgo LDFLAGS: -ldl
+#cgo nocallback stay_on_this_thread
 #cgo noescape add_lower_band
 #cgo nocallback add_lower_band
+#define _GNU_SOURCE
+#include <dlfcn.h>
 #include <stdint.h>
 
 // Declared here because the header's name and place differ from one CBLAS to the next.
@@ -22,11 +26,20 @@ WEAK int blas_thread_shutdown_(void);
 WEAK void MKL_Set_Num_Threads(int);
 WEAK void bli_thread_set_num_threads(int64_t);
 
+// Looked up while running, since the BLAS may be swapped for its OpenMP build after linking.
+static void (*set_openmp_threads)(int);
+
 static void use_one_thread(void) {
+	set_openmp_threads = dlsym(RTLD_DEFAULT, "omp_set_num_threads");
 	if (openblas_set_num_threads) openblas_set_num_threads(1);
 	// OpenBLAS starts a pool when it is loaded, which would spin on other ranks' cores for a while.
 	if (blas_thread_shutdown_) blas_thread_shutdown_();
 	if (MKL_Set_Num_Threads) MKL_Set_Num_Threads(1);
+}
+
+// OpenMP and BLIS keep the setting for each thread, and a goroutine may be on any.
+static void stay_on_this_thread(void) {
+	if (set_openmp_threads) set_openmp_threads(1);
 	if (bli_thread_set_num_threads) bli_thread_set_num_threads(1);
 }
 
@@ -68,13 +81,37 @@ var blasName = sync.OnceValue(func() string {
 	return name
 })
 
-// blasCalls bounds the calls in progress. Each takes a buffer from a pool in OpenBLAS, which may
+// calls counts those in progress.
+var calls = struct {
+	*sync.Cond
+	inside int
+}{Cond: sync.NewCond(new(sync.Mutex))}
+
+// enterBLAS and leaveBLAS surround every call of the library. They admit one for each of Go's processors,
+// whose number grows when a rank is unbound. Each takes a buffer from a pool in OpenBLAS, which may
 // hold as few as 50 and ends the process when they run out.
-var blasCalls = make(chan struct{}, min(runtime.NumCPU(), 32))
+func enterBLAS() {
+	calls.L.Lock()
+	for calls.inside >= min(runtime.GOMAXPROCS(0), 32) {
+		calls.Wait()
+	}
+	calls.inside++
+	calls.L.Unlock()
+	runtime.LockOSThread()
+	C.stay_on_this_thread()
+}
+
+func leaveBLAS() {
+	runtime.UnlockOSThread()
+	calls.L.Lock()
+	calls.inside--
+	calls.L.Unlock()
+	calls.Signal()
+}
 
 // addLowerBand adds rows [from, to) of the lower triangle of aᵀa to c. a has d columns.
 func addLowerBand(c []float64, stride int, a []float64, d, from, to int) {
-	blasCalls <- struct{}{}
+	enterBLAS()
+	defer leaveBLAS()
 	C.add_lower_band(doubles(c), C.int(stride), doubles(a), C.int(len(a)/d), C.int(d), C.int(from), C.int(to))
-	<-blasCalls
 }

@@ -55,8 +55,8 @@ func (s *Spectrum) Factor(a []float64, n, stride int) bool {
 		return ok
 	}
 	s.integers = slices.Grow(s.integers[:0], 5*n+3)[:5*n+3]
-	blasCalls <- struct{}{}
-	defer func() { <-blasCalls }()
+	enterBLAS()
+	defer leaveBLAS()
 	return bool(C.decompose(doubles(s.Vectors), C.int(n), doubles(s.Values), doubles(s.work), C.int(size),
 		&s.integers[0], C.int(5*n+3)))
 }

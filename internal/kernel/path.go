@@ -1,7 +1,7 @@
 package kernel
 
 /*
-#cgo CFLAGS: -O2
+#cgo CFLAGS: -O2 -g0
 #include "kernel.h"
 struct features features;
 */

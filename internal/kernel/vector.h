@@ -6,6 +6,10 @@
 // unroll fully, and its arrays live in registers.
 #pragma once
 
+#if !defined __clang__ && __GNUC__ < 8
+#error "the kernels need gcc 8 or later: try 'module load gcc'"
+#endif
+
 #include <string.h>
 
 #include "kernel.h"

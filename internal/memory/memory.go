@@ -2,63 +2,108 @@
 package memory
 
 import (
+	"fmt"
+	"io/fs"
 	"math"
 	"os"
-	"path"
-	"strconv"
-	"strings"
+	"runtime/debug"
+	"slices"
 	"syscall"
+	"time"
 
+	"dprg-mpi/internal/cgroup"
 	"dprg-mpi/internal/fault"
 )
 
-// Check refuses, naming what, to go on if bytes is more than this process may use.
+const (
+	trifle = 1 << 24 // bytes on a node that are not worth a check
+	gib    = 1 << 30
+	// The ranks of a node make the same check within about this time.
+	together = time.Second
+)
+
+// Check refuses, naming what, to go on if so many more bytes would not fit. After Share, it also
+// counts what the other ranks of the node are about to take.
 func Check(what string, bytes float64) error {
-	if bytes < 1<<24 {
+	book := shared.Load()
+	if bytes*float64(1+len(book.others())) < trifle {
 		return nil
 	}
-	if limit := available(os.ReadFile); bytes > limit {
-		return fault.Input("%s needs %.3g GiB of memory, and %.3g GiB is available; ask for more memory or more nodes, or use less data",
-			what, bytes/(1<<30), limit/(1<<30))
+	root := os.DirFS("/")
+	book.promise(status(root, "self", "VmRSS:") + bytes)
+	for began := time.Now(); ; time.Sleep(together / 20) {
+		all := pools(root, book.others())
+		late := time.Since(began) > together
+		k := slices.IndexFunc(all, func(p pool) bool { return bytes+p.promised > p.room })
+		crowded := slices.ContainsFunc(all, func(p pool) bool { return bytes*float64(p.ranks) > p.room })
+		switch {
+		case k < 0 && (late || !crowded):
+			return nil
+		case k >= 0 && (late || bytes > 2*all[k].room):
+			return all[k].refuse(what, bytes)
+		case time.Since(began) < together/20:
+			debug.FreeOSMemory() // Garbage counts as used.
+		}
 	}
-	return nil
 }
 
-// available is the least of the limits that can be found.
-func available(readFile func(string) ([]byte, error)) float64 {
-	// number is what follows key in a file, or +Inf.
-	number := func(file, key string) float64 {
-		text, _ := readFile(file)
-		if _, rest, found := strings.Cut(string(text), key); found {
-			for field := range strings.FieldsSeq(rest) {
-				if value, err := strconv.ParseFloat(field, 64); err == nil {
-					return value
-				}
+// pool is memory that some ranks draw on: the node's, a control group's, or one address space.
+type pool struct {
+	room     float64
+	promised float64 // to the other ranks, and not yet taken
+	ranks    int
+}
+
+func (p pool) refuse(what string, bytes float64) error {
+	others := ""
+	if p.promised > 0 {
+		others = fmt.Sprintf(", the other ranks on its node %.3g GiB", p.promised/gib)
+	}
+	return fault.Input("%s needs %.3g GiB of memory%s, and %.3g GiB is available; ask for more memory or more nodes, or use less data",
+		what, bytes/gib, others, max(p.room, 0)/gib)
+}
+
+func pools(root fs.FS, others []entry) []pool {
+	node := pool{room: min(1<<46, 1024*cgroup.Numbers(root, "proc/meminfo", "MemAvailable:")[0]), ranks: 1}
+	var limited []string
+	var groups []pool
+	for _, folder := range cgroup.Folders(root, "self", "memory") {
+		if room := groupRoom(root, folder); room < 1<<46 {
+			limited, groups = append(limited, folder), append(groups, pool{room: room, ranks: 1})
+		}
+	}
+	for _, other := range others {
+		process := fmt.Sprint(other.Process)
+		owed := max(float64(other.Resident)-status(root, process, "VmHWM:"), 0)
+		node.promised, node.ranks = node.promised+owed, node.ranks+1
+		for _, folder := range cgroup.Folders(root, process, "memory") {
+			if k := slices.Index(limited, folder); k >= 0 {
+				groups[k].promised, groups[k].ranks = groups[k].promised+owed, groups[k].ranks+1
 			}
 		}
-		return math.Inf(1)
 	}
-	limit := min(1<<46, 1024*number("/proc/meminfo", "MemAvailable:"))
-
 	var space syscall.Rlimit
 	if syscall.Getrlimit(syscall.RLIMIT_AS, &space) == nil {
-		left := float64(space.Cur)
-		if used := 1024 * number("/proc/self/status", "VmSize:"); used < left {
-			left -= used
-		}
-		limit = min(limit, left)
+		groups = append(groups, pool{room: float64(space.Cur) - status(root, "self", "VmSize:"), ranks: 1})
 	}
+	return append(groups, node)
+}
 
-	// A batch system sets its limit on an ancestor of the process's own control group.
-	groups, _ := readFile("/proc/self/cgroup")
-	for line := range strings.Lines(string(groups)) {
-		_, line, _ = strings.Cut(strings.TrimSpace(line), ":")
-		controller, group, _ := strings.Cut(line, ":")
-		file, known := map[string]string{"": "memory.max", "memory": "memory.limit_in_bytes"}[controller]
-		for group = path.Join("/", group); known; group = path.Dir(group) {
-			limit = min(limit, number(path.Join("/sys/fs/cgroup", controller, group, file), ""))
-			known = group != "/"
-		}
+// groupRoom leaves out the cache of files, which the kernel gives up first.
+func groupRoom(root fs.FS, folder string) float64 {
+	number := func(file, key string) float64 { return cgroup.Numbers(root, folder+"/"+file, key)[0] }
+	used := min(number("memory.stat", "anon "), number("memory.stat", "total_rss "))
+	return min(number("memory.max", ""), number("memory.limit_in_bytes", "")) - orZero(used)
+}
+
+// status returns one of a process's sizes in bytes, or 0 if it is unknown.
+func status(root fs.FS, process, key string) float64 {
+	return 1024 * orZero(cgroup.Numbers(root, "proc/"+process+"/status", key)[0])
+}
+
+func orZero(x float64) float64 {
+	if math.IsInf(x, 1) {
+		return 0
 	}
-	return limit
+	return x
 }

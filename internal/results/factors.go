@@ -1,16 +1,20 @@
 package results
 
 import (
+	"bytes"
+	"encoding/binary"
 	"encoding/csv"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"strconv"
+	"strings"
 
-	"gonum.org/v1/gonum/mat"
-
-	"dprg-mpi/internal/datafile"
-	"dprg-mpi/internal/dense"
+	"dprg-mpi/comm"
+	"dprg-mpi/internal/cell"
+	"dprg-mpi/internal/collective"
+	"dprg-mpi/internal/npy"
 )
 
 const (
@@ -26,27 +30,70 @@ var (
 
 // Factors is what lrmc stores beside the point.
 type Factors struct {
+	// Among, unless nil, joins agents that each hold some of the columns, in turn. No agent ever holds all of V.
+	Among comm.Transport
+
 	RowIDs, ColumnIDs         []string
 	RowOffsets, ColumnOffsets []float64
 	V                         []float64 // r values for each column in turn
 	Terms
 }
 
+// window is how many values or ids agent 0 holds at a time.
+var window = 1 << 18
+
 func (f *Factors) write(w *writer, rank int) {
-	w.matrix(factorFile, rank, dense.Data(mat.DenseCopyOf(mat.NewDense(len(f.ColumnIDs), rank, f.V).T())))
-	w.add(rowsFile, func(w io.Writer) error { return writeIDs(w, f.RowIDs, f.RowOffsets) })
-	w.add(columnsFile, func(w io.Writer) error { return writeIDs(w, f.ColumnIDs, f.ColumnOffsets) })
+	f.writeColumns(w, rank)
+	w.add(rowsFile, func(w io.Writer) error {
+		return writeIDs(w, collective.NewSequence(nil, len(f.RowIDs)), f.RowIDs, f.RowOffsets)
+	})
 	f.Terms.write(w)
 }
 
-func writeIDs(w io.Writer, ids []string, offsets []float64) error {
-	table := csv.NewWriter(w)
-	_ = table.Write(idHeader) // Error reports for every Write.
-	for k, id := range ids {
-		_ = table.Write([]string{datafile.TextCell(id), fmt.Sprint(offsets[k])})
+// writeColumns adds the files that all agents take part in.
+func (f *Factors) writeColumns(w *writer, rank int) {
+	columns := collective.NewSequence(f.Among, len(f.ColumnIDs))
+	w.add(factorFile, func(w io.Writer) error {
+		err := npy.WriteHeader(w, rank, columns.Total)
+		for k := 0; k < rank && err == nil; k++ {
+			err = columns.Copy(w, window, func(from, to int) []byte {
+				row := make([]byte, 0, 8*(to-from))
+				for column := from; column < to; column++ {
+					row = binary.LittleEndian.AppendUint64(row, math.Float64bits(f.V[column*rank+k]))
+				}
+				return row
+			})
+		}
+		return err
+	})
+	w.add(columnsFile, func(w io.Writer) error { return writeIDs(w, columns, f.ColumnIDs, f.ColumnOffsets) })
+}
+
+// assist hands this agent's columns to agent 0's write. It takes nil.
+func (f *Factors) assist(rank int) {
+	if f == nil {
+		return
 	}
-	table.Flush()
-	return table.Error()
+	w := new(writer)
+	f.writeColumns(w, rank)
+	for _, file := range w.files {
+		_ = file.Write(io.Discard) // That cannot fail.
+	}
+}
+
+func writeIDs(w io.Writer, all collective.Sequence, ids []string, offsets []float64) error {
+	if _, err := fmt.Fprintln(w, strings.Join(idHeader, ",")); err != nil {
+		return err
+	}
+	return all.Copy(w, window, func(from, to int) []byte {
+		var text bytes.Buffer
+		table := csv.NewWriter(&text)
+		for k := from; k < to; k++ {
+			_ = table.Write([]string{cell.Guard(ids[k]), strconv.FormatFloat(offsets[k], 'g', -1, 64)}) // to memory
+		}
+		table.Flush()
+		return text.Bytes()
+	})
 }
 
 func readFactors(r *reader, summary *Summary, d, rank int) *Factors {
@@ -66,7 +113,7 @@ func (r *reader) ids(name string) (ids []string, offsets []float64) {
 	}
 	r.err = readTable(filepath.Join(r.dir, name), idHeader, func(cells []string) error {
 		offset, err := strconv.ParseFloat(cells[1], 64)
-		ids, offsets = append(ids, datafile.CellText(cells[0])), append(offsets, offset)
+		ids, offsets = append(ids, cell.Text(cells[0])), append(offsets, offset)
 		return err
 	})
 	return ids, offsets

@@ -3,35 +3,19 @@ package results
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"syscall"
-	"time"
 
 	"dprg-mpi/internal/durable"
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/lock"
 )
 
-// Claim makes dir if need be, checks that it is writable, and keeps other runs
-// out of it until the result is closed, where the file system has locks.
-func Claim(dir string) (io.Closer, error) {
+// Claim makes dir if need be, checks that it is writable, and keeps other runs out of it.
+func Claim(dir string) (*lock.Lock, error) {
 	if err := durable.Probe(filepath.Join(dir, summaryFile)); err != nil {
 		return nil, err
 	}
-	folder, err := os.Open(dir)
-	if err != nil {
-		return nil, fault.Input("%w: choose another --out", err)
-	}
-	// The ranks of a job that was just killed can outlive their launcher by a moment.
-	for range 50 {
-		if !errors.Is(syscall.Flock(int(folder.Fd()), syscall.LOCK_EX|syscall.LOCK_NB), syscall.EWOULDBLOCK) {
-			return folder, nil
-		}
-		time.Sleep(100 * time.Millisecond)
-	}
-	_ = folder.Close()
-	return nil, fault.Input("another run is writing to %s: wait for it, or choose another --out", dir)
+	return lock.Acquire(dir)
 }
 
 // Exist reports whether dir holds any result file.

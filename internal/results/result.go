@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/datafile"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/durable"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/npy"
 )
 
 // The files of every result folder.
@@ -61,6 +61,13 @@ func (r *Result) Write(dir string) error {
 	return nil
 }
 
+// Assist is the part of every agent but 0 in Write.
+func (r *Result) Assist(dir string) error {
+	_, rank := r.X.Dims()
+	r.Factors.assist(rank)
+	return r.Scores.Assist(dir)
+}
+
 // writer lists the files to write.
 type writer struct {
 	dir   string
@@ -74,7 +81,7 @@ func (w *writer) add(name string, write func(io.Writer) error) {
 // matrix adds a .npy file, unless data is nil.
 func (w *writer) matrix(name string, rows int, data []float64) {
 	if data != nil {
-		w.add(name, func(w io.Writer) error { return datafile.WriteNPY(w, rows, len(data)/rows, data) })
+		w.add(name, func(w io.Writer) error { return npy.Write(w, rows, len(data)/rows, data) })
 	}
 }
 
@@ -102,11 +109,15 @@ type reader struct {
 	err error
 }
 
-func (r *reader) matrix(name string) (m *mat.Dense) {
-	if r.err == nil {
-		m, _, r.err = datafile.ReadMatrix(filepath.Join(r.dir, name))
+func (r *reader) matrix(name string) *mat.Dense {
+	if r.err != nil {
+		return nil
 	}
-	return m
+	rows, cols, data, err := npy.ReadFile(filepath.Join(r.dir, name))
+	if r.err = err; err != nil {
+		return nil
+	}
+	return mat.NewDense(rows, cols, data)
 }
 
 // transposed returns a matrix of the given shape, column by column.

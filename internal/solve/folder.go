@@ -1,35 +1,80 @@
 package solve
 
 import (
+	"os"
+
+	"golang.org/x/sys/unix"
+
+	"dprg-mpi/comm"
 	"dprg-mpi/internal/checkpoint"
 	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/lock"
 	"dprg-mpi/internal/results"
 )
 
-// claimFolder makes sure, before any work, that the run can use --out and will
-// destroy nothing there. The caller calls release even after an error.
-func (s *solver) claimFolder() (release func(), err error) {
-	release = func() {}
-	out := s.Asked.Out
+// folder is the run's hold on --out.
+type folder struct {
+	lock   *lock.Lock // on agent 0
+	shared bool       // all agents can write there, as a checkpoint needs
+}
+
+// claimFolder makes sure, before any work, that the run can use --out and will destroy nothing there.
+func (s *solver) claimFolder() (err error) {
+	out, token := s.Asked.Out, ""
 	if out == "" {
-		return release, nil
+		return nil
 	}
 	if s.Transport.Rank() == 0 {
-		claim, err := results.Claim(out)
-		if err != nil {
-			return release, err
+		s.Log.Phase("claiming " + out)
+		if s.folder.lock, err = results.Claim(out); err != nil {
+			return err
 		}
-		release = func() { _ = claim.Close() }
 		if !s.Asked.Resume && !s.Asked.Overwrite && (results.Exist(out) || checkpoint.Exists(out)) {
-			return release, fault.Input("%s holds an earlier run: choose another --out, continue it with --resume, "+
+			return fault.Input("%s holds an earlier run: choose another --out, continue it with --resume, "+
 				"or replace it with --overwrite", out)
 		}
+		token = s.folder.lock.Token()
 	}
 	s.Transport.Sync()
-	if s.Asked.Resume {
-		err = s.openCheckpoint()
+	if err := s.checkShared(token); err != nil || !s.Asked.Resume {
+		return err
 	}
-	return release, err
+	return s.openCheckpoint()
+}
+
+// checkShared has every agent look for agent 0's lock. The results alone need no shared folder.
+func (s *solver) checkShared(token string) error {
+	t, out := s.Transport, s.Asked.Out
+	machine, outsider := s.Result.Summary.Machine, []float64{0}
+	if machine.Ranks > 1 {
+		token = string(t.Broadcast([]byte(token)))
+		if !lock.Visible(out, token) || unix.Access(out, unix.W_OK) != nil {
+			outsider[0] = float64(t.Rank())
+		}
+		t.Reduce(outsider, comm.Max)
+	}
+	const remedy = "choose an --out on a file system that all nodes share"
+	switch s.folder.shared = outsider[0] == 0; {
+	case !s.folder.shared && (s.Asked.CheckpointEvery > 0 || s.Asked.Resume):
+		return fault.Input("rank %.0f cannot write to the %s that rank 0 sees, so no checkpoint there could be resumed: %s",
+			outsider[0], out, remedy)
+	case !s.folder.shared:
+		s.Log.Printf("warning: %s is not shared with rank %.0f, so a signal will leave no checkpoint: %s", out, outsider[0], remedy)
+		s.Note("%s is on the node of rank 0 only, and holds no checkpoint", out)
+	case machine.Nodes == 1 && os.Getenv("SLURM_JOB_ID") != "" && s.Asked.CheckpointEvery > 0 && onLocalDisk(out):
+		s.Log.Printf("warning: %s is on this node's own disk, where a job on another node cannot resume: %s", out, remedy)
+	}
+	return nil
+}
+
+func onLocalDisk(path string) bool {
+	var system unix.Statfs_t
+	_ = unix.Statfs(path, &system) // An unknown type is taken to be shared.
+	switch system.Type {
+	case unix.TMPFS_MAGIC, unix.EXT4_SUPER_MAGIC, unix.XFS_SUPER_MAGIC, unix.BTRFS_SUPER_MAGIC:
+		return true
+	}
+	return false
 }
 
 // keepEarlierResults saves the results that --resume finds without a checkpoint.
@@ -45,13 +90,20 @@ func (s *solver) keepEarlierResults() error {
 
 // store writes the results, and removes a checkpoint that is not of this run.
 func (s *solver) store() error {
-	if s.Asked.Out == "" {
+	out := s.Asked.Out
+	if out == "" {
 		return nil
-	} else if s.Transport.Rank() > 0 {
-		return s.Result.Scores.Assist(s.Asked.Out)
 	}
-	if err := s.Result.Write(s.Asked.Out); err != nil || s.recorder.saved > 0 || s.Asked.Resume {
+	s.Log.Phase("writing " + out)
+	if err := s.folder.lock.Check(); err != nil {
 		return err
 	}
-	return checkpoint.Remove(s.Asked.Out)
+	s.Transport.Sync()
+	if s.Transport.Rank() > 0 {
+		return s.Result.Assist(out)
+	}
+	if err := s.Result.Write(out); err != nil || s.recorder.saved > 0 || s.Asked.Resume {
+		return err
+	}
+	return checkpoint.Remove(out)
 }

@@ -3,7 +3,6 @@ package solve
 import (
 	"cmp"
 	"fmt"
-	"runtime"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/cores"
@@ -62,6 +61,7 @@ type seat struct {
 }
 
 func newSeat(threads int, machine results.Machine) seat {
+	kernel.SetThreads(threads)
 	machine.BLAS, machine.Kernels = kernel.BLAS(), kernel.Path()
 	return seat{threads, machine}
 }
@@ -69,6 +69,7 @@ func newSeat(threads int, machine results.Machine) seat {
 // shareNodes seats a rank among others.
 func shareNodes(t comm.Transport, asked *int) seat {
 	share := cores.Divide(t, *cmp.Or(asked, new(0)))
+	memory.Share(t)
 	cores.Limit(share.Threads[t.Rank()])
 	return newSeat(share.Threads[t.Rank()], results.Machine{
 		Ranks: t.Size(), Nodes: share.Nodes, Cores: share.Cores, Oversubscribed: share.Oversubscribed,
@@ -81,9 +82,8 @@ func shareProcess(n int, asked *int) (seat, error) {
 		return seat{}, fault.Input("--agents must be at least 1")
 	}
 	const perAgent = 1 << 17
-	available := runtime.NumCPU()
-	threads := max(*cmp.Or(asked, &available)/n, 1)
-	return newSeat(threads, results.Machine{Ranks: 1, Nodes: 1, Cores: available, Oversubscribed: n*threads > available}),
+	share := cores.Own(n, *cmp.Or(asked, new(0)))
+	return newSeat(share.Threads[0], results.Machine{Ranks: 1, Nodes: 1, Cores: share.Cores, Oversubscribed: share.Oversubscribed}),
 		memory.Check(fmt.Sprint(n, " agents in one process"), perAgent*float64(n))
 }
 

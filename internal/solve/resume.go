@@ -54,8 +54,11 @@ func (s *solver) checkpointIfDue(state *spmd.State) error {
 	every := s.Asked.CheckpointEvery
 	periodic := every > 0 && state.Iteration%every == 0
 	last := state.Status != spmd.Running && (every > 0 || s.Asked.Resume)
-	if s.Asked.Out == "" || state.Iteration == s.recorder.saved || !periodic && !last && state.Status != spmd.Interrupted {
+	if !s.folder.shared || state.Iteration == s.recorder.saved || !periodic && !last && state.Status != spmd.Interrupted {
 		return nil
+	}
+	if err := s.folder.lock.Check(); err != nil {
+		return err
 	}
 	s.recorder.saved = state.Iteration
 	part := checkpoint.Part{Checksum: s.Checksum, Snapshot: state.Snapshot()}

@@ -9,6 +9,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/algorithm"
+	"dprg-mpi/internal/interrupt"
 	"dprg-mpi/internal/job"
 	"dprg-mpi/internal/results"
 	"dprg-mpi/spmd"
@@ -21,6 +22,7 @@ type solver struct {
 	instance job.Instance
 	start    *mat.Dense // nil until it is read or chosen
 	recorder recorder
+	folder   folder
 }
 
 // run is the whole of one agent's solve.
@@ -31,9 +33,8 @@ func run(t comm.Transport, g *comm.Graph, r *Request, host job.Host, seat seat) 
 		return nil, err
 	}
 	defer s.Log.Clear()
-	release, err := s.claimFolder()
-	defer release()
-	if err != nil {
+	defer func() { s.folder.lock.Release() }()
+	if err := s.claimFolder(); err != nil {
 		return nil, err
 	}
 	if err := s.load(); err != nil {
@@ -44,8 +45,10 @@ func run(t comm.Transport, g *comm.Graph, r *Request, host job.Host, seat seat) 
 	if err != nil {
 		return nil, err
 	}
+	interrupt.Postpone()
 	t.Sync() // Waiting for the slowest set-up is no part of the loop.
 	ready := time.Now()
+	s.Log.Phase("iterating")
 	state, err := spmd.Run(agent, settings)
 	if err != nil {
 		return nil, err
@@ -72,6 +75,11 @@ func newSolver(t comm.Transport, g *comm.Graph, r *Request, host job.Host, seat 
 
 // load reads the data and the small files, and chooses the algorithm.
 func (s *solver) load() (err error) {
+	if s.Asked.HasFile() {
+		s.Log.Phase("reading " + s.DataName())
+	} else {
+		s.Log.Phase("generating the data")
+	}
 	if s.instance, err = s.request.Problem.Load(s.Job); err != nil {
 		return err
 	}
@@ -85,6 +93,7 @@ func (s *solver) setUp() (agent spmd.Agent, settings spmd.Settings, err error) {
 		MaxIterations: s.Plan.MaxIter, Tolerance: s.Asked.Tol, ReportEvery: s.Plan.ReportEvery,
 		Observe: s.observe, Interrupted: s.Interrupted,
 	}
+	s.Log.Phase("setting up")
 	if settings.Resume, err = s.resume(); err != nil {
 		return agent, settings, err
 	}
@@ -93,6 +102,7 @@ func (s *solver) setUp() (agent spmd.Agent, settings spmd.Settings, err error) {
 	if err != nil {
 		return agent, settings, err
 	}
+	s.Log.Phase("finding a start")
 	if err = s.chooseStart(ownStart); err != nil {
 		return agent, settings, err
 	}

@@ -22,6 +22,8 @@ AuthType=auth/munge
 AuthInfo=socket=$dir/munge.sock,cred_expire=5
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 KillWait=5
+# Many sites set this, and it is the harder case for the job scripts.
+KillOnBadExit=1
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 StateSaveLocation=$dir/state
 SlurmdSpoolDir=$dir/spool-%n

@@ -60,14 +60,19 @@ func (c *instance) takeLearned() *bayes.Fit {
 // collect brings the model to agent 0.
 func (c *instance) collect() {
 	m := c.model
-	whole := &results.Factors{RowIDs: c.data.RowIDs, RowOffsets: m.RowOffsets}
-	whole.Rows, whole.Columns.Ridge = m.Rows, m.Columns.Ridge
-	mine := results.Factors{ColumnIDs: c.data.ColIDs, ColumnOffsets: m.ColumnOffsets, V: m.V}
-	mine.Columns = m.Columns
-	for _, part := range collective.Gather(c.Transport, mine) {
-		whole.Columns.Append(part.Columns, len(whole.ColumnIDs))
-		whole.ColumnIDs = append(whole.ColumnIDs, part.ColumnIDs...)
-		whole.ColumnOffsets, whole.V = append(whole.ColumnOffsets, part.ColumnOffsets...), append(whole.V, part.V...)
+	f := &results.Factors{
+		Among: c.Transport, RowIDs: c.data.RowIDs, RowOffsets: m.RowOffsets,
+		ColumnIDs: c.data.ColIDs, ColumnOffsets: m.ColumnOffsets, V: m.V,
 	}
-	c.Result.Factors = whole
+	f.Rows, f.Columns.Ridge = m.Rows, m.Columns.Ridge
+	type share struct {
+		Side  results.Side
+		Count int
+	}
+	first := 0
+	for _, part := range collective.Gather(c.Transport, share{m.Columns, len(c.data.ColIDs)}) {
+		f.Columns.Append(part.Side, first)
+		first += part.Count
+	}
+	c.Result.Factors = f
 }

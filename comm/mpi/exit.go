@@ -1,0 +1,80 @@
+package mpi
+
+/*
+#cgo noescape dprg_next_note
+#cgo nocallback dprg_next_note
+#include "binding.h"
+*/
+import "C"
+
+import (
+	"os"
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+var (
+	starting atomic.Bool           // MPI_Init is under way
+	running  atomic.Pointer[world] // from then until MPI_Finalize
+)
+
+// Exit ends all ranks with the given status, from 0 to 255, and does not return. Any goroutine of one
+// rank or several may call it, whatever the agents are doing. As a rule only one calls its farewell.
+func Exit(status int, farewell func()) {
+	const startUp = 10 * time.Second
+	for began := time.Now(); starting.Load() && time.Since(began) < startUp; {
+		time.Sleep(slice)
+	}
+	if w := running.Load(); w != nil {
+		w.exit(status, farewell)
+	}
+	farewell()
+	os.Exit(status)
+}
+
+// exit lets rank 0 end the job if that has been asked to as well, which spares all ranks writing to all.
+func (w *world) exit(status int, farewell func()) {
+	if !w.seize() {
+		return
+	}
+	if w.rank > 0 && heard(grace) {
+		if !w.bySlurm {
+			time.Sleep(4 * grace) // The abort comes. An exit before it would change Hydra's status.
+		}
+		os.Exit(status)
+	}
+	farewell()
+	note := failing
+	if w.bySlurm { // srun would report the kills of an abort, and not its status.
+		note = leaving + status
+	}
+	for peer := range w.size {
+		if peer != w.rank {
+			C.dprg_note(C.int(peer), C.int(note))
+		}
+	}
+	heard(grace / 5) // The notes need MPI to run for a while.
+	if !w.bySlurm {
+		C.dprg_abort(C.int(status))
+	}
+	os.Exit(status)
+}
+
+// seize takes MPI from the agent for good, and reports whether it is still running.
+func (w *world) seize() bool {
+	runtime.LockOSThread()
+	C.dprg_seize()
+	return running.Load() != nil
+}
+
+// heard reports whether another rank says within limit that it ends the job.
+func heard(limit time.Duration) bool {
+	var from, kind C.int
+	for began := time.Now(); time.Since(began) < limit; time.Sleep(time.Millisecond) {
+		if C.dprg_next_note(&from, &kind) != 0 && kind >= failing {
+			return true
+		}
+	}
+	return false
+}
