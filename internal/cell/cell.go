@@ -11,7 +11,8 @@ import (
 var (
 	smallInteger = regexp.MustCompile(`^(0|[1-9]\d{0,10})$`)
 	// Words that a spreadsheet turns into a truth value or a date.
-	convertedWord = regexp.MustCompile(`(?i)^(true|false|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ .]*\d[-/ .,\d]*)$`)
+	convertedWord = regexp.MustCompile(`(?i)^(true|false|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)` +
+		`[a-z]*[-/ .]*\d[-/ .,\d]*)$`)
 	// A spreadsheet that splits at another separator than ours would find a formula here, quoted or not.
 	formulaInside = regexp.MustCompile(`([;,|\t\r\n])([ "]*[-=+@])`)
 

@@ -22,7 +22,8 @@ func Inspect(path string, options table.Options) (*table.Table, error) {
 		return nil, err
 	}
 	options.Dataset = cmp.Or(dataset, options.Dataset)
-	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing), Progress: options.Progress, Surveyed: options.Surveyed}
+	t := &table.Table{File: file, Missing: field.MissingOf(options.Missing)}
+	t.Progress, t.Surveyed = options.Progress, options.Surveyed
 	if err := recognize(t, options); err != nil {
 		return nil, err
 	}

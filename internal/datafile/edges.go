@@ -27,7 +27,8 @@ func ReadEdges(path string, agents int) ([][2]int, string, error) {
 			id := t.ID(r.IDs[k])
 			agent, err := strconv.Atoi(id)
 			if err != nil || agent < 0 || agent >= agents {
-				return t.Errorf("%s names the agent %s, but the %d agents are numbered from 0 to %d", r.Place(), phrase.Quote(id), agents, agents-1)
+				return t.Errorf("%s names the agent %s, but the %d agents are numbered from 0 to %d",
+					r.Place(), phrase.Quote(id), agents, agents-1)
 			}
 			edge[k] = agent
 		}

@@ -89,14 +89,16 @@ func (p Pairs) header(t *table.Table) string {
 		row, col := t.ID(r.IDs[0]), t.ID(r.IDs[1])
 		isName := func(text []byte) bool {
 			name := t.ID(text)
-			return name != "" && (slices.Contains(p.Fields, name) || slices.Contains(p.Columns, name) || field.IDName.MatchString(name))
+			return name != "" && (slices.Contains(p.Fields, name) || slices.Contains(p.Columns, name) ||
+				field.IDName.MatchString(name))
 		}
 		switch {
 		case p.Known(row, col) || field.Classify(r.IDs[0]).IsNumber() || field.Classify(r.IDs[1]).IsNumber():
 		case row == "" || slices.ContainsFunc(r.IDs, isName):
 			answer = "yes"
 		default:
-			t.Noticef("line %d was read as a pair, though the model has neither id; if it is a header, pass --header yes", r.Line)
+			t.Noticef("line %d was read as a pair, though the model has neither id; if it is a header, pass --header yes",
+				r.Line)
 		}
 		return nil
 	})

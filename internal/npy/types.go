@@ -17,8 +17,10 @@ type Type struct {
 // Types is keyed by NumPy's type codes.
 var Types = map[string]Type{
 	"f8": {"float64", 8, copyFloats}, "f4": {"float32", 4, widen[float32]}, "f2": {"float16", 2, widenHalves},
-	"i8": {"int64", 8, widen[int64]}, "i4": {"int32", 4, widen[int32]}, "i2": {"int16", 2, widen[int16]}, "i1": {"int8", 1, widen[int8]},
-	"u8": {"uint64", 8, widen[uint64]}, "u4": {"uint32", 4, widen[uint32]}, "u2": {"uint16", 2, widen[uint16]}, "u1": {"uint8", 1, widen[uint8]},
+	"i8": {"int64", 8, widen[int64]}, "i4": {"int32", 4, widen[int32]}, "i2": {"int16", 2, widen[int16]}, "i1": {"int8",
+		1, widen[int8]},
+	"u8": {"uint64", 8, widen[uint64]}, "u4": {"uint32", 4, widen[uint32]}, "u2": {"uint16",
+		2, widen[uint16]}, "u1": {"uint8", 1, widen[uint8]},
 	"b1": {"bool", 1, widen[uint8]},
 }
 

@@ -23,7 +23,8 @@ func Printable(text string) string {
 	var shown strings.Builder
 	for len(text) > 0 {
 		letter, size := utf8.DecodeRuneInString(text)
-		if piece := text[:size]; unicode.In(letter, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) || letter == utf8.RuneError {
+		if piece := text[:size]; unicode.In(letter, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) ||
+			letter == utf8.RuneError {
 			shown.WriteString(strings.Trim(strconv.Quote(piece), `"`))
 		} else {
 			shown.WriteString(piece)

@@ -25,8 +25,10 @@ func (f *files) chooseColumns(report *Report) ([]int, error) {
 	if err != nil {
 		return nil, err
 	}
-	if known := f.Trained.Cols; pattern.OpenEnded && known > 0 && len(columns) > known && len(choice.Keep)+len(choice.Drop) == 0 {
-		notices = append(notices, "left out "+phrase.Count(len(columns)-known, "column", "columns")+" past the model's last")
+	if known := f.Trained.Cols; pattern.OpenEnded && known > 0 && len(columns) > known &&
+		len(choice.Keep)+len(choice.Drop) == 0 {
+		notices = append(notices, "left out "+phrase.Count(len(columns)-known, "column",
+			"columns")+" past the model's last")
 		columns = columns[:known]
 	}
 	for _, col := range pattern.Suspects {
@@ -49,7 +51,8 @@ func (f *files) chooseColumns(report *Report) ([]int, error) {
 		case file.Cols != pattern.Cols:
 			// The difference may be just an index or labels.
 			if matched, _, err = file.Select(choice); err == nil && (len(matched) != len(columns) || len(f.Columns) > 0) {
-				err = fault.Input("%s has %d columns and %s has %d; every agent's file needs the same columns", file.Path, file.Cols, pattern.Path, pattern.Cols)
+				err = fault.Input("%s has %d columns and %s has %d; every agent's file needs the same columns",
+					file.Path, file.Cols, pattern.Path, pattern.Cols)
 			}
 		}
 		if err != nil {
@@ -76,8 +79,10 @@ func (f *files) matchByName(file, pattern *table.Table, names []string) ([]int, 
 		used[col] = true
 	}
 	for col, name := range file.Names {
-		if len(f.Columns)+len(f.Want) == 0 && !used[col] && file.LeftOut[col] == "" && !slices.Contains(pattern.Names, name) {
-			return nil, fault.Input("%s has the column %s and %s has not; name the common ones with --columns", file.Path, file.Column(col), pattern.Path)
+		if len(f.Columns)+len(f.Want) == 0 && !used[col] && file.LeftOut[col] == "" &&
+			!slices.Contains(pattern.Names, name) {
+			return nil, fault.Input("%s has the column %s and %s has not; name the common ones with --columns",
+				file.Path, file.Column(col), pattern.Path)
 		}
 	}
 	return columns, nil

@@ -63,7 +63,8 @@ type dealer[T any] struct {
 }
 
 func newDealer[T any](f *files, cols int) *dealer[T] {
-	d := &dealer[T]{files: f, cols: cols, owner: f.split(f.mine.Rows), hands: make([][]T, f.Size()), due: make([]int, f.Size())}
+	d := &dealer[T]{files: f, cols: cols, owner: f.split(f.mine.Rows), hands: make([][]T, f.Size()),
+		due: make([]int, f.Size())}
 	for rank := range d.due {
 		_, d.due[rank] = dense.Share(f.mine.Rows, f.Size(), rank)
 	}

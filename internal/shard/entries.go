@@ -75,7 +75,8 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	report.Rows, report.Cols = len(r.RowIDs), len(allCols)
 	report.Entries, report.Duplicates = collective.Total(t, len(r.Value)), collective.Total(t, c.duplicates)
 	if report.Duplicates > 0 {
-		report.noticef("%s: the last value for a place was kept", phrase.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
+		report.noticef("%s: the last value for a place was kept",
+			phrase.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
 	}
 	return r, report, f.finish(&report)
 }
@@ -118,7 +119,8 @@ func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report,
 	sum.add(raw.Bytes(mine))
 	report.Checksum, report.Entries = sum.with(len(mine)), collective.Total(t, len(mine))
 	if unseen = collective.Total(t, unseen); unseen > 0 {
-		report.noticef("%s a row or a column that the training data lacks", phrase.Count(unseen, "entry has", "entries have"))
+		report.noticef("%s a row or a column that the training data lacks",
+			phrase.Count(unseen, "entry has", "entries have"))
 	}
 	return mine, report, f.finish(&report)
 }
@@ -144,7 +146,8 @@ func (f *files) holders(list *entries.List, allCols []string) (func(col int) int
 		for rank, claims := range all {
 			for _, col := range slices.Sorted(maps.Keys(claims)) {
 				if claims[col] && held[col] {
-					return verdict{Clash: fmt.Sprintf("column %q has entries in both %s and %s", allCols[col], f.all[v.Owners[col]].Path, f.all[rank].Path)}
+					return verdict{Clash: fmt.Sprintf("column %q has entries in both %s and %s",
+						allCols[col], f.all[v.Owners[col]].Path, f.all[rank].Path)}
 				}
 				if claims[col] || v.Owners[col] < 0 {
 					v.Owners[col], held[col] = int32(rank), claims[col]
@@ -154,7 +157,8 @@ func (f *files) holders(list *entries.List, allCols []string) (func(col int) int
 		return v
 	})
 	if v.Clash != "" {
-		return nil, fault.Input("%s, but a column belongs to one agent; if the files are divided by the other id, add or remove --transpose", v.Clash)
+		return nil, fault.Input("%s, but a column belongs to one agent; "+
+			"if the files are divided by the other id, add or remove --transpose", v.Clash)
 	}
 	return func(col int) int { return int(v.Owners[col]) }, nil
 }

@@ -14,8 +14,9 @@ import (
 // readList has each agent parse its part of the entries, wherever they belong.
 func readList(t comm.Transport, src Source) (*files, *entries.List, Report, error) {
 	var found []entries.Layout
+	request := entries.Request{Layout: src.Layout, Choice: src.choice(), Fields: src.Trained.Fields}
 	f, err := inspect(t, src, func(file *table.Table) error {
-		arranged, err := entries.Arrange(file, entries.Request{Layout: src.Layout, Choice: src.choice(), Fields: src.Trained.Fields})
+		arranged, err := entries.Arrange(file, request)
 		if err == nil {
 			found = append(found, arranged.Layout)
 		}
@@ -65,11 +66,12 @@ func (f *files) alignLayouts(arranged []*entries.Table, report *Report) error {
 			report.Fields = file.Fields()
 		}
 		if f.Layout == "" && !file.IsSparse() && !tables[0].IsSparse() && listed(file) != listed(tables[0]) {
-			return fault.Input("%s reads as %s, but %s as %s; say which holds for all with --layout", tables[0].Path, tables[0].Format, file.Path, file.Format)
+			return fault.Input("%s reads as %s, but %s as %s; say which holds for all with --layout",
+				tables[0].Path, tables[0].Format, file.Path, file.Format)
 		}
 		l := &file.Layout
-		if names := file.Fields(); l.Triplets && names != nil && len(report.Fields) == 3 && f.Trained.Fields == nil &&
-			names[0] != names[1] && file.ColumnLike(report.Fields[0]) == l.Columns[1] && file.ColumnLike(report.Fields[1]) == l.Columns[0] {
+		if l.Triplets && len(report.Fields) == 3 && f.Trained.Fields == nil &&
+			file.ColumnLike(report.Fields[0]) == l.Columns[1] && file.ColumnLike(report.Fields[1]) == l.Columns[0] {
 			slices.Reverse(l.Columns[:2])
 			report.noticef("%s: the ids were matched by name to those of the other files", file.Path)
 		}

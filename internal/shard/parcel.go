@@ -172,7 +172,8 @@ func (p *parcel) unpack(slab []byte, onlyCols bool) []byte {
 		}
 	default:
 		for k, col := range cols {
-			batch[k] = Entry{Row: int32(rows[k]), Col: int32(col), Value: math.Float64frombits(uint64(high[k])<<32 | uint64(low[k]))}
+			value := math.Float64frombits(uint64(high[k])<<32 | uint64(low[k]))
+			batch[k] = Entry{Row: int32(rows[k]), Col: int32(col), Value: value}
 		}
 	}
 	return slab

@@ -117,7 +117,8 @@ func (f *files) feed(sink Sink, shape Shape, chosen selection, report *Report) (
 		report.Entries = collective.Total(f, stored)
 	}
 	if report.Duplicates = collective.Total(f, duplicates); report.Duplicates > 0 {
-		report.noticef("%s: values for one place were summed", phrase.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
+		report.noticef("%s: values for one place were summed",
+			phrase.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
 	}
 	report.Checksum = sum.with(shape.Rows)
 	return nil

@@ -45,7 +45,8 @@ func (f *files) readOwnRows(content table.Compressed, chosen selection) (c compr
 	if err := cmp.Or(err, f.checkShare(12*float64(entries))); err != nil {
 		return c, err
 	}
-	c = compressed{start: make([]int, r.Count+1), index: memory.Make[int32](entries)[:0], value: memory.Make[float64](entries)[:0]}
+	c.start = make([]int, r.Count+1)
+	c.index, c.value = memory.Make[int32](entries)[:0], memory.Make[float64](entries)[:0]
 	columns := placesOf(chosen.columns, f.mine.Cols)
 	err = f.mine.ReadEntries(r, func(block []Entry) error {
 		index, value, ends := c.index, c.value, c.start[1:]

@@ -78,7 +78,8 @@ func (f *files) matchRows(mine, pattern *table.Table) ([]int, error) {
 	}
 	rows, err := mine.Named(pattern.Names)
 	if err != nil {
-		return nil, fault.Input("%w (with --transpose these are its row labels, which have to match those of %s)", err, pattern.Path)
+		return nil, fault.Input("%w (with --transpose these are its row labels, which have to match those of %s)",
+			err, pattern.Path)
 	}
 	return rows, nil
 }
@@ -93,11 +94,13 @@ func (f *files) readTransposed(chosen selection, add func([]float64)) error {
 	if len(columns) == 0 {
 		return nil
 	}
-	if err := memory.Check("transposing one agent's share of "+f.mine.Path, 16*float64(len(columns))*float64(width)); err != nil {
+	if err := memory.Check("transposing one agent's share of "+f.mine.Path,
+		16*float64(len(columns))*float64(width)); err != nil {
 		return err
 	}
 	rows, places, done := memory.Make[float64](len(columns)*width), placesOf(chosen.features, f.mine.Rows), 0
-	err := f.mine.ReadFloats(table.Range{Count: f.mine.Rows, Columns: columns}, table.Reuse[float64](), func(block []float64) error {
+	all := table.Range{Count: f.mine.Rows, Columns: columns}
+	err := f.mine.ReadFloats(all, table.Reuse[float64](), func(block []float64) error {
 		height := len(block) / len(columns)
 		for sample := range columns {
 			row := rows[sample*width:][:width]

@@ -28,7 +28,8 @@ func (a *content) adopt(t *table.Table, format string) error {
 	promised, held := rows*cols*float64(npy.Types[a.Type].Size), float64(t.Size-a.Offset)
 	switch {
 	case promised > t.MostContent(), t.Compression == "" && promised > held:
-		return t.Errorf("the file is truncated: its header promises %.0f x %.0f values in %.0f bytes, and the whole file has %d; copy or download it again",
+		return t.Errorf("the file is truncated: its header promises %.0f x %.0f values in %.0f bytes, "+
+			"and the whole file has %d; copy or download it again",
 			rows, cols, promised+float64(a.Offset), t.Size)
 	case t.Compression == "" && promised < held:
 		return surplus(t)

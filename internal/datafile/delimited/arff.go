@@ -79,13 +79,15 @@ func (t *sheet) applyTypes(types []string) {
 		values, _, _ = strings.Cut(values, "}")
 		isWord := func(value string) bool { return !field.Classify([]byte(strings.Trim(value, " \t'\""))).IsNumber() }
 		switch {
-		case strings.HasPrefix(kind, "string"), strings.HasPrefix(kind, "date"), nominal && slices.ContainsFunc(strings.Split(values, ","), isWord):
+		case strings.HasPrefix(kind, "string"), strings.HasPrefix(kind, "date"), nominal &&
+			slices.ContainsFunc(strings.Split(values, ","), isWord):
 			t.LeaveOut(col, table.Labels)
 		case nominal:
 			classes = append(classes, t.Column(col))
 		}
 	}
 	if classes != nil {
-		t.Noticef("column %s: classes that are numbers were kept as data; --drop-columns leaves them out", phrase.List(classes))
+		t.Noticef("column %s: classes that are numbers were kept as data; --drop-columns leaves them out",
+			phrase.List(classes))
 	}
 }

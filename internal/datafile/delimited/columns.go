@@ -17,7 +17,8 @@ func (t *sheet) findLeftOut(body []text.Line, late map[int]*field.Tally) {
 	left := field.SequenceOf(firstColumn(body))
 	for k, column := range t.profile {
 		name := t.Name(k)
-		empty := column.Filled() == 0 && !slices.ContainsFunc(body, func(r text.Line) bool { return k < len(r.Fields) && len(r.Fields[k]) > 0 })
+		empty := column.Filled() == 0 && !slices.ContainsFunc(body,
+			func(r text.Line) bool { return k < len(r.Fields) && len(r.Fields[k]) > 0 })
 		if rest := late[k]; rest != nil {
 			for class, n := range rest {
 				column[class], empty = column[class]+n, empty && n == 0

@@ -39,7 +39,8 @@ func resolve(o table.Options) (table.Options, error) {
 	case !slices.Contains([]string{"", "yes", "no"}, o.Comments):
 		return o, fault.Input("--comments is yes, no or auto, not %q", o.Comments)
 	case utf8.RuneCountInString(o.Delimiter) > 2 || strings.ContainsAny(o.Delimiter, "\"\r\n"):
-		return o, fault.Input("--delimiter is comma, tab, semicolon, space, auto, or one or two characters, not %q", o.Delimiter)
+		return o, fault.Input("--delimiter is comma, tab, semicolon, space, auto, or one or two characters, not %q",
+			o.Delimiter)
 	}
 	o.Decimal = decimal
 	return o, nil
@@ -80,7 +81,8 @@ func (t *sheet) findDialect(from text.Mark) ([]text.Line, error) {
 	}
 	t.Comments = text.AllAreRows
 	// Between blanks, though, a remark above the table can have the shape of a row.
-	if tagged, err := t.sample(from, delimiter); err == nil && len(t.rowsOf(tagged)) > 0 && (len(rows) == 0 || t.Width == before.Width) &&
+	if tagged, err := t.sample(from, delimiter); err == nil && len(t.rowsOf(tagged)) > 0 &&
+		(len(rows) == 0 || t.Width == before.Width) &&
 		(t.Delimiter != " " || len(rows) == 0 || hasTagAfter(tagged, rows[0])) {
 		return tagged, nil
 	}
@@ -109,7 +111,9 @@ func (t *sheet) sample(from text.Mark, delimiter string) (records []text.Line, e
 
 // rowsOf returns the records that are surely data.
 func (t *sheet) rowsOf(records []text.Line) []text.Line {
-	return slices.DeleteFunc(slices.Clone(records), func(r text.Line) bool { return r.Numbers() == 0 || len(r.Fields) != t.Cols })
+	return slices.DeleteFunc(slices.Clone(records), func(r text.Line) bool {
+		return r.Numbers() == 0 || len(r.Fields) != t.Cols
+	})
 }
 
 func isTagged(r text.Line) bool { return strings.IndexAny(strings.TrimSpace(r.Raw), "#%/") == 0 }
@@ -118,7 +122,9 @@ func isTagged(r text.Line) bool { return strings.IndexAny(strings.TrimSpace(r.Ra
 func hasTagAfter(records []text.Line, row text.Line) bool {
 	return slices.ContainsFunc(records, func(r text.Line) bool {
 		return r.Start.Line > row.Start.Line && isTagged(r) &&
-			slices.EqualFunc(r.Classes, row.Classes, func(a, b field.Class) bool { return (a == field.Word) == (b == field.Word) })
+			slices.EqualFunc(r.Classes, row.Classes, func(a, b field.Class) bool {
+				return (a == field.Word) == (b == field.Word)
+			})
 	})
 }
 

@@ -15,12 +15,14 @@ import (
 // GCT is the table of gene expression of GenePattern and GSEA, in version 1.2 or 1.3.
 type GCT struct{}
 
-var gctOpening = regexp.MustCompile(`^(\x{feff})?#1\.[23][ \t]*[\r\n]+\d+[ \t]+\d+([ \t]+\d+[ \t]+\d+)?[ \t]*[\r\n]+"?[\pL#]`)
+var gctOpening = regexp.MustCompile(`^(\x{feff})?#1\.[23][ \t]*[\r\n]+` +
+	`\d+[ \t]+\d+([ \t]+\d+[ \t]+\d+)?[ \t]*[\r\n]+"?[\pL#]`)
 
 // Recognizes implements table.Format.
 func (GCT) Recognizes(_ stream.File, head []byte) bool {
 	// Without its zero bytes and its mark, UTF-16 is ASCII.
-	return gctOpening.Match(bytes.TrimPrefix(bytes.TrimPrefix(bytes.ReplaceAll(head, []byte{0}, nil), []byte("\xff\xfe")), []byte("\xfe\xff")))
+	head = bytes.ReplaceAll(head, []byte{0}, nil)
+	return gctOpening.Match(bytes.TrimPrefix(bytes.TrimPrefix(head, []byte("\xff\xfe")), []byte("\xfe\xff")))
 }
 
 // Inspect implements table.Format.

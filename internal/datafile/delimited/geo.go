@@ -41,7 +41,8 @@ func (t *sheet) readGEO() error {
 		return err
 	}
 	if kind != "series_matrix" && kind != "dataset" {
-		return t.Errorf("is a GEO file without a table of all samples; download the series matrix, GSE..._series_matrix.txt.gz")
+		return t.Errorf("is a GEO file without a table of all samples; " +
+			"download the series matrix, GSE..._series_matrix.txt.gz")
 	}
 	t.Format, t.Delimiter, t.End = "GEO "+strings.ReplaceAll(kind, "_", " "), cmp.Or(t.asked.Delimiter, "\t"), "!"
 	names, from, err := t.namesAt(from)

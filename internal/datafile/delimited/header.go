@@ -42,7 +42,8 @@ func (t *sheet) findHeader(records []text.Line, option string) ([]text.Line, err
 		// Names above the data, but too few or too many of them.
 		if above := records[max(body-1, 0)]; body > 0 && option != "no" && (!isHeader || option == "yes") &&
 			above.End.Line == records[body].Start.Line && above.Tally[field.Word] > 1 && t.Text.Delimiter != " " {
-			return nil, t.Errorf("line %d has %d names, but the rows below it have %s; mend it, or skip it with --header no",
+			return nil, t.Errorf("line %d has %d names, but the rows below it have %s; "+
+				"mend it, or skip it with --header no",
 				above.Start.Line+1, len(above.Fields), phrase.Count(t.Cols, "field", "fields"))
 		}
 		if isHeader {
@@ -93,7 +94,8 @@ func (h heading) wordsAbove() (names, body int) {
 		}
 		switch apart := names >= 0 && r.Start.Line > h.records[body-1].End.Line; {
 		case r.Filled() == 1 && h.Cols > 2: // a title, padded by a spreadsheet
-		case len(distinct) > most, len(distinct) == most && (apart || field.IDName.Match(fields[0]) && r.Tally[field.Word] > 1):
+		case len(distinct) > most, len(distinct) == most &&
+			(apart || field.IDName.Match(fields[0]) && r.Tally[field.Word] > 1):
 			names, body, most = k, k+1, len(distinct)
 		case k == body && words > 1: // a second row of names or units
 			body++
@@ -211,47 +213,6 @@ func (h heading) namesGroups(words text.Line, below []text.Line) bool {
 		}
 	}
 	return !distinct && len(below) > 1 && len(below[0].Fields) == h.Cols && h.judgeNumerals(below[0], below[1:]) == isNames
-}
-
-// judgeCorner goes by the first field, before rising integers: ids, or the 0, 1, 2 of pandas.
-func (h heading) judgeCorner(r text.Line, below []text.Line) (verdict, error) {
-	corner, top, left := r.Fields[0], field.SequenceOf(r.Fields[1:]), field.SequenceOf(firstColumn(below))
-	labelled := h.columns[0][field.Word] > h.columns[0].Numbers()
-	// Rising integers are names if the rows below do not rise, and chance is no explanation.
-	rare := top.Rising && count(below, func(b text.Line) bool { return field.SequenceOf(b.Fields[1:]).Rising }) <= len(below)/10
-	unlike := len(below) > 2 && 2*count(below, func(b text.Line) bool { return b.Tally[field.Fraction]+b.Tally[field.Gap] > 0 }) > len(below)
-	doubtful := false
-	switch {
-	case rare && h.Cols > 7 && (r.Classes[0] != field.Integer || field.SequenceOf(r.Fields).Counting) && r.Classes[0] != field.Fraction:
-		return isNames, nil
-
-	case len(corner) == 0 && r.Tally[field.Gap] == 1 && h.columns[0][field.Gap] == 0: // above an index
-		if top.IsIndex() && top.First == 0 || left.IsIndex() && len(below) > 2 ||
-			top.Rising && (labelled || left.IsIndex() || left.Rising && len(below) > 7) {
-			return isNames, nil
-		}
-		if labelled || left.Rising && top.Rising {
-			return isData, h.Errorf("line %d may hold column names, or data with a missing value; say which with --header yes or --header no", r.Start.Line+1)
-		}
-
-	case r.Classes[0] == field.Word:
-		if field.IDName.Match(corner) && len(corner) > 1 && r.Tally[field.Word] == 1 ||
-			h.Cols > 3 && (top.Rising && !labelled || rare && unlike && top.Counting && top.First >= 100) {
-			return isNames, nil
-		}
-		doubtful = top.Counting && h.Cols > 3
-
-	case string(corner) == "0" && top.IsIndex() && top.First == 1:
-		pointed := count(below, func(b text.Line) bool { return b.Classes[0] == field.Integer && bytes.ContainsRune(b.Fields[0], '.') })
-		if pointed == len(below) || unlike && (h.Cols > 3 || h.Cols == 3 && h.columns[1][field.Integer] < len(below)) || h.Cols > 4 && rare && len(below) >= 10 {
-			return isNames, nil
-		}
-		doubtful = h.Cols > 2 || unlike
-	}
-	if doubtful {
-		return mayBeNames, nil
-	}
-	return isData, nil
 }
 
 func count[T any](items []T, holds func(T) bool) (n int) {

@@ -36,19 +36,30 @@ func (h heading) judgeNumerals(r text.Line, below []text.Line) verdict {
 	below = slices.DeleteFunc(slices.Clone(below), func(b text.Line) bool { return len(b.Fields) != h.Cols })
 	first := slices.IndexFunc(r.Classes, field.Class.IsNumber)
 	end := first + r.Numbers()
-	if first < 0 || len(below) == 0 || slices.ContainsFunc(r.Classes[first:end], func(c field.Class) bool { return !c.IsNumber() }) {
+	if first < 0 || len(below) == 0 || slices.ContainsFunc(r.Classes[first:end], func(c field.Class) bool {
+		return !c.IsNumber()
+	}) {
 		return isData
 	}
-	quoted := func(b text.Line) bool { return strings.Count(b.Raw, `"`) > 2*(h.Cols-b.Numbers()) }
-	if strings.Count(r.Raw, `"`) >= 2*r.Filled() && r.Numbers() > 1 && !strings.Contains(string(bytes.Join(r.Fields[first:end], nil)), ",") &&
-		!slices.ContainsFunc(below, quoted) && below[0].Numbers() > 0 {
-		return isNames // R and pandas quote names, and not numbers
+	if h.isQuotedAlone(r, below) {
+		return isNames
 	}
 	best := h.axisOf(r, below, first, end).judge()
 	if first == 0 && end > 4 {
 		best = max(best, h.axisOf(r, below, 1, end).judge())
 	}
 	return best
+}
+
+// isQuotedAlone tells whether only this row has its numbers in quotes, as R and pandas write names.
+func (h heading) isQuotedAlone(r text.Line, below []text.Line) bool {
+	needsQuotes := func(cell []byte) bool {
+		return bytes.Contains(cell, []byte(h.Delimiter)) &&
+			h.Classify(cell).IsNumber()
+	}
+	quotesNumbers := func(b text.Line) bool { return strings.Count(b.Raw, `"`) > 2*(h.Cols-b.Numbers()) }
+	return strings.Count(r.Raw, `"`) >= 2*r.Filled() && r.Numbers() > 1 && !slices.ContainsFunc(r.Fields, needsQuotes) &&
+		below[0].Numbers() > 0 && !slices.ContainsFunc(below, quotesNumbers)
 }
 
 func (h heading) axisOf(r text.Line, below []text.Line, first, end int) axis {

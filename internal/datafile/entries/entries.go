@@ -3,7 +3,6 @@ package entries
 
 import (
 	"math"
-	"strconv"
 
 	"dprg-mpi/internal/datafile/field"
 	"dprg-mpi/internal/datafile/table"
@@ -108,7 +107,8 @@ func (c *collector) side(d *dictionary, names []string, size, first int, all boo
 		number = func(k int32) int32 { return k }
 		for k, name := range names {
 			if int(d.ofID(c.ID([]byte(name)))) != k {
-				return nil, c.Errorf("has the name %s twice; every row and column of a matrix needs its own", phrase.Quote(name))
+				return nil, c.Errorf("has the name %s twice; every row and column of a matrix needs its own",
+					phrase.Quote(name))
 			}
 		}
 	}
@@ -183,28 +183,6 @@ func (c *collector) matrix(r table.Range) error {
 		return c.addRow(c.rows.ofField(record.IDs[0]), record.Values)
 	})
 }
-
-// columnIDs returns those of a matrix's columns of values.
-func (t *Table) columnIDs() []string {
-	ids := make([]string, len(t.Layout.Columns))
-	for k, col := range t.Layout.Columns {
-		if ids[k] = strconv.Itoa(t.Layout.FirstCol + k); t.Names != nil {
-			ids[k] = t.ID([]byte(t.Names[col]))
-		}
-	}
-	return ids
-}
-
-// ownLabels returns the labels that a binary file keeps apart from its columns, if it has any.
-func (t *Table) ownLabels(r table.Range) ([]string, error) {
-	if content, labelled := t.Content.(table.Labelled); labelled && r.Count > 0 {
-		return content.RowLabels(t.Table, r.First, r.Count)
-	}
-	return nil, nil
-}
-
-// HasRowIDs tells whether the rows of a matrix have labels, as against numbers by position.
-func (t *Table) HasRowIDs() bool { return t.Layout.Labels >= 0 || t.Layout.OwnLabels }
 
 func (c *collector) addRow(row int32, values []float64) error {
 	if err := c.reserve(len(values)); err != nil {

@@ -13,8 +13,9 @@ import (
 var (
 	valueName = regexp.MustCompile(`(?i)^(.*[_ .-])?(rating|value|val|score|stars)s?$`)
 	// stampName matches what is never a value, and whenName what is none if another column can be.
-	stampName = regexp.MustCompile(`(?i)time[_ .-]?stamp|unix|^(date[_ .-]?time|ts|(created|updated|rated)([_ .-]?(at|on))?)$`)
-	whenName  = regexp.MustCompile(`(?i)(^|[_ .-])(date|year|month|day)$`)
+	stampName = regexp.MustCompile(`(?i)time[_ .-]?stamp|unix|` +
+		`^(date[_ .-]?time|ts|(created|updated|rated)([_ .-]?(at|on))?)$`)
+	whenName = regexp.MustCompile(`(?i)(^|[_ .-])(date|year|month|day)$`)
 )
 
 // layTriplets takes the first three fields. Unless the user chose them, the third has to look like a value.
@@ -23,7 +24,8 @@ func (t *Table) layTriplets(fields []int, chosen bool) error {
 		fields = t.WithoutIndex(solid, 3)
 	}
 	if len(fields) < 3 {
-		return t.Errorf("has %s, and a triplet needs 3: row, column and value", phrase.Count(len(fields), "column", "columns"))
+		return t.Errorf("has %s, and a triplet needs 3: row, column and value",
+			phrase.Count(len(fields), "column", "columns"))
 	}
 	if !chosen && !valueName.MatchString(t.Name(fields[2])) {
 		if err := t.checkValue(fields); err != nil {
@@ -33,7 +35,8 @@ func (t *Table) layTriplets(fields []int, chosen bool) error {
 	t.Layout.Triplets, t.Layout.Columns = true, fields[:3]
 	t.Format += " as triplets"
 	if t.Cols > 3 || t.Names != nil {
-		t.Noticef("row id, column id and value are fields %s, %s and %s", t.Column(fields[0]), t.Column(fields[1]), t.Column(fields[2]))
+		t.Noticef("row id, column id and value are fields %s, %s and %s",
+			t.Column(fields[0]), t.Column(fields[1]), t.Column(fields[2]))
 	}
 	return nil
 }
@@ -42,7 +45,8 @@ func (t *Table) layTriplets(fields []int, chosen bool) error {
 func (t *Table) checkValue(fields []int) error {
 	const remedy = "name the row, column and value with --columns"
 	if named := slices.IndexFunc(t.NamesOf(fields), valueName.MatchString); named >= 0 {
-		return t.Errorf("the value of a triplet is its third field, but here it seems to be column %s; %s", t.Column(fields[named]), remedy)
+		return t.Errorf("the value of a triplet is its third field, but here it seems to be column %s; %s",
+			t.Column(fields[named]), remedy)
 	}
 	third, name := fields[2], t.Name(fields[2])
 	rival := slices.IndexFunc(fields[3:], func(col int) bool { return t.LeftOut[col] == "" })
@@ -60,7 +64,8 @@ func (t *Table) checkValue(fields []int) error {
 	case rival >= 0 && t.LeftOut[third] == table.ID:
 		looks = "seems to hold ids"
 	case times:
-		t.Noticef("the values in column %s look like timestamps or dates; if they are, the file has no values to complete", t.Column(third))
+		t.Noticef("the values in column %s look like timestamps or dates; if they are, the file has no values to complete",
+			t.Column(third))
 		return nil
 	default:
 		return nil

@@ -68,7 +68,8 @@ func Clean(field []byte) string {
 func IsNumeral(id []byte) bool { return numeralID.Match(id) }
 
 // IDName matches the usual names of a column of ids.
-var IDName = regexp.MustCompile(`(?i)^#?(.*[_ .-]id|(user|item|movie|film|book|song|product|customer|row|col|column|sample|gene|country|name)s?(id)?|id|index|i|j)$`)
+var IDName = regexp.MustCompile(`(?i)^#?(.*[_ .-]id|(user|item|movie|film|book|song|product|customer|` +
+	`row|col|column|sample|gene|country|name)s?(id)?|id|index|i|j)$`)
 
 // AppendID appends the id that a number stands for.
 func AppendID(dst []byte, value float64) []byte {

@@ -19,8 +19,9 @@ var grouped = map[byte]*regexp.Regexp{
 
 var (
 	// adorned matches what is meant as a number though it cannot be read as one: 12%, $5, (3), 1+2j.
-	adorned = regexp.MustCompile(`^[-+(<>~]?\p{Sc}? ?[-+]?\d[\d.,]*( ?[%\p{Sc})-]|([eE][-+]?\d+)?([-+][\d.]+([eE][-+]?\d+)?)?[ij]\)?)?$`)
-	dotted  = regexp.MustCompile(`^\d+(\.\d+){2,}$`) // dates, versions and addresses
+	adorned = regexp.MustCompile(`^[-+(<>~]?\p{Sc}? ?[-+]?\d[\d.,]*` +
+		`( ?[%\p{Sc})-]|([eE][-+]?\d+)?([-+][\d.]+([eE][-+]?\d+)?)?[ij]\)?)?$`)
+	dotted = regexp.MustCompile(`^\d+(\.\d+){2,}$`) // dates, versions and addresses
 
 	numberSpelling = strings.NewReplacer("−", "-", "–", "-", "D", "e", "d", "e")
 	noSeparators   = strings.NewReplacer(",", "", " ", "", "'", "", "’", "")
@@ -110,7 +111,8 @@ func parseStyled(field []byte, mark byte, markIsKnown bool) (float64, bool) {
 
 func isMissing(field []byte) bool {
 	switch string(field) {
-	case "", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "null", "NULL", "None", `\N`, "?", ".", "-", "--":
+	case "", "NA", "na", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "-nan", "null", "NULL", "None", `\N`, "?", ".", "-",
+		"--":
 		return true
 	}
 	return false

@@ -46,7 +46,8 @@ func (Format) Recognizes(file stream.File, _ []byte) bool {
 	_ = t.EachLine(text.Mark{}, func(line []byte, after text.Mark) bool { // the next format meets any error again
 		line = bytes.TrimSpace(line[:min(len(line), table.HeadSize)])
 		found = row.Match(line) && !clock.Match(line)
-		return !found && after.Offset < 1<<14 && (len(line) == 0 || line[0] == '#' || label.Match(line) || clock.Match(line))
+		return !found && after.Offset < 1<<14 &&
+			(len(line) == 0 || line[0] == '#' || label.Match(line) || clock.Match(line))
 	})
 	return found
 }

@@ -50,7 +50,8 @@ func (Format) Inspect(described *table.Table, options table.Options) error {
 	m := &content{Text: t.Text, Dense: words[1] == "array", Pattern: words[2] == "pattern", Mirror: mirror}
 	if !known || words[0] != "matrix" || !m.Dense && words[1] != "coordinate" || m.Dense && m.Pattern ||
 		!slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[2]) {
-		return t.Errorf("line %d is no banner like \"%%%%MatrixMarket matrix coordinate real general\": %s", after.Line, phrase.Quote(banner))
+		return t.Errorf("line %d is no banner like \"%%%%MatrixMarket matrix coordinate real general\": %s",
+			after.Line, phrase.Quote(banner))
 	}
 	t.Content, t.Full, t.FirstID, t.Fixed = m, m.Dense, 1, true
 	t.Format = "Matrix Market (" + strings.Join(words[1:], " ") + ")"
@@ -80,7 +81,8 @@ func (m *content) readSizes(t text.Document, after text.Mark, symmetry string) e
 	rows, cols, promised := size[0], size[1], size[2]
 	switch n := len(strings.Fields(expected)); {
 	case len(sizes.Fields) != n || sizes.Tally[field.Integer] != n || slices.Min(size[:]) < 0 || rows > 0 && cols == 0:
-		return t.Errorf("line %d should give the sizes as %q, not %s", sizes.Start.Line+1, expected, phrase.Quote(sizes.Raw))
+		return t.Errorf("line %d should give the sizes as %q, not %s",
+			sizes.Start.Line+1, expected, phrase.Quote(sizes.Raw))
 	case rows > table.MaxSide || cols > table.MaxSide:
 		return t.Errorf("%.0f x %.0f is above the limit of %d rows or columns", rows, cols, table.MaxSide)
 	case m.Mirror != 0 && rows != cols:
@@ -99,11 +101,13 @@ func (m *content) readSizes(t text.Document, after text.Mark, symmetry string) e
 		vote.Add(r.Fields)
 	}
 	vote.Apply(t)
-	if err := t.Count(text.Mark{Offset: sizes.End.Offset, Line: sizes.End.Line, Comments: sizes.End.Comments}, nil); err != nil {
+	if err := t.Count(text.Mark{Offset: sizes.End.Offset, Line: sizes.End.Line, Comments: sizes.End.Comments},
+		nil); err != nil {
 		return err
 	}
 	if found := t.Text.Records; float64(found) < promised {
-		return t.Errorf("the file is truncated: line %d promises %.0f entries, and %d follow", sizes.Start.Line+1, promised, found)
+		return t.Errorf("the file is truncated: line %d promises %.0f entries, and %d follow",
+			sizes.Start.Line+1, promised, found)
 	} else if float64(found) > promised {
 		return t.Errorf("line %d promises %.0f entries, but %d follow; correct it", sizes.Start.Line+1, promised, found)
 	}

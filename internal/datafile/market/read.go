@@ -109,7 +109,8 @@ func (r *reader) plainLines(lines []byte, most int) (size, records int) {
 		if at = skipBlanks(lines, at); lines[at] == '\r' {
 			at++
 		}
-		if lines[at] != '\n' || uint(row-1) >= uint(r.Rows) || uint(col-1) >= uint(r.Cols) || value-value != 0 || r.Mirror < 0 && row == col {
+		if lines[at] != '\n' || uint(row-1) >= uint(r.Rows) || uint(col-1) >= uint(r.Cols) || value-value != 0 ||
+			r.Mirror < 0 && row == col {
 			break
 		}
 		r.add(row-1, col-1, value)

@@ -35,11 +35,13 @@ func (t *Table) Select(choice Choice) (columns []int, notices []string, err erro
 			notices = append(notices, leftOutNotice(names))
 		}
 		if t.Counts && t.LeftOut[0] == "" && !dropped[0] {
-			notices = append(notices, "column "+t.Column(0)+" counts the rows and was kept as data; --drop-columns 1 leaves it out")
+			notices = append(notices, "column "+t.Column(0)+" counts the rows and was kept as data; "+
+				"--drop-columns 1 leaves it out")
 		}
 	}
 	if len(columns) == 0 {
-		return nil, nil, t.Errorf("read as %s, has no column of numbers left to use; check the file, --delimiter and --drop-columns", t.Format)
+		return nil, nil, t.Errorf("read as %s, has no column of numbers left to use; "+
+			"check the file, --delimiter and --drop-columns", t.Format)
 	}
 	return columns, notices, nil
 }
@@ -112,7 +114,9 @@ func (t *Table) Named(names []string) ([]int, error) {
 	columns := make([]int, len(names))
 	for k, name := range names {
 		found := exact[name]
-		if found == nil && !slices.ContainsFunc(folded[strings.ToLower(name)], func(col int) bool { return slices.Contains(names, t.Names[col]) }) {
+		if found == nil && !slices.ContainsFunc(folded[strings.ToLower(name)], func(col int) bool {
+			return slices.Contains(names, t.Names[col])
+		}) {
 			found = folded[strings.ToLower(name)]
 		}
 		switch {

@@ -28,7 +28,8 @@ func (t *Table) Locate(fields []string) ([]int, error) {
 		found[lost] = usual[1-k]
 		return found, nil
 	}
-	return nil, t.Errorf("has the column %s of the training file, but not its other id %s; rename that column, or name both with --columns",
+	return nil, t.Errorf("has the column %s of the training file, but not its other id %s; "+
+		"rename that column, or name both with --columns",
 		t.Column(found[1-lost]), phrase.Quote(fields[lost]))
 }
 
@@ -62,7 +63,8 @@ func (t *Table) LeadingFields(needed int) []int {
 
 // WithoutIndex drops what numbers the lines, and empty columns at either end, as long as enough remain.
 func (t *Table) WithoutIndex(columns []int, needed int) []int {
-	for len(columns) > needed && (t.LeftOut[columns[0]] == Index || t.LeftOut[columns[0]] == Blank || t.namesLines(columns)) {
+	for len(columns) > needed && (t.LeftOut[columns[0]] == Index || t.LeftOut[columns[0]] == Blank ||
+		t.namesLines(columns)) {
 		columns = columns[1:]
 	}
 	for len(columns) > needed && t.LeftOut[columns[len(columns)-1]] == Blank && t.Names != nil {
@@ -79,5 +81,7 @@ func (t *Table) namesLines(columns []int) bool {
 
 // WithoutBlanks drops the columns that have neither a name nor any content, as doubled delimiters make them.
 func (t *Table) WithoutBlanks(columns []int) []int {
-	return slices.DeleteFunc(slices.Clone(columns), func(col int) bool { return t.LeftOut[col] == Blank && t.Name(col) == "" })
+	return slices.DeleteFunc(slices.Clone(columns), func(col int) bool {
+		return t.LeftOut[col] == Blank && t.Name(col) == ""
+	})
 }

@@ -42,7 +42,8 @@ func (t *Table) numberedRecords(s Selection, visit func(*Record) error) error {
 	return t.asWritten().EachRow(r, func(row int, values []float64) error {
 		for k, id := range values[:n] {
 			if math.IsNaN(id) || math.Abs(id) >= limit {
-				return t.Errorf("row %d (counting from 1) has the id %v, which is missing or too large to be exact; save the ids as text", row+1, id)
+				return t.Errorf("row %d (counting from 1) has the id %v, which is missing or too large to be exact; "+
+					"save the ids as text", row+1, id)
 			}
 			record.IDs[k] = field.AppendID(record.IDs[k][:0], id)
 		}

@@ -37,7 +37,8 @@ func (t *Table) ReadBytes(r Range, room func(n int) []uint8, each func([]uint8) 
 	})
 }
 
-func inBlocks[T any](t *Table, r Range, step int, room func(int) []T, each func([]T) error, fill func(RowReader, []T) error) error {
+func inBlocks[T any](t *Table, r Range, step int, room func(int) []T, each func([]T) error,
+	fill func(RowReader, []T) error) error {
 	if r.Count == 0 {
 		return nil
 	}

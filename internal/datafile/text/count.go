@@ -62,7 +62,8 @@ func (t Document) Count(from Mark, watcher Watcher) error {
 	case t.Records > table.MaxSide:
 		return t.Errorf("has more than the limit of %d lines of data", table.MaxSide)
 	case t.End != "" && !s.ended:
-		return t.Errorf("the file is truncated: no line that begins with %s ends its table; copy or download it again", t.End)
+		return t.Errorf("the file is truncated: no line that begins with %s ends its table; copy or download it again",
+			t.End)
 	}
 	c.report(s)
 	return nil
@@ -146,7 +147,8 @@ func (o *oddities) report(s *Scanner) {
 		s.Noticef("skipped line %d, a row of totals", o.totals)
 	}
 	if comments := phrase.Count(s.at.Comments, "comment line", "comment lines"); s.rowLikeComment > 0 && !s.Fixed {
-		s.Noticef("skipped %s, of which line %d looks like a row; if such lines are data, pass --comments no", comments, s.rowLikeComment)
+		s.Noticef("skipped %s, of which line %d looks like a row; if such lines are data, pass --comments no",
+			comments, s.rowLikeComment)
 	} else if s.at.Comments > 0 {
 		s.Noticef("skipped %s", comments)
 	}
@@ -160,7 +162,8 @@ func (o *oddities) report(s *Scanner) {
 		s.Noticef("line %d is a whole row with a quote that it does not close, so the quote was kept as text", s.strayQuote)
 	}
 	if o.span[0] > 0 {
-		s.Noticef("lines %d to %d are one row, since a quoted field spans them; if they are several, remove the quotes", o.span[0], o.span[1])
+		s.Noticef("lines %d to %d are one row, since a quoted field spans them; if they are several, remove the quotes",
+			o.span[0], o.span[1])
 	}
 }
 

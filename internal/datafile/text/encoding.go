@@ -35,7 +35,8 @@ func (t Document) findEncoding(head []byte, asked string) (string, error) {
 	case bytes.HasPrefix(head, []byte("\xfe\xff")), zeros[1] == 0 && zeros[0] > len(head)/3:
 		return "utf-16be", nil
 	case controls > 1+len(head)/25:
-		return "", t.Errorf("is binary, and neither .npy nor IDX; save the data in one of those formats, as Matrix Market or as CSV")
+		return "", t.Errorf("is binary, in no format that can be read; " +
+			"save the data as .npy, HDF5, Parquet, Matrix Market or CSV")
 	case markup.Match(head):
 		return "", t.Errorf("is HTML, XML or JSON; save the table as CSV")
 	case asked == "" || asked == "auto" || bytes.HasPrefix(head, []byte(byteOrderMark)):
@@ -43,7 +44,8 @@ func (t Document) findEncoding(head []byte, asked string) (string, error) {
 	}
 	encoding, err := htmlindex.Get(asked)
 	if err != nil {
-		return "", fault.Input("--encoding %s is unknown; use a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis", asked)
+		return "", fault.Input("--encoding %s is unknown; "+
+			"use a name such as utf-8, windows-1252, windows-1251, gbk or shift_jis", asked)
 	}
 	name, err := htmlindex.Name(encoding)
 	return strings.TrimPrefix(name, "utf-8"), err

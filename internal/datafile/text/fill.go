@@ -92,7 +92,8 @@ func (e *editor) replace(cell []byte, value float64) error {
 	if cell == nil {
 		at = len(e.Raw)
 	} else if at < 0 || at > len(e.Raw) || !bytes.HasPrefix(e.Raw[at:], cell) {
-		return e.Faultf("has the missing value %s, which cannot be replaced in place; write it without quotes inside", phrase.Quote(cell))
+		return e.Faultf("has the missing value %s, which cannot be replaced in place; write it without quotes inside",
+			phrase.Quote(cell))
 	}
 	if quoted := cell != nil && at > 0 && e.Raw[at-1] == '"'; !quoted && strings.Contains(number, e.Delimiter) {
 		number = `"` + number + `"`

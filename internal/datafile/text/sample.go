@@ -26,8 +26,11 @@ func (t Document) Sample(from Mark, most int) ([]Line, error) {
 	defer s.in.Close()
 	s.fieldCost = 256 // for this copy, and what inspection keeps for each column
 	var records []Line
-	for size := 0; len(records) < most && (size < most<<10 || len(records) < 8 && size < 1<<25 || len(records) < 3) && s.next(true); {
-		r := Line{Start: s.Start, End: s.at, Raw: string(s.Raw), Fields: make([][]byte, len(s.Fields)), Classes: make([]field.Class, len(s.Fields))}
+	size := 0
+	wanted := func(n int) bool { return n < most && (size < most<<10 || n < 8 && size < 1<<25 || n < 3) }
+	for wanted(len(records)) && s.next(true) {
+		r := Line{Start: s.Start, End: s.at, Raw: string(s.Raw)}
+		r.Fields, r.Classes = make([][]byte, len(s.Fields)), make([]field.Class, len(s.Fields))
 		copies := make([]byte, 0, len(s.Raw))
 		for k, cell := range s.Fields {
 			copies = append(copies, cell...)
@@ -83,6 +86,7 @@ func (v *DecimalVote) Apply(t Document) {
 		t.Decimal = ','
 		t.Noticef("the decimal mark is a comma")
 	case v.doubtful != "" && t.Delimiter == ";":
-		t.Noticef("the point in numbers such as %s was taken as decimal; if it separates thousands, pass --decimal comma", v.doubtful)
+		t.Noticef("the point in numbers such as %s was taken as decimal; if it separates thousands, pass --decimal comma",
+			v.doubtful)
 	}
 }

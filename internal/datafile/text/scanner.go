@@ -61,7 +61,8 @@ func (t Document) scan(from Mark) (*Scanner, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Scanner{Document: t, in: in, lines: lines{source: text, path: t.Path, limit: maxLine}, at: from, fieldCost: 64}, nil
+	return &Scanner{Document: t, in: in, lines: lines{source: text, path: t.Path, limit: maxLine}, at: from,
+		fieldCost: 64}, nil
 }
 
 // line moves past the next line, and returns it.
