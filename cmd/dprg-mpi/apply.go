@@ -66,13 +66,13 @@ func (p *program) imputeCommand() command {
 
 // applying gives a command the action that writes its --out.
 func (p *program) applying(r *apply.Request, write func(io.Writer) error, c command) command {
-	c.action = p.alone(func(context *cli.Context) error {
+	c.action = func(context *cli.Context) error {
 		if err := cmp.Or(require(context, "model", "data", "out"), option.Check(c.flags), r.Check()); err != nil {
 			return err
 		}
 		r.Log = p.log
 		return p.writeFile(r.Out, write)
-	})
+	}
 	return c
 }
 

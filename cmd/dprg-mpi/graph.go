@@ -35,7 +35,7 @@ func (p *program) graphCommand() command {
 	return command{
 		name: "graph", usage: "describe a graph and how fast it mixes", flags: flags,
 		examples: []string{"dprg-mpi graph --agents 64 --graph torus", "dprg-mpi graph --agents 8 --graph er --edge-prob 0.3 --json"},
-		action: p.alone(func(c *cli.Context) error {
+		action: func(c *cli.Context) error {
 			if err := require(c); err != nil {
 				return err
 			}
@@ -63,6 +63,6 @@ func (p *program) graphCommand() command {
 			p.printf("diameter    %d\nsigma_2     %.10g\nlambda_min  %.10g\n", r.Diameter, r.Sigma2, r.LambdaMin)
 			p.printf("theorems' t %d for consensus, %d for dprgd, %d for dprgt (Stiefel manifold, r = %d)\n", consensus, dprgd, dprgt, rank)
 			return nil
-		}),
+		},
 	}
 }

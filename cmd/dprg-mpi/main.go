@@ -12,8 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urfave/cli/v2"
-
 	"dprg-mpi/comm"
 	"dprg-mpi/comm/mpi"
 	"dprg-mpi/internal/fault"
@@ -118,6 +116,3 @@ func catchSignals(log *progress.Log) {
 
 // printf writes to standard output, whose errors a reader that has left does not need.
 func (p *program) printf(format string, args ...any) { _, _ = fmt.Fprintf(p.stdout, format, args...) }
-
-// alone is the action of a command that needs one process.
-func (p *program) alone(action cli.ActionFunc) cli.ActionFunc { return action }

@@ -33,13 +33,13 @@ Stopped by a signal. Repeat the command with \fB\-\-resume\fR.
 func (p *program) manCommand() command {
 	return command{
 		name: "man", usage: "print the man page", examples: []string{"dprg-mpi man | man -l -"},
-		action: p.alone(func(c *cli.Context) error {
+		action: func(c *cli.Context) error {
 			if err := require(c); err != nil {
 				return err
 			}
 			p.printf("%s", manual(p.commands()))
 			return nil
-		}),
+		},
 	}
 }
 

@@ -34,7 +34,7 @@ func (p *program) plotCommand() command {
 				Usage: "the horizontal axis: iterations, rounds or seconds",
 			},
 		},
-		action: p.alone(func(c *cli.Context) error {
+		action: func(c *cli.Context) error {
 			dirs, err := folders(c)
 			if err != nil {
 				return err
@@ -58,7 +58,7 @@ func (p *program) plotCommand() command {
 			}
 			figure.NameByDifferences(runs)
 			return p.writeFigure(out, figure.Convergence(runs, axis, figure.Measures...))
-		}),
+		},
 	}
 }
 
@@ -83,13 +83,13 @@ func (p *program) reproduceCommand() command {
 			{Name: "quick", Value: option.Bool(&o.Quick), Usage: "use short runs and a coarse grid: a check of the command, not of the paper"},
 			{Name: "overwrite", Value: option.Bool(&o.Overwrite), Usage: "replace earlier results in --out"},
 		},
-		action: p.alone(func(c *cli.Context) error {
+		action: func(c *cli.Context) error {
 			if err := require(c, "out"); err != nil {
 				return err
 			}
 			o.Log, o.Host = p.log, job.Host{Version: buildVersion(), MPI: mpi.Version()}
 			return paper.Reproduce(p.stdout, o)
-		}),
+		},
 	}
 }
 
@@ -112,7 +112,7 @@ func (p *program) scalingCommand() command {
 				Usage: "the kind of study, if the sizes do not tell: strong or weak",
 			},
 		},
-		action: p.alone(func(c *cli.Context) error {
+		action: func(c *cli.Context) error {
 			dirs, err := folders(c)
 			if err != nil {
 				return err
@@ -134,6 +134,6 @@ func (p *program) scalingCommand() command {
 				return err
 			}
 			return p.writeFigure(out, study.Panels())
-		}),
+		},
 	}
 }

@@ -19,14 +19,14 @@ func (p *program) completionCommand() command {
 	return command{
 		name: "completion", usage: "print the tab completion for " + option.Either(names), arguments: "SHELL",
 		examples: []string{"source <(dprg-mpi completion bash)"},
-		action: p.alone(func(c *cli.Context) error {
+		action: func(c *cli.Context) error {
 			script := shells[c.Args().First()]
 			if script == nil || c.NArg() > 1 {
 				return usageError(c, fmt.Errorf("name one shell, %s (to complete a matrix, use lrmc)", option.Either(names)), true)
 			}
 			p.printf("%s", script(p.commands()))
 			return nil
-		}),
+		},
 	}
 }
 

@@ -11,8 +11,9 @@ import (
 // The values of control[phase].
 const (
 	opening   = iota // a start is being evaluated, before anything is known of V
-	learning         // the ridges follow the noise
-	pressing         // they stand for less noise than is seen, to bring out weak directions
+	pressing         // as seeking, but the ridges stand for less noise than is seen
+	seeking          // the ridges follow the noise, and let directions come on readily, as exact data needs
+	learning         // they follow it, and keep directions off that predict nothing
 	polishing        // they are final, and the steps go on to the tolerance
 	finished
 )
@@ -35,7 +36,8 @@ const (
 	Concentrated = 0.35
 )
 
-// open readies the pass at a new start, under a moderate ridge.
+// open readies the pass at a new start, under a ridge so heavy that weak directions start small:
+// one that follows the noise takes longer to fade than a true one takes to grow.
 func (m *Method) open() {
 	d, e := m.data, m.current
 	for i := range d.rowCounts {
@@ -44,16 +46,17 @@ func (m *Method) open() {
 	for _, part := range [][]float64{e.figures, e.rowRidge, e.columnRidge, e.share, e.strength} {
 		clear(part)
 	}
-	floats.AddConst(d.entries/d.cols.lines/2, e.columnRidge[:d.r])
+	floats.AddConst(2*d.entries/d.cols.lines, e.columnRidge[:d.r])
 	floats.AddConst(5, e.columnRidge[d.r:d.coefficients])
 	m.control[started]++
-	m.control[retries], m.control[blocked] = 0, 0
+	m.control[retries], m.control[pressed], m.control[blocked] = 0, 0, 0
 	m.enter(opening)
 }
 
 // enter begins a phase, with a pass at x.
 func (m *Method) enter(next float64) {
 	c := &m.control
+	c[accuracy] = roughly
 	c[phase], c[reference], c[latest], c[idle], c[calm] = next, math.MaxFloat64, 0, 0, 0
 	m.beginStage()
 }
@@ -72,8 +75,10 @@ func (m *Method) proceed() {
 	case opening:
 		e.figures[stationarity] = 1
 		m.tune(max(e.variance(d), m.leastVariance()), false)
-		m.enter(learning)
-	case learning, pressing:
+		if m.enter(seeking); m.config.Graded {
+			m.enter(learning)
+		}
+	case pressing, seeking, learning:
 		m.learnOn()
 	case polishing:
 		m.polishOn()
@@ -86,12 +91,13 @@ func (m *Method) leastVariance() float64 { return 1e-31 * m.data.energy / m.data
 // learnOn goes on with the stage, or begins the next, or concludes.
 func (m *Method) learnOn() {
 	c, d, e := &m.control, m.data, m.current
-	left, bound := c[slope]/(e.figures[noise]*d.rows.lines*float64(d.r)), roughly
+	left, bound := c[slope]/(e.figures[noise]*d.rows.lines*float64(d.r)), c[accuracy]
 	if m.settled() {
-		bound = closely
+		bound = min(bound, closely)
 	}
 	switch {
 	case e.fitsWithin(d, m.config.Tolerance) && e.figures[stationarity] <= m.config.Tolerance:
+		c[phase] = learning // The phases are alike by now.
 		m.conclude()
 	case left > bound && c[steps] < longestStage:
 		m.considerBlocks()
@@ -100,7 +106,7 @@ func (m *Method) learnOn() {
 			dense.Add(e.x, e.x, -lastStep, m.direction)
 		}
 		m.nextStage()
-	case c[phase] == pressing:
+	case c[phase] < learning:
 		m.enter(learning)
 	default:
 		m.conclude()
@@ -109,7 +115,7 @@ func (m *Method) learnOn() {
 
 // considerBlocks turns to the blocks once a stage has cost as much as summing them does.
 func (m *Method) considerBlocks() {
-	if c := &m.control; c[blocked] == 0 && m.blocks.size > 0 && int(c[steps]) >= max(4, m.data.width/2) {
+	if c := &m.control; c[blocked] == 0 && m.blocks.size > 0 && (int(c[steps]) >= max(4, m.data.width/2) || !m.config.Graded && c[updates] >= 25) {
 		c[blocked], c[blockAge] = 1, 0
 	}
 }
@@ -121,22 +127,38 @@ func (m *Method) nextStage() {
 	if c[phase] == pressing {
 		assumed *= pressure
 	}
-	growing := m.tune(max(assumed, fastestFall*e.figures[noise]), seen < swiftFall*c[latest])
-	c[latest], c[idle], c[calm] = seen, c[idle]+1, c[calm]+1
+	growing, moved := m.tune(max(assumed, fastestFall*e.figures[noise]), seen < swiftFall*c[latest])
+	m.adaptAccuracy(seen)
+	c[latest], c[idle], c[calm], c[drift] = seen, c[idle]+1, c[calm]+1, moved
 	if seen < slowestFall*c[reference] {
 		c[reference], c[idle], c[calm] = seen, 0, 0
 	} else if growing {
 		c[calm] = 0
 	}
 	m.beginStage()
+	m.considerBlocks()
 }
 
-// settled reports whether the noise has stopped falling. A direction that is off needs some stages to turn to what is left.
+// adaptAccuracy lengthens the stages where the noise is slight and yet falls slowly: short ones gather
+// no momentum, and crawl along the flat valleys that scarce entries leave.
+func (m *Method) adaptAccuracy(seen float64) {
+	const finest, slight, slow = 1e-5, 0.1, 0.3
+	c := &m.control
+	if seen > slow*c[latest] && seen < slowestFall*c[latest] && m.current.fitsWithin(m.data, slight) {
+		c[accuracy] = max(c[accuracy]/8, finest)
+	} else {
+		c[accuracy] = min(2*c[accuracy], roughly)
+	}
+}
+
+// settled reports whether the noise has stopped falling, and the shares moving. A direction that
+// is off needs some stages to turn to what is left, which is worth waiting for if the data may be exact.
 func (m *Method) settled() bool {
-	const short, long, longest = 2, 6, 40
+	const short, long, longest, steady = 2, 6, 40, 0.015
 	c := &m.control
 	on, _ := m.current.weakest(m.data, foundShare)
-	return c[calm] >= long || c[calm] >= short && on == m.data.r || c[idle] >= longest
+	waited := c[calm] >= long || c[calm] >= short && (on == m.data.r || c[phase] == learning && !m.config.Graded) || c[idle] >= long && c[phase] == learning
+	return waited && c[drift] < steady || c[idle] >= longest
 }
 
 // spike is the squared residual that counts as large, or 0 if the next pass need not look.
@@ -173,7 +195,7 @@ func (m *Method) conclude() {
 
 // retry tests whether what looks like noise is a local minimum, if there is cause to think so.
 func (m *Method) retry() bool {
-	const mostRedraws, pressed = 2, 3
+	const mostRedraws, redrawn = 3, 4 // Each retry draws so many more of the weakest directions anew.
 	c, d, e := &m.control, m.data, m.current
 	on, _ := e.weakest(d, certainShare)
 	switch {
@@ -183,14 +205,14 @@ func (m *Method) retry() bool {
 		// A direction that came on late has caught on a few rows or columns.
 		c[retries]++
 		m.rotate()
-		for k := max(on-int(c[retries]), 0); k < d.r; k++ {
+		for k := max(on-redrawn*int(c[retries]), 0); k < d.r; k++ {
 			m.redraw(k)
 		}
 		_, weakest := e.weakest(d, certainShare)
 		m.tune(e.figures[noise]+weakest*weakest, false)
-		m.enter(learning)
-	case on < d.r && c[retries] < pressed && d.entries > 1.1*d.unknowns():
-		c[retries] = pressed
+		m.enter(seeking)
+	case on < d.r && c[pressed] == 0 && d.entries > 1.1*d.unknowns():
+		c[pressed] = 1
 		m.enter(pressing)
 	default:
 		return false

@@ -40,8 +40,7 @@ const (
 )
 
 func newData(c Config) *data {
-	a := c.Columns
-	_, r := c.Start.Dims()
+	a, r := c.Columns, c.Rank
 	d := &data{
 		network: c.Network, columns: kernel.Sparse{Start: a.Start, Index: a.Index, Value: a.Value},
 		r: r, width: r, coefficients: r, rowCounts: c.RowCounts, columnCounts: make([]float64, len(a.Start)-1),

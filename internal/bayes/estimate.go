@@ -28,7 +28,7 @@ const (
 
 const (
 	// A direction is off below the first share, and counts towards the rank above the second.
-	offShare, foundShare = 0.02, 0.1
+	offShare, foundShare = 0.02, 0.2
 	// In data that is all but exact, what falls short of this share only follows the rounding.
 	certainShare = 0.9
 	// exactWithin is the noise, relative to the weakest direction, below which data counts as exact.

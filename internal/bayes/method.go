@@ -27,9 +27,9 @@ import (
 type Config struct {
 	Columns   problems.Columns // not all zero
 	RowCounts []float64        // of all agents' entries
-	Start     *mat.Dense       // orthonormal
-	Offsets   []float64        // first values for the rows' offsets, or nil to fit none on either side
-	Starts    int              // at least 1
+	Rank      int
+	Offsets   []float64 // first values for the rows' offsets, or nil to fit none on either side
+	Starts    int       // at least 1
 	// Tolerance bounds the stationarity, and 0 has no end. A fit to noisy data may stop far above it unless Strict.
 	Tolerance float64
 	Strict    bool
@@ -73,10 +73,13 @@ const (
 	// The rest belong to the course of the run.
 	phase
 	reference // the variance when it last fell, or the least stationarity of a polish
+	accuracy  // at which a stage ends
 	latest    // the variance at the last stage
 	idle      // stages or steps since reference changed
 	calm      // those of them since a direction last grew
+	drift     // of the shares, over the last stage
 	retries   // of this start
+	pressed   // 1 once it has been
 	started
 	controls
 )
@@ -96,12 +99,14 @@ func New(c Config) *Method {
 	}
 }
 
-// Begin makes the first pass, at the start.
-func (m *Method) Begin() {
+// Begin makes the first pass, at an orthonormal start, and forgets any earlier run.
+func (m *Method) Begin(start *mat.Dense) {
 	d := m.data
+	clear(m.best.all)
+	m.control[started] = 0
 	for i, count := range d.rowCounts {
 		row := m.current.x[i*d.width:][:d.width]
-		floats.ScaleTo(row[:d.r], min(count, 1), m.config.Start.RawRowView(i))
+		floats.ScaleTo(row[:d.r], min(count, 1), start.RawRowView(i))
 		if d.hasOffsets() {
 			row[d.r], row[d.r+1] = 1, m.config.Offsets[i]
 		}

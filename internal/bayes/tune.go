@@ -12,7 +12,7 @@ import (
 
 const (
 	// A direction that is off keeps this share of the prior at which it would come on most easily.
-	leastPrior = 0.5
+	leastPrior = 0.35
 	// It also keeps this share of that prior as its mean square, so that the steps turn it to what is left to fit.
 	leastSquare = 0.01
 	// holdBack multiplies its ridge while the residual is still the optimizer's error, which it must not fit.
@@ -22,8 +22,8 @@ const (
 )
 
 // tune turns e to the principal axes of its product with the V of the last pass, and sets the
-// ridges for the given noise. It reports whether a direction is coming on.
-func (m *Method) tune(variance float64, hold bool) (growing bool) {
+// ridges for the given noise. It reports whether a direction that is off is coming on, and the most that a share has moved.
+func (m *Method) tune(variance float64, hold bool) (growing bool, drift float64) {
 	d, e := m.data, m.current
 	m.rotate()
 	e.figures[noise], e.figures[freedom] = variance, 0
@@ -35,9 +35,10 @@ func (m *Method) tune(variance float64, hold bool) (growing bool) {
 	}
 	means, scales := d.rowSquares(e.x, e.figures[typicalOffset]), make([]float64, d.r)
 	for k := range scales {
-		before := e.strength[k]
+		strength, share := e.strength[k], e.share[k]
 		scales[k] = e.tuneDirection(d, k, means[k], hold)
-		growing = growing || e.share[k] < certainShare && e.strength[k] > growth*before
+		growing = growing || e.share[k] < offShare && e.strength[k] > growth*strength
+		drift = max(drift, math.Abs(e.share[k]-share))
 	}
 	for i := range d.rowCounts {
 		floats.Mul(e.x[i*d.width:][:d.r], scales)
@@ -48,7 +49,7 @@ func (m *Method) tune(variance float64, hold bool) (growing bool) {
 		e.rowRidge[d.r+1], e.columnRidge[d.r] = variance/rows.prior, variance/columns.prior
 		e.figures[freedom] += d.entries * (rows.doubt.weighted + columns.doubt.weighted) / variance
 	}
-	return growing
+	return growing, drift
 }
 
 // tuneDirection sets the ridges of direction k. They are for x's column times the factor

@@ -5,7 +5,6 @@ import (
 	"math"
 	"strings"
 	"testing"
-
 )
 
 // The files are long enough for the ranks to share the counting of their lines.

@@ -64,20 +64,52 @@ func (m *Method) Step(k int) error {
 	if c[damping] == 0 {
 		c[damping] = firstDamping
 		m.Restart()
-		m.Network.Mean(dense.Data(x), 0) // From here on, even unlike processors hold the same bits.
 	}
 	here := m.measure(x)
-	trial := m.propose(here)
-	if there := m.measure(trial); there.objective <= here.objective*(1+1e-13) && !mat.Equal(trial, x) {
-		x.Copy(trial)
-		here, c[damping] = there, max(c[damping]/10, leastDamping)
-	} else {
+	length := 0.0
+	if step := m.propose(here); step != nil {
+		here, length = m.search(here, step)
+	}
+	switch {
+	case length >= 1:
+		c[damping] = max(c[damping]/10, leastDamping)
+	case length > 0:
+		c[damping] = min(c[damping]*2, mostDamping)
+	default:
 		c[damping] = min(c[damping]*10, mostDamping)
 	}
 	if c[objective], c[stationarity] = here.objective, here.stationarity; !dense.Finite(here.objective) {
 		return manifold.ErrNotFinite
 	}
 	return nil
+}
+
+// search moves Point against the step, by the power of two of it that does best, or not at all.
+// A pass costs far less than a Hessian, which holds poorly in a curved valley.
+func (m *Method) search(here figures, step *mat.Dense) (_ figures, taken float64) {
+	const shortest, longest, rounding = 0.125, 8, 1e-13
+	x := m.Point()
+	from, trial := mat.DenseCopyOf(x), dense.Like(x)
+	try := func(length, allowance float64) bool {
+		dense.Add(dense.Data(trial), dense.Data(from), -length, dense.Data(step))
+		_ = m.Manifold.Project(trial, trial) // Both are finite.
+		there := m.measure(trial)
+		if !(there.objective <= here.objective*(1+allowance)) {
+			return false
+		}
+		x.Copy(trial)
+		here, taken = there, length
+		return true
+	}
+	if try(1, rounding) {
+		for better := true; better && taken < longest; {
+			better = try(2*taken, -rounding)
+		}
+	}
+	for length := 0.5; taken == 0 && length >= shortest; length /= 2 {
+		try(length, 0)
+	}
+	return here, taken
 }
 
 // figures are the means over the agents at one point.
@@ -105,7 +137,7 @@ func (m *Method) measure(x *mat.Dense) figures {
 	return f
 }
 
-// propose returns the next trial, right after measure at Point. It is Point itself if the damping is too weak.
+// propose returns the step, right after measure at Point. It is nil if the damping is too weak.
 func (m *Method) propose(here figures) *mat.Dense {
 	x, ridge := m.Point(), m.Problem.Ridge
 	if m.hessian == nil {
@@ -114,19 +146,16 @@ func (m *Method) propose(here figures) *mat.Dense {
 	h := m.hessian
 	h.assemble(m.Columns, x, m.Problem.Coefficients(), ridge)
 	m.Network.Mean(h.blocks, 0)
-	trial := dense.Like(x)
+	step := dense.Like(x)
 	if m.Network.Rank() == 0 {
-		step, solved := here.gradient, false
-		if h.solve(step, x, here.curvature, ridge, m.control[damping]) {
-			step.Sub(x, step)
-			solved = m.Manifold.Project(trial, step) == nil
-		}
-		if !solved {
-			trial.Copy(x)
+		if step.Copy(here.gradient); !h.solve(step, x, here.curvature, ridge, m.control[damping]) || !dense.Finite(dense.Data(step)...) {
+			step.Zero()
 		}
 	}
-	m.Network.Sum(dense.Data(trial))
-	return trial
+	if m.Network.Sum(dense.Data(step)); mat.Norm(step, 1) == 0 {
+		return nil
+	}
+	return step
 }
 
 // Stationarity is the agents' common estimate of it.

@@ -3,13 +3,17 @@ package newton
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/bayes"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/spmd"
 )
 
 // Starts runs a Method from its own point and then from random ones, and keeps the least objective.
+// Every other random start first goes down the path of learned ridges. That leads to the best minimum
+// of some matrices that few random points reach, and always past that of others.
 type Starts struct {
 	method    *Method
+	guide     *bayes.Method
 	count     int
 	tolerance float64
 	stream    *dense.Stream
@@ -21,6 +25,8 @@ type Starts struct {
 const (
 	ended    = iota // the starts that have run their course
 	updates         // since the present one
+	earlier         // its objective a few updates ago
+	guided          // 1 while the guide has the present start
 	agreeing        // the starts that reached the best objective
 	finished        // 1 once the best is within the tolerance
 	// The figures of the best point.
@@ -31,25 +37,27 @@ const (
 )
 
 // NewStarts returns the method of count starts, which is done at the tolerance unless that is 0.
-func NewStarts(m *Method, count int, tolerance float64, seed uint64) *Starts {
-	return &Starts{method: m, count: count, tolerance: tolerance, stream: dense.NewStream(seed, "starts"), best: dense.Like(m.Point())}
+func NewStarts(m *Method, guide *bayes.Method, count int, tolerance float64, seed uint64) *Starts {
+	return &Starts{
+		method: m, guide: guide, count: count, tolerance: tolerance, stream: dense.NewStream(seed, "starts"), best: dense.Like(m.Point()),
+	}
 }
 
 // Step makes an update from the present start, and begins the next when that has run its course.
 func (s *Starts) Step(int) error {
-	const (
-		enough         = 1e-8 // for a run without a tolerance to compare its starts
-		mostAccelerate = 1000
-		mostNewton     = 300
-	)
+	const enough = 1e-8 // for a run without a tolerance to compare its starts
 	c, m := &s.course, s.method
+	if c[guided] != 0 {
+		s.follow()
+		return nil
+	}
 	err := m.Step(int(c[updates]))
 	c[updates]++
 	last, goal := int(c[ended]) >= s.count, s.tolerance
 	if !last && goal == 0 {
 		goal = enough
 	}
-	spent := !last && (int(c[updates]) >= min(mostAccelerate, m.after+mostNewton) || m.control[damping] == mostDamping)
+	spent := !last && s.spent()
 	if !spent && m.Stationarity() > goal {
 		return err
 	}
@@ -59,11 +67,35 @@ func (s *Starts) Step(int) error {
 	return err
 }
 
+// spent reports whether the present start can be compared, though it is short of the tolerance.
+func (s *Starts) spent() bool {
+	const mostUpdates, mostNewton, span, slight = 1000, 200, 5, 1e-7
+	c, m := &s.course, s.method
+	newton, flat := int(c[updates])-m.after, false
+	if newton > 0 && newton%span == 0 {
+		flat = newton > span && m.value() > (1-slight)*c[earlier]
+		c[earlier] = m.value()
+	}
+	return flat || newton >= mostNewton || c[updates] >= mostUpdates
+}
+
+// follow makes an update of the guide, and hands its point to the method when it is done.
+func (s *Starts) follow() {
+	const most = 500
+	c := &s.course
+	_ = s.guide.Step(int(c[updates])) // It is done after a failure, and the method then keeps its random point.
+	c[updates]++
+	if _, done := s.guide.Measure(new(spmd.Sample)); done || c[updates] >= most {
+		_ = s.method.Manifold.Project(s.method.Point(), s.guide.Point())
+		c[guided], c[updates] = 0, 0
+	}
+}
+
 // conclude compares the present point with the best, and moves to the next start, or back to the best.
 func (s *Starts) conclude(here figures) {
 	c, m := &s.course, s.method
 	exact := 1e-14 * here.curvature[len(here.curvature)-1] // of the data's squares
-	margin := 1e-6*c[bestObjective] + exact
+	margin := 1e-5*c[bestObjective] + exact
 	switch {
 	case c[ended] == 0 || here.objective < c[bestObjective]-margin:
 		c[agreeing] = 1
@@ -89,6 +121,10 @@ func (s *Starts) conclude(here figures) {
 	_ = m.Manifold.Project(m.Point(), next) // Both are finite.
 	m.Restart()
 	m.control, c[updates] = [controls]float64{}, 0
+	if int(c[ended]) < s.count && int(c[ended])%2 == 1 {
+		s.guide.Begin(m.Point())
+		c[guided] = 1
+	}
 }
 
 // Measure fills the sample only at the end.
@@ -114,5 +150,5 @@ func (s *Starts) Agreeing() int { return int(s.course[agreeing]) }
 
 // State is all that the next step depends on.
 func (s *Starts) State() [][]float64 {
-	return append(s.method.State(), dense.Data(s.best), s.course[:])
+	return append(append(s.method.State(), s.guide.State()...), dense.Data(s.best), s.course[:])
 }

@@ -30,15 +30,20 @@ func (c *instance) Steer(start *mat.Dense, plain func(*mat.Dense) *dprgt.Acceler
 			c.model.Restore(c.columns) // They are fitted anew, with the factors.
 			offsets = c.model.RowOffsets
 		}
-		if c.learner = c.newLearner(start, offsets, c.Asked.Tol); !c.Resumed {
-			c.learner.Begin()
+		config := c.learning(c.Asked.Tol)
+		config.Offsets, config.Strict = offsets, c.Asked.TolGiven
+		if c.Truth != nil { // The trace has the distance to it.
+			config.ShowEvery = c.Plan.ReportEvery
+		}
+		if c.learner = bayes.New(config); !c.Resumed {
+			c.learner.Begin(start)
 			c.Record.StartIterations++
 		}
 		return c.learner
-	case !c.steered():
+	case !c.steered() || c.energy == 0:
 		return nil
 	case c.options.Starts > 1:
-		return c.newStarts(plain(start))
+		return c.newStarts(plain(start), c.Asked.Tol)
 	}
 	method := plain(start)
 	if method.Mixing() != dprgt.Exact {
@@ -54,16 +59,11 @@ func (c *instance) Steer(start *mat.Dense, plain func(*mat.Dense) *dprgt.Acceler
 // newtonAfter is the updates after which dprgt-acc counts as slow. Easy instances take a few dozen.
 const newtonAfter = 300
 
-func (c *instance) newLearner(start *mat.Dense, offsets []float64, tolerance float64) *bayes.Method {
-	show := 0
-	if c.Truth != nil { // The trace has the distance to it.
-		show = c.Plan.ReportEvery
+func (c *instance) learning(tolerance float64) bayes.Config {
+	return bayes.Config{
+		Columns: c.columns, RowCounts: c.model.RowCounts, Rank: c.Asked.Rank, Starts: c.options.Starts,
+		Tolerance: tolerance, Graded: c.graded, Seed: c.Asked.Seed, Threads: c.Threads, Network: c.Network,
 	}
-	return bayes.New(bayes.Config{
-		Columns: c.columns, RowCounts: c.model.RowCounts, Start: start, Offsets: offsets, Starts: c.options.Starts,
-		Tolerance: tolerance, Strict: c.Asked.TolGiven, Graded: c.graded, ShowEvery: show,
-		Seed: c.Asked.Seed, Threads: c.Threads, Network: c.Network,
-	})
 }
 
 func (c *instance) newNewton(plain *dprgt.Accelerated, after int) *newton.Method {
@@ -73,8 +73,10 @@ func (c *instance) newNewton(plain *dprgt.Accelerated, after int) *newton.Method
 	return newton.New(newton.Config{Columns: c.columns, Problem: c.problem, Manifold: c.manifold, Network: c.Network}, plain, after)
 }
 
-func (c *instance) newStarts(plain *dprgt.Accelerated) *newton.Starts {
-	c.starts = newton.NewStarts(c.newNewton(plain, 0), c.options.Starts, c.Asked.Tol, c.Asked.Seed)
+func (c *instance) newStarts(plain *dprgt.Accelerated, tolerance float64) *newton.Starts {
+	guide := c.learning(1e-6)
+	guide.Starts, guide.Graded = 1, true // Its part is only to come near.
+	c.starts = newton.NewStarts(c.newNewton(plain, 0), bayes.New(guide), c.options.Starts, tolerance, c.Asked.Seed)
 	return c.starts
 }
 
@@ -97,7 +99,7 @@ func (c *instance) settleRidge() (start *mat.Dense, err error) {
 		start, err = c.searchRidge()
 	}
 	c.problem.Ridge = c.Record.Ridge
-	if err != nil || c.Resumed || c.steered() || c.options.Starts == 1 {
+	if err != nil || c.Resumed || c.steered() || c.options.Starts == 1 || c.energy == 0 {
 		return start, err
 	}
 	return c.bestStart(start)
@@ -112,8 +114,8 @@ func (c *instance) searchRidge() (*mat.Dense, error) {
 	}
 	c.Record.StartIterations += passes
 	if !c.graded && !c.options.Biases && !c.options.Standardize {
-		learner := c.newLearner(start, nil, 1e-9)
-		learner.Begin()
+		learner := bayes.New(c.learning(1e-9))
+		learner.Begin(start)
 		c.runAhead(learner)
 		if fit := learner.Fit(); fit.Exact && fit.Rank == c.Asked.Rank {
 			return fit.X, nil
@@ -136,11 +138,10 @@ func (c *instance) bestStart(first *mat.Dense) (*mat.Dense, error) {
 	if first == nil {
 		first = manifold.Random(c.manifold, c.Asked.Seed)
 	}
-	starts := newton.NewStarts(c.newNewton(dprgt.NewAccelerated(dprgt.Config{
+	starts := c.newStarts(dprgt.NewAccelerated(dprgt.Config{
 		Manifold: c.manifold, Problem: c.problem, Network: c.Network, Start: first, Mixing: dprgt.Exact,
-	}), 0), c.options.Starts, 1e-8, c.Asked.Seed)
+	}), 1e-8)
 	c.runAhead(starts)
-	c.starts = starts
 	return mat.DenseCopyOf(starts.Point()), nil
 }
 
