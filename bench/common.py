@@ -64,6 +64,11 @@ def solve(problem: str, agents: int, *flags: object) -> Summary:
     return run([BINARY, problem, "--json", "--agents", agents, *flags])
 
 
+def passes(summary: Summary) -> int:
+    """Return the passes over the data, with those of the start and of the search for a missed direction."""
+    return int(summary["iterations"] + summary["start_iterations"] + summary.get("search_passes", 0))
+
+
 def read_idx(path: Path) -> NDArray[np.uint8]:
     with gzip.open(path) as file:
         raw = file.read()

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from common import BINARY, Matrix, Summary, mpirun, print_header, print_row, release, run, solve
+from common import BINARY, Matrix, Summary, mpirun, passes, print_header, print_row, release, run, solve
 
 Ratings = NDArray[np.int64]  # rows of (user, film, stars)
 SLACK = 1.001  # two fits of one model differ by as much
@@ -73,7 +73,7 @@ def write(folder: Path, train: Ratings, test: Ratings) -> list[object]:
 def report(case: str, s: Summary, peer: str = "") -> bool:
     """Print a run, and return whether it was healthy."""
     estimated = f"{s['estimated_rmse']:.4f}" if "estimated_rmse" in s else ""
-    print_row((case, s["settings"]["rank"], s.get("rank_found", ""), s["start_iterations"] + s["iterations"],
+    print_row((case, s["settings"]["rank"], s.get("rank_found", ""), passes(s),
                f"{s['seconds']['total']:.2f}", estimated, f"{s['test_rmse']:.4f}", peer))
     return bool(s["status"] == "converged" and not s.get("notes"))
 

@@ -12,15 +12,11 @@ from typing import Any, Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from common import (BINARY, FASHION, MNIST, Matrix, Summary, mpirun, print_header, print_row, read_idx, run, solve,
-                    write_triplets)
+from common import (BINARY, FASHION, MNIST, Matrix, Summary, mpirun, passes, print_header, print_row, read_idx, run,
+                    solve, write_triplets)
 
 Line = tuple[str, str, str, bool]  # case, target, measured, whether it holds
 ER = ("--graph", "er", "--edge-prob", 0.3)
-
-
-def iterations(summary: Summary) -> int:
-    return int(summary["iterations"] + summary["start_iterations"] + summary.get("search_passes", 0))
 
 
 def solved(summary: Summary) -> bool:
@@ -55,20 +51,20 @@ class Sweep:
 
     def eigenvalues(self, case: str, data: NDArray[Any], rank: int, *flags: object, agents: int = 8) -> Line:
         summary, error = self.pca(data, rank, *flags, agents=agents)
-        return (case, "converges, eigenvalues to 1e-8", f"{iterations(summary)} iterations, error {error:.0e}",
+        return (case, "converges, eigenvalues to 1e-8", f"{passes(summary)} iterations, error {error:.0e}",
                 summary["status"] == "converged" and error < 1e-8)
 
     def main_job(self) -> Iterator[Line]:
         s = self.solve("lrmc", 32) if self.quick else run([*mpirun(32), BINARY, "lrmc", "--json"])
         yield ("`mpirun -np 32 dprg-mpi lrmc`", "distance 1e-6 in 60 iterations and 1800 rounds",
-               f"{s['distance']:.0e} in {iterations(s)} iterations, {s['rounds']} rounds",
-               solved(s) and iterations(s) <= 60 and s["rounds"] <= 1800)
+               f"{s['distance']:.0e} in {passes(s)} iterations, {s['rounds']} rounds",
+               solved(s) and passes(s) <= 60 and s["rounds"] <= 1800)
 
     def recovery(self) -> Iterator[Line]:
         for oversampling in (2, 3, 5):
             runs = [self.solve("lrmc", agents, "--oversampling", oversampling, "--seed", seed)
                     for seed in range(1, 3 if self.quick else 21) for agents in (16, 32)]
-            good = [iterations(s) for s in runs if solved(s)]
+            good = [passes(s) for s in runs if solved(s)]
             yield (f"LRMC, oversampling {oversampling}, 16 and 32 agents", "98% recovered",
                    f"{len(good)} of {len(runs)}, in {min(good)} to {max(good)} iterations",
                    len(good) >= 0.98 * len(runs))
@@ -82,13 +78,13 @@ class Sweep:
             for case, data in ((name, pixels), (f"{name}, sorted by label", pixels[np.argsort(labels)])):
                 s, _ = self.pca(data, 5, *ER)
                 yield (f"{case}, ER 0.3", "distance 1e-6 in 80 iterations",
-                       f"{s['distance']:.0e} in {iterations(s)} iterations", solved(s) and iterations(s) <= 80)
+                       f"{s['distance']:.0e} in {passes(s)} iterations", solved(s) and passes(s) <= 80)
         for rank in (1, 20):
             yield self.eigenvalues(f"MNIST, r = {rank}", read_idx(MNIST), rank, *ER)
         s, error = self.pca(read_idx(MNIST), 50, *ER)
         yield ("MNIST, r = 50", "eigenvalues to 1e-8 in 27 iterations",
-               f"{iterations(s)} iterations, error {error:.0e}",
-               s["status"] == "converged" and error < 1e-8 and iterations(s) <= 27)
+               f"{passes(s)} iterations, error {error:.0e}",
+               s["status"] == "converged" and error < 1e-8 and passes(s) <= 27)
 
     def with_spectrum(self, rows: int, singular: Matrix) -> Matrix:
         left, _ = np.linalg.qr(self.random.standard_normal((rows, len(singular))))
@@ -105,7 +101,7 @@ class Sweep:
         solvers: dict[str, Callable[[float], Summary]] = {"PCA": lambda c: self.pca(c * table, 5)[0], "LRMC": complete}
         for name, solver in solvers.items():
             runs = [solver(scale) for scale in (1, 1e-6, 1e6)]
-            counts = [iterations(s) for s in runs]
+            counts = [passes(s) for s in runs]
             yield (f"{name} data scaled by 1, 1e-6, 1e6", "the same iterations, within 10%", str(counts)[1:-1],
                    all(s["status"] == "converged" for s in runs) and max(counts) <= 1.1 * min(counts))
 
@@ -132,7 +128,7 @@ class Sweep:
         def line(case: str, *flags: object) -> Line:
             s = self.solve("lrmc", 16, *flags)
             return (case, "converges to a stationary point",
-                    f"{iterations(s)} iterations, stationarity {s['stationarity']:.0e}, "
+                    f"{passes(s)} iterations, stationarity {s['stationarity']:.0e}, "
                     f"residual {s['relative_residual']:.0e}", s["status"] == "converged")
 
         yield line("LRMC, noise 0.1", "--noise", 0.1)
@@ -152,7 +148,7 @@ class Sweep:
             runs = [self.solve(problem, agents, "--graph", graph, *flags) for graph in graphs
                     for problem, *flags in (["lrmc"], ["gevp"], ["pca", "--dim", "40", "--decay", "0.97"])]
             yield (case + "; lrmc, gevp, pca", "converges",
-                   f"{sum(map(solved, runs))} of {len(runs)}, in at most {max(map(iterations, runs))} iterations",
+                   f"{sum(map(solved, runs))} of {len(runs)}, in at most {max(map(passes, runs))} iterations",
                    all(map(solved, runs)))
 
 

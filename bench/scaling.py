@@ -15,7 +15,7 @@ from pathlib import Path
 from statistics import median
 from typing import Sequence
 
-from common import BINARY, MNIST, Summary, mpirun, print_header, print_row, release, run
+from common import BINARY, MNIST, Summary, mpirun, passes, print_header, print_row, release, run
 
 Words = Sequence[object]
 ROWS, RANK, OVERSAMPLING, COLS, STUDY_COLS = 10_000, 10, 4, 200_000, 2_000_000
@@ -32,10 +32,6 @@ def completion(cols: int = COLS) -> Words:
 
 def entries(cols: int) -> int:
     return OVERSAMPLING * RANK * (ROWS + cols - RANK)
-
-
-def passes(summary: Summary) -> int:
-    return int(summary["iterations"] + summary["start_iterations"])
 
 
 def converged(command: Words) -> Summary:

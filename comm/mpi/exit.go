@@ -38,7 +38,11 @@ func (w *world) exit(status int, farewell func()) {
 	if !w.seize() {
 		return
 	}
-	if w.rank > 0 && heard(grace) {
+	wait := grace
+	if w.rank == 0 { // Its signal may be the launcher's answer to another rank's abort.
+		wait = slice
+	}
+	if w.outranked.Load() || heard(wait) {
 		if !w.bySlurm {
 			time.Sleep(4 * grace) // The abort comes. An exit before it would change Hydra's status.
 		}

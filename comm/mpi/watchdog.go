@@ -12,6 +12,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"dprg-mpi/internal/fault"
@@ -48,7 +49,7 @@ type watchdog struct {
 	neighbours []int
 	unanswered map[int]int // pings to each rank since it was last heard from
 	served     time.Time
-	outranked  bool // a lower rank is failing too
+	outranked  atomic.Bool // another rank is ending the job, and will say why
 }
 
 // wait completes all pending requests, which involve the given peers; none are
@@ -118,7 +119,7 @@ func (w *world) serve() {
 		case ping:
 			C.dprg_note(from, pong)
 		case failing:
-			w.outranked = true
+			w.outranked.Store(true)
 		case pong:
 		default:
 			os.Exit(int(kind - leaving))
@@ -133,7 +134,7 @@ func (w *world) abort(err error) {
 		C.dprg_note(C.int(peer), failing)
 	}
 	w.linger(grace / 2)
-	if w.outranked {
+	if w.outranked.Load() {
 		w.linger(4 * grace)
 	}
 	fault.Report(err)

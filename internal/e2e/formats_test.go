@@ -23,7 +23,7 @@ func TestBinaryFormatsOnRanks(t *testing.T) {
 		damaged := []byte(read(t, folder+"/old.h5ad"))
 		damaged[strings.LastIndex(string(damaged), "\x78\x5e")] = 0
 		inTempDir(t, map[string]string{"damaged.h5ad": string(damaged)})
-		want := run(t, f.binary(), "pca --json -r 2 --agents 1 --data", folder+"/sample.csv.xz").summary().Objective
+		want := run(t, f.binary(), "pca --json -r 2 --agents 3 --data", folder+"/sample.csv.xz").summary().Objective
 		for _, name := range []string{"new.h5ad:layers/csc", "many.h5 --dataset gzip", "csr.npz", "zstd.parquet"} {
 			got := run(t, f.mpirun(3), "pca --json -r 2 --data", folder+"/"+name).summary().Objective
 			if math.Abs(got/want-1) > 1e-12 {

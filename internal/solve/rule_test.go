@@ -30,7 +30,9 @@ func (s *spy) Exchange(message []float64, to []int, inbox [][]float64, from []in
 			s.t.Errorf("agent %d talked to %d, which is no neighbour", s.Rank(), peer)
 		}
 	}
-	s.sent = append(s.sent, message...)
+	if len(to) > 0 {
+		s.sent = append(s.sent, message...)
+	}
 	s.Transport.Exchange(message, to, inbox, from, meanwhile)
 }
 
