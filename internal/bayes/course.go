@@ -30,8 +30,8 @@ const (
 	// From one stage to the next the variance falls at most to fastestFall. Below
 	// swiftFall it is still the optimizer's error, and above slowestFall it has stopped.
 	fastestFall, swiftFall, slowestFall = 1e-3, 0.7, 0.995
-	// pressure is the share of the variance that pressing assumes.
-	pressure = 0.3
+	// Pressing assumes a share of the variance that falls by this factor in each stage, down to the least.
+	pressureFall, leastPressure = 0.85, 0.3
 	// Concentrated is the share of the misfit in its few large residuals that suggests a local minimum. Gaussian noise has 0.02.
 	Concentrated = 0.35
 )
@@ -94,6 +94,9 @@ func (m *Method) learnOn() {
 	left, bound := c[slope]/(e.figures[noise]*d.rows.lines*float64(d.r)), c[accuracy]
 	if m.settled() {
 		bound = min(bound, closely)
+		if e.figures[concentration] > Concentrated && e.fitsWithin(d, exactWithin) {
+			bound = 0 // A few barely determined rows lag behind, and only a long stage brings them in.
+		}
 	}
 	switch {
 	case e.fitsWithin(d, m.config.Tolerance) && e.figures[stationarity] <= m.config.Tolerance:
@@ -101,6 +104,8 @@ func (m *Method) learnOn() {
 		m.conclude()
 	case left > bound && c[steps] < longestStage:
 		m.considerBlocks()
+	case c[phase] == seeking && !m.pressedOn():
+		m.conclude() // What pressing brought out was noise.
 	case !m.settled():
 		if left <= bound {
 			dense.Add(e.x, e.x, -lastStep, m.direction)
@@ -125,7 +130,8 @@ func (m *Method) nextStage() {
 	seen := max(e.variance(m.data), m.leastVariance())
 	assumed := seen
 	if c[phase] == pressing {
-		assumed *= pressure
+		c[pressure] = max(c[pressure]*pressureFall, leastPressure)
+		assumed *= c[pressure]
 	}
 	growing, moved := m.tune(max(assumed, fastestFall*e.figures[noise]), seen < swiftFall*c[latest])
 	m.adaptAccuracy(seen)
@@ -135,8 +141,17 @@ func (m *Method) nextStage() {
 	} else if growing {
 		c[calm] = 0
 	}
+	if c[phase] == pressing && m.pressedOn() {
+		m.enter(seeking) // Another direction that came on now would not have had time to turn to what is left.
+	}
 	m.beginStage()
 	m.considerBlocks()
+}
+
+// pressedOn reports whether as many directions are on as pressing last sought, if it has.
+func (m *Method) pressedOn() bool {
+	on, _ := m.current.weakest(m.data, 0.5)
+	return on >= int(m.control[pressed])
 }
 
 // adaptAccuracy lengthens the stages where the noise is slight and yet falls slowly: short ones gather
@@ -198,12 +213,17 @@ func (m *Method) retry() bool {
 	const mostRedraws, redrawn = 3, 4 // Each retry draws so many more of the weakest directions anew.
 	c, d, e := &m.control, m.data, m.current
 	on, _ := e.weakest(d, certainShare)
+	suspect, ample := Concentrated, d.entries > 4*d.unknowns()
+	if on == d.r && d.entries < 2*d.unknowns() {
+		suspect /= 2 // A wrong fit has few entries to spare for showing itself.
+	}
 	switch {
 	case d.entries < 1.1*float64(on)/float64(d.r)*d.unknowns():
 		return false
-	case e.figures[concentration] > Concentrated && c[retries] < mostRedraws:
+	case e.figures[concentration] > suspect && c[retries] < mostRedraws:
 		// A direction that came on late has caught on a few rows or columns.
 		c[retries]++
+		c[pressed] = 0
 		m.rotate()
 		for k := max(on-redrawn*int(c[retries]), 0); k < d.r; k++ {
 			m.redraw(k)
@@ -211,8 +231,8 @@ func (m *Method) retry() bool {
 		_, weakest := e.weakest(d, certainShare)
 		m.tune(e.figures[noise]+weakest*weakest, false)
 		m.enter(seeking)
-	case on < d.r && c[pressed] == 0 && d.entries > 1.1*d.unknowns():
-		c[pressed] = 1
+	case on < d.r && int(c[pressed]) <= on && d.entries > 1.1*d.unknowns() && !ample:
+		c[pressed], c[pressure] = float64(on+1), 1
 		m.enter(pressing)
 	default:
 		return false

@@ -79,7 +79,8 @@ const (
 	calm      // those of them since a direction last grew
 	drift     // of the shares, over the last stage
 	retries   // of this start
-	pressed   // 1 once it has been
+	pressed   // the directions that pressing last sought to have on
+	pressure  // the share of the variance that it assumes
 	started
 	controls
 )

@@ -191,7 +191,7 @@ func await(t *testing.T, pattern, text string) {
 	for range 12000 {
 		paths, _ := filepath.Glob(pattern)
 		for _, path := range paths {
-			if found, err := os.ReadFile(path); err == nil && bytes.Contains(found, []byte(text)) {
+			if found, err := os.ReadFile(path); err == nil && strings.Contains("\n"+string(found), text) {
 				return
 			}
 		}
@@ -204,7 +204,7 @@ func await(t *testing.T, pattern, text string) {
 func (f flavour) startWatched(t *testing.T, ranks int, flags ...any) (*process, []int) {
 	t.Helper()
 	p := f.startLogged(t, ranks, flags...)
-	await(t, "log", "objective")
+	await(t, "log", "\niteration ")
 	return p, processes(t, ranks)
 }
 
