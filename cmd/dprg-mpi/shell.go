@@ -48,7 +48,7 @@ func bashScript(commands []command) string {
   case $command:${COMP_WORDS[COMP_CWORD - 1]} in
     help:*) words='%s help' ;;
 %s  esac
-  mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word"; if $files; then compgen -f -- "$word"; fi)
+  mapfile -t COMPREPLY < <(compgen -W "$words" -- "$word" || :; if $files; then compgen -f -- "$word"; fi)
 }
 complete -o filenames -F _dprg_mpi dprg-mpi
 `, strings.Join(commandNames(commands), " "), cases.String())

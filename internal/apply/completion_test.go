@@ -119,6 +119,18 @@ func TestImputeFillsOldAndNewRowsAndColumns(t *testing.T) {
 	}
 }
 
+func TestAStandardizedModelAnswersInTheFilesUnits(t *testing.T) {
+	full, gappy := exact()
+	for _, m := range []*mat.Dense{full, gappy} {
+		m.Apply(func(_, j int, v float64) float64 { return (v + 5) * math.Pow(10, float64(-j%4)) }, m)
+	}
+	for _, flags := range []string{"", "--transpose"} {
+		given := labelled(gappy, "r", "c")
+		model := fit(t, labelled(gappy.Slice(0, 40, 0, items), "r", "c"), "lrmc -r 2 --standardize", flags)
+		mustImpute(t, on(t, model, given), given, labelled(full, "r", "c"))
+	}
+}
+
 func TestImputeDoesNotMistakeRowNumbersForIds(t *testing.T) {
 	full, gappy := exact()
 	bare := func(m mat.Matrix) string {

@@ -126,4 +126,5 @@ func (f *Fit) setOffsets(d *data, e *estimate) {
 		f.ColumnOffsets[j] = d.v[j*d.coefficients+d.r]
 	}
 	f.RowRidge.Offset, f.ColumnRidge.Offset = e.rowRidge[d.r+1], e.columnRidge[d.r]
+	f.RowRidge.UsualOffset = e.figures[typicalOffset]
 }

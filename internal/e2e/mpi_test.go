@@ -60,7 +60,7 @@ func TestOnlyRankZeroPrints(t *testing.T) {
 	onEachMPI(t, func(t *testing.T, f flavour) {
 		run(t, f.mpirun(3), "help pca").says("Examples:", "--samples ")
 		run(t, f.mpirun(3), "--version").says("MPI: ", "BLAS: ")
-		start(t, f.mpirun(3), "pca --centre").expect(2).says("there is no flag --centre (the nearest is --center)")
+		start(t, f.mpirun(3), "pca --centre").expect(2).says("there is no flag --centre (did you mean --center?)")
 		start(t, f.mpirun(3), "pca --max-iter 1 --init random").expect(3).says("iteration_limit", "not converged")
 	})
 }

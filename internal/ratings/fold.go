@@ -45,9 +45,10 @@ func (m *Model) fold(side *results.Side, find func(int) Line, positions []int, v
 		} else if m.Biases {
 			targets[k] -= m.Mean
 		}
-		targets[k] -= other.Offset
+		targets[k] -= other.Offset + side.Ridge.UsualOffset
 	}
 	l.Factors, l.Offset = regress(others, targets, side.Ridge)
+	l.Offset += side.Ridge.UsualOffset
 	return l
 }
 

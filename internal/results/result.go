@@ -96,9 +96,10 @@ func ReadModel(dir string) (*Result, error) {
 		return nil, r.err
 	}
 	d, rank := model.X.Dims()
-	model.read(r, summary, d)
 	if summary.Baseline != nil {
 		model.Factors = readFactors(r, summary, d, rank)
+	} else {
+		model.read(r, summary, d)
 	}
 	return model, r.err
 }

@@ -30,11 +30,12 @@ type Side struct {
 }
 
 // Ridge penalizes a row or a column of n entries: its factor k by Constant[k] + n·PerEntry[k],
-// and its offset by Offset, which is 0 where no offsets were fitted.
+// and its offset's distance from UsualOffset by Offset, which is 0 where no offsets were fitted.
 type Ridge struct {
-	Constant []float64 `json:"constant"`
-	PerEntry []float64 `json:"per_entry"`
-	Offset   float64   `json:"offset"`
+	Constant    []float64 `json:"constant"`
+	PerEntry    []float64 `json:"per_entry"`
+	Offset      float64   `json:"offset"`
+	UsualOffset float64   `json:"usual_offset,omitempty"`
 }
 
 // Append adds the lines of another agent, the first of which takes the given position.

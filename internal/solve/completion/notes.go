@@ -54,12 +54,7 @@ func (c *instance) measureSpreads() spreads {
 func (c *instance) warn(fit *bayes.Fit, residual float64) {
 	s := c.Result.Summary
 	if s.EmptyRows+s.EmptyColumns > 0 {
-		rows, columns := s.EmptyRows, s.EmptyColumns
-		if c.Asked.Source.Transpose {
-			rows, columns = columns, rows
-		}
-		c.Note("%s and %s of the data have no entries, and are predicted as unseen ids are",
-			phrase.Count(rows, "row", "rows"), phrase.Count(columns, "column", "columns"))
+		c.Note("%s of the data have no entries, and are predicted as unseen ids are", c.lines(s.EmptyRows, s.EmptyColumns))
 	}
 	if p := c.spreads; (p.most > 20*p.typical || p.least < p.typical/100 && p.least < *s.TrainRMSE) && *s.TrainRMSE > small*p.least {
 		c.Note("the file's columns differ widely in scale, with standard deviations from %.3g to %.3g, "+
@@ -70,6 +65,14 @@ func (c *instance) warn(fit *bayes.Fit, residual float64) {
 	} else {
 		c.warnOfFixed(residual)
 	}
+}
+
+// lines names some of the model's rows and columns, as the file has them.
+func (c *instance) lines(rows, columns int) string {
+	if c.Asked.Source.Transpose {
+		rows, columns = columns, rows
+	}
+	return phrase.Count(rows, "row", "rows") + " and " + phrase.Count(columns, "column", "columns")
 }
 
 // unknowns is the number of free values in a matrix of the given rank.
@@ -91,19 +94,9 @@ func (c *instance) scarce(rank int, perUnknown float64) bool {
 
 // noteShortLines says so if some rows or columns have too few entries for a matrix of the given rank.
 func (c *instance) noteShortLines(rank int) {
-	a, rows, columns := c.columns, 0, []float64{0}
-	for _, count := range c.model.RowCounts {
-		if count > 0 && count < float64(rank) {
-			rows++
-		}
-	}
-	for j := range len(a.Start) - 1 {
-		if count := a.Start[j+1] - a.Start[j]; count > 0 && count < rank {
-			columns[0]++
-		}
-	}
-	if c.Network.Total(columns); rows > 0 || columns[0] > 0 {
-		c.Note("%d rows and %.0f columns have fewer than %d entries, too few to determine their values", rows, columns[0], rank)
+	if rows, columns := ratings.Undetermined(c.columns, rank, c.Network.Total); rows+columns > 0 {
+		c.Note("%s have fewer than %d entries that no other line needs, too few to determine their values",
+			c.lines(rows, columns), rank)
 	}
 }
 
