@@ -18,7 +18,7 @@ GO = $(MPI_ID) go
 BINARY := bin/dprg-mpi
 SOURCES := go.mod go.sum Makefile README.md .gitignore .ci bench cmd comm docs dprgd dprgt internal jobs manifold problems spmd
 JOBS := $(wildcard jobs/slurm/*.sh jobs/slurm/*.sbatch)
-BENCHMARKS := speed eigen formats market scaling
+BENCHMARKS := speed scaling eigen ratings formats market
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
 # Optimizing the linter takes longer than it saves in one run.
 QUICK_BUILD := -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w'
@@ -114,6 +114,7 @@ bench: build mnist
 robustness: build mnist
 	@.ci/packages bench
 	$(PYTHON) bench/robustness.py $(ARGS)
+	$(if $(ARGS),,$(PYTHON) bench/completion.py)
 
 reproduce: build mnist
 	$(BINARY) reproduce --data data/train-images-idx3-ubyte.gz --out results/paper $(ARGS)

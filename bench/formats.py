@@ -16,7 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, Callable, NamedTuple
 
@@ -55,7 +55,8 @@ def write_10x(path: Path) -> None:
     with h5py.File(path, "w") as file:
         for name in ("data", "indices", "indptr"):
             part = getattr(matrix, name)
-            file.create_dataset(f"matrix/{name}", data=part, chunks=(min(80000, len(part)),), shuffle=True, compression=1)
+            file.create_dataset(f"matrix/{name}", data=part, chunks=(min(80000, len(part)),), shuffle=True,
+                                compression=1)
         file["matrix/shape"], file["matrix/barcodes"], file["matrix/features/name"] = matrix.shape, names, names
 
 
@@ -82,6 +83,8 @@ TEN_X = Reader("h5py, as scanpy", "h5py, scipy.sparse", "m = h5py.File(path)['ma
                "m['barcodes'][:].astype(str); m['features/name'][:].astype(str)")
 NUMPY = Reader("NumPy", "numpy", "numpy.load(path)['arr_0']")
 SCIPY = Reader("SciPy", "scipy.sparse", "scipy.sparse.load_npz(path)")
+ZSTD = Reader("zstd -dc, NumPy", "io, numpy, subprocess",
+              "numpy.load(io.BytesIO(subprocess.check_output(['zstd', '-dc', path])))")
 # Rows are what a solver needs.
 ANNDATA_ROWS = Reader("anndata, tocsr", "anndata", "anndata.read_h5ad(path).X.tocsr()")
 SCIPY_ROWS = Reader("SciPy, tocsr", "scipy.sparse", "scipy.sparse.load_npz(path).tocsr()")
@@ -113,9 +116,8 @@ CASES: list[tuple[str, Callable[[Path], Any], Reader]] = [
     ("coo.npz", lambda path: scipy.sparse.save_npz(path, counts().tocoo(), False), SCIPY_ROWS),
     ("table.parquet", lambda path: parquet.write(path, RANDOM.standard_normal((250000, 64)), 125000),
      PYARROW if importlib.util.find_spec("pyarrow") else NO_PYARROW),
-    ("dense.npy.zst", lambda path: write_packed(path, zstd, 2000), Reader(
-        "zstd -dc, NumPy", "io, numpy, subprocess", "numpy.load(io.BytesIO(subprocess.check_output(['zstd', '-dc', path])))")),
-    ("dense.npy.xz", lambda path: write_packed(path, lambda content: lzma.compress(content, preset=1), 200), unpacker("lzma")),
+    ("dense.npy.zst", lambda path: write_packed(path, zstd, 2000), ZSTD),
+    ("dense.npy.xz", lambda path: write_packed(path, partial(lzma.compress, preset=1), 200), unpacker("lzma")),
     ("dense.npy.bz2", lambda path: write_packed(path, bz2.compress, 200), unpacker("bz2")),
 ]
 
@@ -128,7 +130,8 @@ def pca(path: Path) -> list[str]:
 def python_seconds(reader: Reader, path: Path) -> float:
     program = (f"import sys, time, {reader.imports}\npath, start = sys.argv[1], time.perf_counter()\n"
                f"{reader.call}\nprint(time.perf_counter() - start)")
-    return float(subprocess.check_output([sys.executable, "-c", program, path], env=os.environ | {"OMP_NUM_THREADS": "1"}))
+    one_thread = os.environ | {"OMP_NUM_THREADS": "1"}
+    return float(subprocess.check_output([sys.executable, "-c", program, path], env=one_thread))
 
 
 def note_peaks(pid: int, rank: int, peaks: dict[int, dict[int, float]]) -> None:

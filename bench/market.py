@@ -26,7 +26,7 @@ def write(path: Path, real: bool, by_column: bool) -> None:
         file.write(f"%%MatrixMarket matrix coordinate {'real' if real else 'integer'} general\n")
         file.write(f"{rows} {COLS} {row.size}\n")
         for part in np.array_split(order, 100):
-            file.write("".join(map("{} {} {!r}\n".format, row[part].tolist(), col[part].tolist(), value[part].tolist())))
+            file.writelines(map("{} {} {!r}\n".format, row[part].tolist(), col[part].tolist(), value[part].tolist()))
 
 
 def load(binary: str, path: Path, ranks: int, repeats: int) -> tuple[float, float]:
@@ -50,8 +50,8 @@ def main() -> None:
             size = path.stat().st_size / 1e6
             for ranks in (1, 2):
                 figures = load(BINARY, path, ranks, 3), load(release(), path, ranks, 1)
-                print_row([name, f"{size:.0f}", ranks,
-                           *(f"{number:.0f}" for seconds, peak in figures for number in (size / seconds / ranks, peak))])
+                cells = [f"{number:.0f}" for seconds, peak in figures for number in (size / seconds / ranks, peak)]
+                print_row([name, f"{size:.0f}", ranks, *cells])
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ SLACK = 1.001  # two fits of one model differ by as much
 class Shape(NamedTuple):
     users: int
     films: int
-    count: int
+    ratings: int
 
 
 SMALL, LARGE = Shape(943, 1682, 100_000), Shape(6040, 3706, 1_000_000)
@@ -34,12 +34,14 @@ def generate(shape: Shape, tastes: Matrix, spread: float, seed: int) -> tuple[Ra
     """Return a 90:10 split. Stars are offsets, plus tastes of the given weights and total spread, plus noise."""
     random = np.random.default_rng(seed)
     activity, ranks = random.lognormal(0, 1.1, shape.users), np.arange(shape.films) / shape.films
-    counts = np.minimum(20 + activity / activity.sum() * (shape.count - 20 * shape.users), 0.6 * shape.films).astype(int)
+    beyond_least = activity / activity.sum() * (shape.ratings - 20 * shape.users)
+    counts = np.minimum(20 + beyond_least, 0.6 * shape.films).astype(int)
     obscurity = 4.1 * ranks + 0.4 * np.log1p(37 * ranks)
     users = np.repeat(np.arange(shape.users), counts)
     films = np.concatenate([np.argpartition(obscurity - random.gumbel(size=shape.films), n)[:n] for n in counts])
     left = random.normal(size=(shape.users, len(tastes))) * tastes * spread / np.linalg.norm(tastes)
-    score = (left @ random.normal(size=(len(tastes), shape.films)))[users, films] + random.normal(3.55, 0.75, len(users))
+    score = (left @ random.normal(size=(len(tastes), shape.films)))[users, films]
+    score += random.normal(3.55, 0.75, len(users))
     score += random.normal(0, 0.4, shape.users)[users] + random.normal(0, 0.45, shape.films)[films]
     table = random.permutation(np.column_stack([users, films, np.clip(np.rint(score), 1, 5).astype(int)]))
     return table[len(table) // 10:], table[:len(table) // 10]

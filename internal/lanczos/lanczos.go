@@ -65,7 +65,7 @@ type Method struct {
 	stored        [storedCounters]float64
 	spectrum      kernel.Spectrum
 	block, images []float64 // d x width, padded for the network
-	sums, message []float64
+	sums          []float64
 	point         *mat.Dense
 	failed        bool
 }

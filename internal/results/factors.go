@@ -103,7 +103,7 @@ func readFactors(r *reader, summary *Summary, d, rank int) *Factors {
 	}
 	f.ColumnIDs, f.ColumnOffsets = r.ids(columnsFile)
 	f.V = r.transposed(factorFile, rank, len(f.ColumnIDs))
-	f.Terms.read(r, summary, d, len(f.ColumnIDs), rank)
+	f.read(r, summary, d, len(f.ColumnIDs), rank)
 	return f
 }
 

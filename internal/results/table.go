@@ -16,7 +16,7 @@ const NothingSaved = "nothing was saved: add --out DIR to keep the results"
 type table struct{ strings.Builder }
 
 func (t *table) row(name, format string, args ...any) {
-	fmt.Fprintf(t, "%-19s %s\n", name, phrase.Printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintf(&t.Builder, "%-19s %s\n", name, phrase.Printable(fmt.Sprintf(format, args...)))
 }
 
 func (t *table) optional(name, format string, value *float64) {

@@ -134,7 +134,7 @@ func hasTagAfter(records []text.Line, row text.Line) bool {
 func (t *sheet) findDelimiter() (string, error) {
 	best, bestScore := ",", []int{-1}
 	for _, delimiter := range []string{"::", "\t", ";", ",", "|", " "} {
-		t.Text.Delimiter = delimiter
+		t.Delimiter = delimiter
 		records, err := t.Sample(text.Mark{}, 200)
 		if err != nil && !errors.Is(err, text.ErrOpenQuote) { // which a wrong delimiter can cause
 			return "", err

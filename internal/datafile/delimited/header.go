@@ -41,7 +41,7 @@ func (t *sheet) findHeader(records []text.Line, option string) ([]text.Line, err
 		}
 		// Names above the data, but too few or too many of them.
 		if above := records[max(body-1, 0)]; body > 0 && option != "no" && (!isHeader || option == "yes") &&
-			above.End.Line == records[body].Start.Line && above.Tally[field.Word] > 1 && t.Text.Delimiter != " " {
+			above.End.Line == records[body].Start.Line && above.Tally[field.Word] > 1 && t.Delimiter != " " {
 			return nil, t.Errorf("line %d has %d names, but the rows below it have %s; "+
 				"mend it, or skip it with --header no",
 				above.Start.Line+1, len(above.Fields), phrase.Count(t.Cols, "field", "fields"))

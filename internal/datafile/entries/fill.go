@@ -26,9 +26,9 @@ func (t *Table) Fill(w io.Writer, asNPY bool, value func(row, col string) float6
 		return 0, err
 	}
 	f := &filler{Table: t, labels: labels, value: value}
-	f.Selection.Range = table.Range{Count: t.Rows, Columns: t.Layout.Columns, MayBeMissing: true}
+	f.Range = table.Range{Count: t.Rows, Columns: t.Layout.Columns, MayBeMissing: true}
 	if t.Layout.Triplets {
-		f.IDs, f.Selection.Columns = t.Layout.Columns[:2], t.Layout.Columns[2:]
+		f.IDs, f.Columns = t.Layout.Columns[:2], t.Layout.Columns[2:]
 	} else if f.columnIDs = t.columnIDs(); t.Layout.Labels >= 0 {
 		f.IDs = []int{t.Layout.Labels}
 	}
@@ -127,7 +127,7 @@ func (f *filler) writeCSV(w io.Writer) error {
 	if f.labels != nil {
 		cells = append(cells, "")
 	}
-	for _, name := range f.NamesOf(slices.Concat(f.IDs, f.Selection.Columns)) {
+	for _, name := range f.NamesOf(slices.Concat(f.IDs, f.Columns)) {
 		cells = append(cells, cell.Guard(name))
 	}
 	if f.Names != nil {

@@ -240,7 +240,7 @@ func (r *reader) ReadFloats(dst []float64) error {
 		return err
 	}
 	for k, value := range dst {
-		if dst[k] = r.dense.Scale*value + r.Shift; slices.Contains(r.Fill, value) {
+		if dst[k] = r.Scale*value + r.Shift; slices.Contains(r.Fill, value) {
 			dst[k] = math.NaN()
 		}
 	}

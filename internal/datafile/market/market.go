@@ -69,10 +69,10 @@ func (m *content) readSizes(t text.Document, after text.Mark, symmetry string) e
 		return t.Errorf("the file is truncated: no line of sizes follows the banner")
 	}
 	sizes, expected := records[0], "rows columns entries"
-	if t.Text.Width = 3; m.Dense {
-		t.Text.Width, expected = 1, "rows columns"
+	if t.Width = 3; m.Dense {
+		t.Width, expected = 1, "rows columns"
 	} else if m.Pattern {
-		t.Text.Width = 2
+		t.Width = 2
 	}
 	var size [3]float64
 	for k, cell := range sizes.Fields[:min(3, len(sizes.Fields))] {
@@ -105,7 +105,7 @@ func (m *content) readSizes(t text.Document, after text.Mark, symmetry string) e
 		nil); err != nil {
 		return err
 	}
-	if found := t.Text.Records; float64(found) < promised {
+	if found := t.Records; float64(found) < promised {
 		return t.Errorf("the file is truncated: line %d promises %.0f entries, and %d follow",
 			sizes.Start.Line+1, promised, found)
 	} else if float64(found) > promised {

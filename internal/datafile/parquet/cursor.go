@@ -81,6 +81,7 @@ func (c *cursor[V]) decode(h *header) error {
 	if h.Type == format.DataPageV2 {
 		encoding = h.V2.Encoding
 	}
+	//nolint:staticcheck // Old files have the deprecated encoding.
 	indirect := encoding == format.PlainDictionary || encoding == format.RLEDictionary
 	if indirect && c.pending != nil {
 		if err := c.readDictionary(); err != nil {

@@ -53,11 +53,11 @@ func (t Document) findEncoding(head []byte, asked string) (string, error) {
 
 // openText returns the text from offset on, which counts decoded bytes.
 func (t Document) openText(offset int64) (*stream.Reader, io.Reader, error) {
-	if t.Text.Encoding == "" {
+	if t.Encoding == "" {
 		in, err := t.Open(offset)
 		return in, in, err
 	}
-	encoding, err := htmlindex.Get(t.Text.Encoding)
+	encoding, err := htmlindex.Get(t.Encoding)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -13,7 +13,7 @@ import (
 
 // seek returns a scanner whose next record is the one with this number.
 func (t Document) seek(record int) (*Scanner, error) {
-	marks := t.Text.Marks
+	marks := t.Marks
 	s, err := t.scan(marks[sort.Search(len(marks), func(k int) bool { return marks[k].Record > record })-1])
 	for err == nil && s.at.Record < record && s.next(false) {
 	}
@@ -130,7 +130,7 @@ func (x *Text) OpenRows(t *table.Table, r table.Range) (table.RowReader, error) 
 }
 
 func (r rowReader) ReadFloats(dst []float64) error {
-	for values := range slices.Chunk(dst, len(r.Range.Columns)) {
+	for values := range slices.Chunk(dst, len(r.Columns)) {
 		if err := r.row(); err != nil {
 			return err
 		}
