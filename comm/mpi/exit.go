@@ -17,14 +17,20 @@ import (
 var (
 	starting atomic.Bool           // MPI_Init is under way
 	running  atomic.Pointer[world] // from then until MPI_Finalize
+	failure  atomic.Int64          // the status of a job that is known to have failed
 )
 
 // Exit ends all ranks with the given status, from 0 to 255, and does not return. Any goroutine of one
 // rank or several may call it, whatever the agents are doing. As a rule only one calls its farewell.
+// A job that has already failed keeps its status, since a launcher answers a failure with signals.
 func Exit(status int, farewell func()) {
 	const startUp = 10 * time.Second
 	for began := time.Now(); starting.Load() && time.Since(began) < startUp; {
 		time.Sleep(slice)
+	}
+	if failed := failure.Load(); failed != 0 {
+		time.Sleep(grace) // for the message
+		os.Exit(int(failed))
 	}
 	if w := running.Load(); w != nil {
 		w.exit(status, farewell)

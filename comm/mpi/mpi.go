@@ -109,7 +109,7 @@ func (w *world) conclude(err error) error {
 	if w.rank != w.culprit {
 		err = &fault.Error{Status: int(message[0]), Err: errors.New(string(message[1:]))}
 	}
-	if w.rank == 0 {
+	if failure.Store(int64(fault.Status(err))); w.rank == 0 {
 		fault.Report(err)
 	}
 	// A launcher kills the job at the first failing exit, so none may come before the message.
@@ -126,7 +126,7 @@ func refuse(l launcher.Launch) error {
 	}
 	err := fault.Input("%s started %d processes, but each would run alone, because this program is built with %s: %s, "+
 		"or rebuild with the launcher's MPI; if separate runs are meant, set %s=1", l.Name, l.Size, Version(), remedy, launcher.Override)
-	if l.Rank == 0 {
+	if failure.Store(fault.BadInput); l.Rank == 0 {
 		fault.Report(err)
 	} else {
 		time.Sleep(grace) // Let the first one speak before the launcher kills it.

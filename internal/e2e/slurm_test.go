@@ -72,18 +72,56 @@ func TestSlurm(t *testing.T) {
 		}
 	})
 
+	const long = "--algorithm dprgt --tol 0 --max-iter 5000 --cols 20000 --report-every 100"
+
 	t.Run("a requeued job finishes", func(t *testing.T) {
-		const flags = "--algorithm dprgt --tol 0 --max-iter 15000 --cols 20000 --report-every 100"
-		run(t, binary, "lrmc --agents 2 --out whole", flags)
+		run(t, binary, "lrmc --agents 2 --out whole", long)
 		for _, launcher := range []string{"srun", flavours[0].launcher} {
 			t.Setenv("DPRG_LAUNCHER", launcher)
-			job := submit(t, "-N2 --ntasks-per-node=1 jobs/slurm/lrmc.sbatch", flags)
+			job := submit(t, "-N2 --ntasks-per-node=1 jobs/slurm/lrmc.sbatch", long)
 			await(t, "slurm-"+job+".out", "objective")
 			run(t, "scancel --batch --signal=USR1", job) // as SLURM does before the time limit
 			finished(t, "results/lrmc-"+job, 2, 2)
 			run(t, "cat slurm-"+job+".out").says("requeueing", "resuming from the checkpoint")
 			mustMatch(t, "results/lrmc-"+job, "whole")
 		}
+	})
+
+	t.Run("an mpirun that is a script", func(t *testing.T) {
+		write(t, "wrapped", "#!/bin/sh\n"+flavours[0].launcher+" \"$@\"\nexit $?\n")
+		t.Setenv("DPRG_LAUNCHER", "./wrapped")
+		job := submit(t, "-N2 --ntasks-per-node=1 jobs/slurm/lrmc.sbatch", long)
+		await(t, "slurm-"+job+".out", "objective")
+		run(t, "scancel --batch --signal=USR1", job)
+		finished(t, "results/lrmc-"+job, 2, 2)
+		run(t, "cat slurm-"+job+".out").says("requeueing", "resuming from the checkpoint")
+	})
+
+	t.Run("the task that has its array's id is requeued alone", func(t *testing.T) {
+		job := submit(t, "--array=0-1 -N1 --ntasks-per-node=1 jobs/slurm/lrmc.sbatch", long, "--max-iter 2500")
+		await(t, "slurm-"+job+"_1.out", "objective")
+		run(t, "scancel --batch --signal=USR1", job+"_1")
+		finished(t, "results/lrmc-"+job, 1, 1)
+		run(t, "cat slurm-"+job+"_[01].out").says("requeueing job "+job+"_1", "resuming from the checkpoint")
+	})
+
+	t.Run("installed scripts, without the submitter's environment", func(t *testing.T) {
+		// The site's module is what puts the binary on the path.
+		run(t, "mkdir -p away/modules/init; make -C", root, "-o build install BINARY="+binary, "PREFIX=$PWD/prefix")
+		write(t, "away/modules/init/bash", "module() { export PATH=$PATH:"+flavours[0].bin+"; }\n")
+		run(t, `cd prefix/share/dprg-mpi/jobs/slurm; { env | grep -E '^(SLURM_CONF|OMPI_)' | sed 's/^/export /'
+			echo "MODULESHOME=$OLDPWD/away/modules DPRG_MODULES=mine DPRG_MPI=dprg-mpi"; } >>site.sh`)
+		job := strings.TrimSpace(run(t, "cd away; sbatch --parsable --export=NONE -N2 --ntasks-per-node=1",
+			"../prefix/share/dprg-mpi/jobs/slurm/solve.sbatch pca").stdout.String())
+		finished(t, "away/results/solve-"+job, 2, 2)
+		run(t, "make -s -C", root, "uninstall PREFIX=$PWD/prefix; find prefix -type f -printf 'left %f\n'").
+			says("left ", "left site.sh")
+	})
+
+	t.Run("serial commands in an interactive step", func(t *testing.T) {
+		write(t, "typed", "bin/dprg-mpi --version; bin/dprg-mpi pca --agents 4; bin/dprg-mpi lrmc; exit\n")
+		run(t, `script --quiet --return --command "srun -N2 -n4 --pty bash --norc" /dev/null <typed`).
+			says("MPI: ", "pca by dprgt-acc; agents: 4", "lrmc by dprgt-acc; agents: 1")
 	})
 
 	t.Run("a cancelled job stays cancelled", func(t *testing.T) {
@@ -96,9 +134,7 @@ func TestSlurm(t *testing.T) {
 
 	t.Run("a rank that is late in MPI_Init", func(t *testing.T) {
 		const wrapper = "#!/bin/sh\n[ $SLURM_PROCID != 2 ] || export LD_PRELOAD=$PWD/late.so\nexec bin/dprg-mpi \"$@\"\n"
-		if err := os.WriteFile("late", []byte(wrapper), 0o777); err != nil {
-			t.Fatal(err)
-		}
+		write(t, "late", wrapper)
 		run(t, "cc -shared -fPIC -pthread -o late.so", root+"/internal/e2e/testdata/late.c -ldl")
 		t.Run("srun", func(t *testing.T) {
 			run(t, "srun --mpi=pmix --wait=5 -N4 -n4 ./late pca").says("this rank is late", "converged")

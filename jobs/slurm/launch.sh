@@ -31,7 +31,7 @@ prepare() {
 handles_usr1() {
   local name mask
   while read -r name mask; do
-    if [[ $name = SigCgt: || $name = SigBlk: ]] && ((16#${mask: -4} >> ($(kill -l USR1) - 1) & 1)); then return; fi
+    if [[ $name = SigCgt: || $name = SigBlk: ]] && ((16#${mask: -4} >> ($(kill -l USR1) - 1) & 1)); then return 0; fi
   done <"/proc/$1/status"
   return 1
 } 2>/dev/null
