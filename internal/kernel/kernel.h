@@ -57,6 +57,9 @@ enum { UINT8 = 1, INT8, UINT16, INT16, FLOAT32, FLOAT64 }; // the kinds
 DISPATCH(avx512, void, read_values, (double *dst, const void *values, int kind, long from, long n),
          (dst, values, kind, from, n))
 
+// values[0, n) = src, for a kind narrower than FLOAT64. Returns whether the kind holds them all.
+DISPATCH(avx512, bool, write_values, (void *values, int kind, const double *src, long n), (values, kind, src, n))
+
 // A symmetric matrix times a thin one: panel.h. The thin operands are packed, which takes packed_size
 // values. A range of rows or columns starts at a multiple of BLOCK.
 

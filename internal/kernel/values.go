@@ -3,6 +3,8 @@ package kernel
 /*
 #cgo noescape read_values
 #cgo nocallback read_values
+#cgo noescape write_values
+#cgo nocallback write_values
 #include "kernel.h"
 */
 import "C"
@@ -69,12 +71,17 @@ func (a *typed[T]) holds(values []float64) bool {
 
 func (a *typed[T]) add(values []float64) bool {
 	room := a.data[len(a.data):][:len(values)]
-	for i, v := range values {
-		narrow := T(v)
-		if float64(narrow) != v && a.code != C.FLOAT64 {
-			return false
+	switch {
+	case a.code == C.FLOAT64:
+		copy(room, any(values).([]T))
+	case plain():
+		for i, v := range values {
+			if room[i] = T(v); float64(room[i]) != v {
+				return false
+			}
 		}
-		room[i] = narrow
+	case !bool(C.write_values(unsafe.Pointer(unsafe.SliceData(room)), a.code, doubles(values), C.long(len(values)))):
+		return false
 	}
 	a.data = a.data[:len(a.data)+len(values)]
 	return true
@@ -95,6 +102,11 @@ func NewValues(capacity int, allow func(bytes int)) *Values {
 // Float64s returns Values that are stored in the slice itself.
 func Float64s(values []float64) *Values {
 	return &Values{array: &typed[float64]{C.FLOAT64, values}, capacity: len(values)}
+}
+
+// Float32s is Float64s for float32.
+func Float32s(values []float32) *Values {
+	return &Values{array: &typed[float32]{C.FLOAT32, values}, capacity: len(values)}
 }
 
 // Append adds values, and moves to a wider type if they need one.

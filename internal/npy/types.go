@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"unsafe"
+
+	"dprg-mpi/internal/kernel"
 )
 
 // Type is a type of number in a binary file.
@@ -16,12 +18,11 @@ type Type struct {
 
 // Types is keyed by NumPy's type codes.
 var Types = map[string]Type{
-	"f8": {"float64", 8, copyFloats}, "f4": {"float32", 4, widen[float32]}, "f2": {"float16", 2, widenHalves},
-	"i8": {"int64", 8, widen[int64]}, "i4": {"int32", 4, widen[int32]}, "i2": {"int16", 2, widen[int16]}, "i1": {"int8",
-		1, widen[int8]},
-	"u8": {"uint64", 8, widen[uint64]}, "u4": {"uint32", 4, widen[uint32]}, "u2": {"uint16",
-		2, widen[uint16]}, "u1": {"uint8", 1, widen[uint8]},
-	"b1": {"bool", 1, widen[uint8]},
+	"f8": {"float64", 8, copyFloats}, "f4": {"float32", 4, widenSingles}, "f2": {"float16", 2, widenHalves},
+	"i8": {"int64", 8, widen[int64]}, "i4": {"int32", 4, widen[int32]},
+	"i2": {"int16", 2, widen[int16]}, "i1": {"int8", 1, widen[int8]},
+	"u8": {"uint64", 8, widen[uint64]}, "u4": {"uint32", 4, widen[uint32]},
+	"u2": {"uint16", 2, widen[uint16]}, "u1": {"uint8", 1, widen[uint8]}, "b1": {"bool", 1, widen[uint8]},
 }
 
 var machineIsBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
@@ -40,7 +41,11 @@ func copyFloats(dst []float64, raw []byte) {
 	copy(dst, unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(raw))), len(dst)))
 }
 
-func widen[T float32 | int64 | int32 | int16 | int8 | uint64 | uint32 | uint16 | uint8](dst []float64, raw []byte) {
+func widenSingles(dst []float64, raw []byte) {
+	kernel.Float32s(unsafe.Slice((*float32)(unsafe.Pointer(unsafe.SliceData(raw))), len(dst))).Read(dst, 0)
+}
+
+func widen[T int64 | int32 | int16 | int8 | uint64 | uint32 | uint16 | uint8](dst []float64, raw []byte) {
 	for k, value := range unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(raw))), len(dst)) {
 		dst[k] = float64(value)
 	}

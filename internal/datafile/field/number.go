@@ -28,8 +28,6 @@ var (
 	swapMarks      = strings.NewReplacer(",", ".", ".", ",")
 )
 
-var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
-
 // Number reads a field, giving NaN for a missing value. decimal is the
 // decimal mark, or 0 if the file has not shown it: then no comma is accepted.
 func Number(field []byte, decimal byte) (float64, bool) {
@@ -37,7 +35,7 @@ func Number(field []byte, decimal byte) (float64, bool) {
 	if decimal == ',' {
 		mark = ','
 	}
-	if value, ok := parseShort(field, mark); ok {
+	if value, length := Decimal(field, mark); length == len(field) && length > 0 {
 		return value, true
 	}
 	if isMissing(field) {
@@ -58,33 +56,6 @@ func Number(field []byte, decimal byte) (float64, bool) {
 		return value, true
 	}
 	return parseStyled(field, mark, decimal != 0)
-}
-
-// parseShort reads plain decimals of up to 15 digits. Both operands of its
-// division are exact, so the result is correctly rounded.
-func parseShort(field []byte, mark byte) (float64, bool) {
-	sign := 1.0
-	if len(field) > 0 && field[0] == '-' {
-		sign, field = -1, field[1:]
-	}
-	if len(field) == 0 || len(field) > 15 {
-		return 0, false
-	}
-	whole, places := 0, -1
-	for k, c := range field {
-		switch {
-		case IsDigit(c):
-			whole = 10*whole + int(c-'0')
-		case c == mark && places < 0 && len(field) > 1:
-			places = len(field) - 1 - k
-		default:
-			return 0, false
-		}
-	}
-	if places <= 0 {
-		return sign * float64(whole), true
-	}
-	return sign * float64(whole) / powersOfTen[places], true
 }
 
 // parseStyled reads typeset digits and signs, Fortran's 1.0D0, and separators between thousands.

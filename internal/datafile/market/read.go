@@ -1,6 +1,7 @@
 package market
 
 import (
+	"cmp"
 	"math"
 
 	"dprg-mpi/internal/datafile/field"
@@ -124,6 +125,9 @@ func (r *reader) value(lines []byte, from int) (float64, int) {
 	whole, end := wholeNumber(lines, from)
 	if lines[end] <= ' ' && whole >= 0 {
 		return float64(whole), end
+	}
+	if value, length := field.Decimal(lines[from:], cmp.Or(r.Decimal, '.')); length > 0 && lines[from+length] <= ' ' {
+		return value, from + length
 	}
 	for lines[end] > ' ' {
 		end++

@@ -3,10 +3,15 @@ package table
 import (
 	"fmt"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // screen turns the user's missing values into NaN, and returns the place of the first value that cannot be used, or -1.
 func (t *Table) screen(values []float64, mayBeMissing bool) int {
+	if sum := floats.Sum(values); sum-sum == 0 && t.Missing.Numbers == nil {
+		return -1
+	}
 	for k, value := range values {
 		if (value-value != 0 || t.Missing.Numbers != nil) && !t.accept(&values[k], mayBeMissing) {
 			return k
