@@ -52,7 +52,8 @@ func (g *Graph) placeHubs() (meetings []meeting, spreads []forest) {
 		height, messages = max(height, spread.height), max(messages, spread.messages)
 		gather := g.grow(hubs...)
 		if count := len(hubs); count == hypercube(count) {
-			meetings = append(meetings, meeting{count, gather, gather.height + height, gather.messages + messages + 2*(count-1)})
+			meetings = append(meetings,
+				meeting{count, gather, gather.height + height, gather.messages + messages + 2*(count-1)})
 		}
 		next = slices.Index(gather.depth, gather.height)
 	}
@@ -84,7 +85,8 @@ func (n *Network) seat(hubs int) *seat {
 	s.parent, s.children = n.relatives(gather)
 	for hub, spread := range layout.spreads[:hubs] {
 		parent, children := n.relatives(spread)
-		s.relays = append(s.relays, relay{round: spread.depth[me] - 1, hub: hub, from: parent}, relay{round: spread.depth[me], hub: hub, to: children})
+		s.relays = append(s.relays, relay{round: spread.depth[me] - 1, hub: hub, from: parent},
+			relay{round: spread.depth[me], hub: hub, to: children})
 	}
 	slices.SortStableFunc(s.relays, func(a, b relay) int { return cmp.Compare(a.round, b.round) })
 	n.seats[hubs] = s

@@ -97,7 +97,8 @@ func (n *Network) halve(pieces, length int) {
 	n.accumulate(hop{to: host, from: guest, length: length})
 	for bit := 1; bit < pieces && host == nil; bit *= 2 {
 		peer := n.Rank() ^ bit
-		n.accumulate(hop{n.only(peer), n.only(peer), pieceAt(peer, 2*bit, length), pieceAt(n.Rank(), 2*bit, length), length / (2 * bit)})
+		n.accumulate(hop{n.only(peer), n.only(peer), pieceAt(peer, 2*bit, length), pieceAt(n.Rank(), 2*bit, length),
+			length / (2 * bit)})
 	}
 }
 
@@ -114,7 +115,8 @@ func (n *Network) double(pieces, length int) {
 	host, guest := n.lodging()
 	for bit := pieces / 2; bit > 0 && host == nil; bit /= 2 {
 		peer := n.Rank() ^ bit
-		n.overwrite(hop{n.only(peer), n.only(peer), pieceAt(n.Rank(), 2*bit, length), pieceAt(peer, 2*bit, length), length / (2 * bit)})
+		n.overwrite(hop{n.only(peer), n.only(peer), pieceAt(n.Rank(), 2*bit, length), pieceAt(peer, 2*bit, length),
+			length / (2 * bit)})
 	}
 	n.overwrite(hop{to: guest, from: host, length: length})
 }

@@ -125,7 +125,8 @@ func TestARequestToHaltRidesOnSums(t *testing.T) {
 
 func TestSumSliceAndSpreadAreTheHalvesOfASum(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		g, rows, width := anyGraph(t), rapid.SampledFrom([]int{0, 1, 7, 64, 3001}).Draw(t, "rows"), rapid.IntRange(1, 4).Draw(t, "width")
+		g, rows, width := anyGraph(t), rapid.SampledFrom([]int{0, 1, 7, 64, 3001}).Draw(t, "rows"),
+			rapid.IntRange(1, 4).Draw(t, "width")
 		agents := g.Agents()
 		if rapid.Bool().Draw(t, "padded") {
 			rows = (&Network{graph: g}).Padded(rows)

@@ -79,7 +79,8 @@ func NewAccelerated(c Config) *Accelerated {
 	}
 	d, r := c.Manifold.Dims()
 	m := dense.Several(5, d, r)
-	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), x: m[0], direction: m[1], step: m[2], change: m[3], work: m[4]}
+	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), x: m[0], direction: m[1], step: m[2],
+		change: m[3], work: m[4]}
 	a.x.Copy(c.Start)
 	a.config.Start, a.momentum = nil, iterate.NewDeepMomentum(d*r, a.depth())
 	size := d*r + len(a.model.Curvature())

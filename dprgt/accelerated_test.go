@@ -30,7 +30,8 @@ func newPCA(seed uint64, rank int, eigenvalues ...float64) pca {
 }
 
 // solve returns agent 0's state, and fails unless it has converged. Change may alter an agent's configuration.
-func (p pca) solve(t *testing.T, g *comm.Graph, observe func(*spmd.State) error, change func(*dprgt.Config, int)) (state *spmd.State) {
+func (p pca) solve(t *testing.T, g *comm.Graph, observe func(*spmd.State) error,
+	change func(*dprgt.Config, int)) (state *spmd.State) {
 	t.Helper()
 	rows, d := p.rows.Dims()
 	if err := comm.RunLocal(g.Agents(), func(transport comm.Transport) error {
@@ -38,7 +39,8 @@ func (p pca) solve(t *testing.T, g *comm.Graph, observe func(*spmd.State) error,
 		first, count := dense.Share(rows, g.Agents(), me)
 		a.Network, _ = comm.NewNetwork(transport, g)
 		a.Problem = problems.NewPCA(a.Manifold, problems.NewScatter(p.rows.Slice(first, first+count, 0, d).(*mat.Dense)))
-		c, settings := dprgt.Config{Manifold: a.Manifold, Problem: a.Problem, Network: a.Network}, spmd.Settings{MaxIterations: 5000, Tolerance: 1e-8, ReportEvery: 1}
+		c, settings := dprgt.Config{Manifold: a.Manifold, Problem: a.Problem, Network: a.Network},
+			spmd.Settings{MaxIterations: 5000, Tolerance: 1e-8, ReportEvery: 1}
 		if change(&c, me); me == 0 {
 			settings.Observe = observe
 		}
@@ -67,7 +69,8 @@ func TestExactMixingCostsLessOnEveryGraph(t *testing.T) {
 		g, _ := comm.Topology(name, 12)
 		auto, polynomial := p.solve(t, g, nil, mixing(dprgt.Auto)), p.solve(t, g, nil, mixing(dprgt.Chebyshev))
 		if auto.Sample.ConsensusError != 0 || auto.BytesSent >= polynomial.BytesSent {
-			t.Errorf("%s: %d bytes against %d, and agents %g apart", name, auto.BytesSent, polynomial.BytesSent, auto.Sample.ConsensusError)
+			t.Errorf("%s: %d bytes against %d, and agents %g apart",
+				name, auto.BytesSent, polynomial.BytesSent, auto.Sample.ConsensusError)
 		}
 		for _, state := range []*spmd.State{auto, polynomial} {
 			if miss := manifold.Distance(state.Sample.Point, p.axes); miss > 1e-7 {
@@ -90,7 +93,8 @@ func TestNearlyEqualEigenvaluesAtTheCutConverge(t *testing.T) {
 		for seed := range uint64(8) {
 			t.Run(fmt.Sprint(m, "/", seed), func(t *testing.T) {
 				state := newPCA(seed, 3, eigenvalues...).solve(t, g, nil, mixing(m))
-				if got, want := -2*4*state.Sample.Objective, 9+eigenvalues[1]+eigenvalues[2]; math.Abs(got-want) > 1e-8*want {
+				if got, want := -2*4*state.Sample.Objective,
+					9+eigenvalues[1]+eigenvalues[2]; math.Abs(got-want) > 1e-8*want {
 					t.Errorf("the eigenvalues sum to %v, want %v", got, want)
 				}
 			})
@@ -132,10 +136,13 @@ func TestAgentsThatComputeDifferentlyStayTogether(t *testing.T) {
 	g, _ := comm.Topology("ring", 5)
 	p := newPCA(2, 2, 9, 7, 5, 4, 3, 2, 1, 1)
 	for name, change := range map[string]func(*dprgt.Config, int){
-		"by rounding":  func(c *dprgt.Config, me int) { c.Manifold = otherProcessor{c.Manifold, 1 + 1e-7*float64(me)} },
-		"grossly":      func(c *dprgt.Config, me int) { c.Manifold = otherProcessor{c.Manifold, 1 + 0.2*float64(me)} },
-		"in judgement": func(c *dprgt.Config, me int) { c.Step = func(k int) float64 { return float64(1 + 9*((k+me)%7/6)) } },
-		"other start":  func(c *dprgt.Config, me int) { c.Start = manifold.Random(c.Manifold, uint64(me)) },
+		"by rounding": func(c *dprgt.Config, me int) { c.Manifold = otherProcessor{c.Manifold, 1 + 1e-7*float64(me)} },
+		"grossly":     func(c *dprgt.Config, me int) { c.Manifold = otherProcessor{c.Manifold, 1 + 0.2*float64(me)} },
+		"in judgement": func(c *dprgt.Config,
+			me int) {
+			c.Step = func(k int) float64 { return float64(1 + 9*((k+me)%7/6)) }
+		},
+		"other start": func(c *dprgt.Config, me int) { c.Start = manifold.Random(c.Manifold, uint64(me)) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			if miss := manifold.Distance(p.solve(t, g, nil, change).Sample.Point, p.axes); miss > 1e-7 {

@@ -26,7 +26,8 @@ func ExampleNewAccelerated() {
 			dst.Scale(-1, mat.NewDense(2, 1, pulls[t.Rank()]))
 			return mat.Dot(dst.ColView(0), x.ColView(0))
 		})
-		method := dprgt.NewAccelerated(dprgt.Config{Manifold: manifold.NewSphere(2, 1), Problem: problem, Network: network})
+		method := dprgt.NewAccelerated(dprgt.Config{Manifold: manifold.NewSphere(2, 1), Problem: problem,
+			Network: network})
 		for k := 0; method.Stationarity() > 1e-9 && err == nil; k++ {
 			err = method.Step(k)
 		}

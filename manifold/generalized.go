@@ -80,8 +80,9 @@ func equilibrate(b *mat.Dense) (scaled *mat.SymDense, units []float64, err error
 			// The slack admits a matrix that was computed in single precision.
 			slack := 1e-6 * math.Sqrt(math.Abs(b.At(i, i))) * math.Sqrt(math.Abs(b.At(j, j)))
 			if !(math.Abs(b.At(i, j)-b.At(j, i)) <= slack) {
-				return nil, nil, fmt.Errorf("matrix B is not symmetric: row %d, column %d is %g but row %d, column %d is %g",
-					i+1, j+1, b.At(i, j), j+1, i+1, b.At(j, i))
+				return nil, nil,
+					fmt.Errorf("matrix B is not symmetric: row %d, column %d is %g but row %d, column %d is %g",
+						i+1, j+1, b.At(i, j), j+1, i+1, b.At(j, i))
 			}
 			scaled.SetSym(i, j, (b.At(i, j)+b.At(j, i))/2/units[i]/units[j])
 		}

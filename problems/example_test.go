@@ -42,7 +42,8 @@ func ExampleNewLRMC() {
 		if err != nil {
 			return err
 		}
-		state, err := spmd.Minimize(manifold.NewStiefel(start.Dims()), problem, start, &spmd.Options{Transport: t, Graph: ring})
+		state, err := spmd.Minimize(manifold.NewStiefel(start.Dims()), problem, start,
+			&spmd.Options{Transport: t, Graph: ring})
 		if err == nil && t.Rank() == 0 {
 			fmt.Printf("%s, %.5f from the truth\n", state.Status, manifold.Distance(state.Sample.Point, truth))
 		}

@@ -23,7 +23,8 @@ func TestARoughSumHasFiveDigitsAtHalfTheTraffic(t *testing.T) {
 			network.Sum(exact)
 			whole := network.Traffic().Bytes
 			sumRoughly(network, rough)
-			if miss, sent := floats.Distance(rough, exact, math.Inf(1)), network.Traffic().Bytes-whole; !(miss <= 1e-5*scale) || scale > 0 && sent > whole*51/100 {
+			if miss, sent := floats.Distance(rough, exact, math.Inf(1)),
+				network.Traffic().Bytes-whole; !(miss <= 1e-5*scale) || scale > 0 && sent > whole*51/100 {
 				t.Errorf("at scale %g it is %g off, and sent %d bytes for %d", scale, miss, sent, whole)
 			}
 			return err

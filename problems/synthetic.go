@@ -119,7 +119,8 @@ func (s SyntheticColumns) Density() float64 {
 func (s SyntheticColumns) Generate(agent, agents int) (Columns, *mat.Dense, error) {
 	first, count := dense.Share(s.Cols, agents, agent)
 	expected := int(1.02 * s.Density() * float64(s.Rows) * float64(count))
-	a := Columns{Rows: s.Rows, Start: []int{0}, Index: memory.Make[int32](expected)[:0], Value: memory.Make[float64](expected)[:0]}
+	a := Columns{Rows: s.Rows, Start: []int{0}, Index: memory.Make[int32](expected)[:0],
+		Value: memory.Make[float64](expected)[:0]}
 
 	left, right := dense.NewStream(s.Seed, "left").Gaussian(s.Rows, s.Rank), make([]float64, s.Rank)
 	stream, gap := dense.NewStream(s.Seed, "columns"), -1/math.Log1p(-s.Density())

@@ -76,7 +76,8 @@ func (d *diagnostics) take(failed bool) (healthy bool) {
 	d.gradient.SetRawMatrix(blas64.General{Rows: rows, Cols: r, Stride: r, Data: means[:rows*r]})
 
 	// Unlike processors round differently, and all must stop together.
-	d.verdict = [4]float64{d.stationarity(means[rows*r:]), s.ConsensusError / dense.Norm(dense.Data(s.Point)), d.model.Steepness(&d.gradient), 0}
+	d.verdict = [4]float64{d.stationarity(means[rows*r:]), s.ConsensusError / dense.Norm(dense.Data(s.Point)),
+		d.model.Steepness(&d.gradient), 0}
 	if failed {
 		d.verdict[3] = 1
 	}

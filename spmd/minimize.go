@@ -56,7 +56,8 @@ func Minimize(m manifold.Manifold, p manifold.Problem, start *mat.Dense, options
 	if a.Network, err = o.network(); err != nil {
 		return nil, err
 	}
-	c := dprgt.Config{Manifold: m, Problem: p, Network: a.Network, Start: start, Rounds: o.Rounds, Step: o.Step, Mixing: o.Mixing}
+	c := dprgt.Config{Manifold: m, Problem: p, Network: a.Network, Start: start, Rounds: o.Rounds, Step: o.Step,
+		Mixing: o.Mixing}
 	if a.Method, err = newMethod(o.Algorithm, c); err != nil {
 		return nil, err
 	}
@@ -81,7 +82,8 @@ func (o *Options) network() (_ *comm.Network, err error) {
 }
 
 func newMethod(algorithm string, c dprgt.Config) (Method, error) {
-	descent := dprgd.Config{Manifold: c.Manifold, Problem: c.Problem, Network: c.Network, Start: c.Start, Rounds: c.Rounds, Step: c.Step}
+	descent := dprgd.Config{Manifold: c.Manifold, Problem: c.Problem, Network: c.Network, Start: c.Start,
+		Rounds: c.Rounds, Step: c.Step}
 	switch algorithm {
 	case "", "dprgt-acc":
 		return dprgt.NewAccelerated(c), nil

@@ -21,7 +21,8 @@ func TestScalingTheObjectiveChangesNothing(t *testing.T) {
 	for _, p := range []puzzle{procrustes(1), jointDiagonalization(1)} {
 		want, _ := p.solve(1, 1, 1, spmd.Options{})
 		for _, factor := range []float64{0x1p-60, 0x1p60} {
-			if got, err := p.solve(1, 1, factor, spmd.Options{}); err != nil || !mat.EqualApprox(got.Sample.Point, want.Sample.Point, 1e-12) {
+			if got, err := p.solve(1, 1, factor, spmd.Options{}); err != nil ||
+				!mat.EqualApprox(got.Sample.Point, want.Sample.Point, 1e-12) {
 				t.Errorf("times %g it ends elsewhere; error %v", factor, err)
 			}
 		}
@@ -31,7 +32,8 @@ func TestScalingTheObjectiveChangesNothing(t *testing.T) {
 func TestAStiffDirectionDoesNotPassForConvergence(t *testing.T) {
 	for _, o := range []spmd.Options{{}, {Mixing: dprgt.Chebyshev}, {Algorithm: "dprgt"}} {
 		o.MaxIterations = 200
-		if state, err := brockett(1, -1, 1e4).solve(1, 1, 1, o); !errors.Is(err, spmd.ErrNotConverged) || state.Status != spmd.IterationLimit {
+		if state, err := brockett(1, -1, 1e4).solve(1, 1, 1, o); !errors.Is(err, spmd.ErrNotConverged) ||
+			state.Status != spmd.IterationLimit {
 			t.Errorf("%+v ends as %s; error %v", o, state.Status, err)
 		}
 	}
@@ -74,7 +76,8 @@ func TestMistakesAreNamed(t *testing.T) {
 		{"CheckGradient", manifold.Func(func(dst, x *mat.Dense) float64 { return -good(dst, x) }), nil, spmd.Options{}},
 	} {
 		_, err := spmd.Minimize(circle, c.problem, c.start, &c.options)
-		if text := fmt.Sprint(err); !strings.Contains(strings.Replace(text, "TestMistakesAreNamed.", "", 1), c.says) || strings.Contains(text, "bug") {
+		if text := fmt.Sprint(err); !strings.Contains(strings.Replace(text, "TestMistakesAreNamed.", "", 1), c.says) ||
+			strings.Contains(text, "bug") {
 			t.Errorf("got %q, want %q", text, c.says)
 		}
 	}
@@ -99,11 +102,13 @@ func TestEveryAgentHearsOfAFailedStep(t *testing.T) {
 	_ = comm.RunLocal(3, func(transport comm.Transport) error {
 		a := spmd.Agent{Manifold: manifold.NewSphere(2, 1), Problem: nearness(3, 4)}
 		a.Network, _ = comm.NewNetwork(transport, g)
-		if a.Method = dprgt.New(dprgt.Config{Manifold: a.Manifold, Problem: a.Problem, Network: a.Network}); transport.Rank() == 1 {
+		if a.Method = dprgt.New(dprgt.Config{Manifold: a.Manifold, Problem: a.Problem,
+			Network: a.Network}); transport.Rank() == 1 {
 			a.Method = failing{a.Method, broken}
 		}
 		state, err := spmd.Run(a, spmd.Settings{MaxIterations: 1000})
-		if fmt.Sprint(err) != "update 2 failed on agent 1: the disk is full" || errors.Is(err, broken) != (transport.Rank() == 1) ||
+		if fmt.Sprint(err) != "update 2 failed on agent 1: the disk is full" ||
+			errors.Is(err, broken) != (transport.Rank() == 1) ||
 			state.Status != spmd.Diverged || state.Iteration > 10 {
 			t.Errorf("agent %d ends as %s at iteration %d; error %v", transport.Rank(), state.Status, state.Iteration, err)
 		}
@@ -140,10 +145,12 @@ func TestASnapshotOfTheFirstReleaseResumes(t *testing.T) {
 			if err != nil {
 				return err
 			}
-			o := spmd.Options{Transport: transport, Graph: g, Mixing: mixing, Settings: spmd.Settings{Resume: make([]float64, len(stored)/8)}}
+			o := spmd.Options{Transport: transport, Graph: g, Mixing: mixing,
+				Settings: spmd.Settings{Resume: make([]float64, len(stored)/8)}}
 			_, _ = binary.Decode(stored, binary.LittleEndian, o.Resume)
 			state, err := spmd.Minimize(manifold.NewSphere(2, 1), nearness(targets[transport.Rank()]...), nil, &o)
-			if err == nil && (state.Iteration <= 3 || distanceTo(mat.NewDense(2, 1, []float64{0.6, 0.8}))(state.Sample.Point) > 1e-8) {
+			if err == nil && (state.Iteration <= 3 ||
+				distanceTo(mat.NewDense(2, 1, []float64{0.6, 0.8}))(state.Sample.Point) > 1e-8) {
 				t.Errorf("%s mixing ends at %v after %d iterations", mixing, state.Sample.Point, state.Iteration)
 			}
 			return err

@@ -23,7 +23,8 @@ func TestTheLoopAllocatesNothing(t *testing.T) {
 			var mallocs [2]runtime.MemStats
 			err := comm.RunLocal(2, func(transport comm.Transport) error {
 				stiefel := manifold.NewStiefel(30, 3)
-				var problem manifold.Problem = problems.NewPCA(stiefel, problems.NewScatter(dense.NewStream(uint64(transport.Rank()), "").Gaussian(50, 30)))
+				var problem manifold.Problem = problems.NewPCA(stiefel,
+					problems.NewScatter(dense.NewStream(uint64(transport.Rank()), "").Gaussian(50, 30)))
 				if kind == "lrmc" {
 					network, _ := comm.NewNetwork(transport, g)
 					columns, _, _ := problems.SyntheticColumns{Rows: 30, Cols: 100, Rank: 3, Oversampling: 3}.Generate(transport.Rank(), 2)
@@ -33,12 +34,13 @@ func TestTheLoopAllocatesNothing(t *testing.T) {
 				if name != "dprgt-acc" {
 					o.Step = func(int) float64 { return 1e-4 }
 				}
-				o.Settings = spmd.Settings{MaxIterations: 1000, Tolerance: -1, ReportEvery: 5, Observe: func(s *spmd.State) error {
-					if transport.Rank() == 0 && s.Iteration%800 == 100 {
-						runtime.ReadMemStats(&mallocs[s.Iteration/800])
-					}
-					return nil
-				}}
+				o.Settings = spmd.Settings{MaxIterations: 1000, Tolerance: -1, ReportEvery: 5,
+					Observe: func(s *spmd.State) error {
+						if transport.Rank() == 0 && s.Iteration%800 == 100 {
+							runtime.ReadMemStats(&mallocs[s.Iteration/800])
+						}
+						return nil
+					}}
 				_, err := spmd.Minimize(stiefel, problem, nil, &o)
 				return err
 			})

@@ -152,7 +152,8 @@ func ica(seed uint64) puzzle {
 // jointDiagonalization is the squares off the diagonal of xᵀC_k x, for C_k that share their eigenvectors.
 func jointDiagonalization(seed uint64) puzzle {
 	const d = 7
-	want, spectra := manifold.Random(manifold.NewStiefel(d, d), seed+100), dense.NewStream(seed, "spectra").Gaussian(parts, d)
+	want, spectra := manifold.Random(manifold.NewStiefel(d, d), seed+100),
+		dense.NewStream(seed, "spectra").Gaussian(parts, d)
 	return puzzle{stiefel(d, d), func(k int) manifold.Func {
 		c := product(want, mat.NewDiagDense(d, spectra.RawRowView(k)), want.T())
 		return func(dst, x *mat.Dense) float64 {

@@ -26,9 +26,11 @@ func (p *program) transformCommand() command {
 		name: "transform", usage: "give the PCA or GEVP scores of new rows",
 		examples: []string{"dprg-mpi transform --model results/pca --data new.csv --out scores.csv"},
 		flags: append(r.Flags("read the samples from `FILE`", npyOrCSV), []option.Flag{
-			{Name: "transpose", Head: option.Data, Value: option.Bool(&r.Source.Transpose), Usage: "samples are the file's columns"},
+			{Name: "transpose", Head: option.Data, Value: option.Bool(&r.Source.Transpose),
+				Usage: "samples are the file's columns"},
 			{Name: "whiten", Head: option.Output, Value: option.Bool(&whiten), Usage: "scale the scores to unit variance"},
-			{Name: "labels", Head: option.Output, Value: option.Bool(&r.Source.Label), Usage: "begin each line with the sample's label"},
+			{Name: "labels", Head: option.Output, Value: option.Bool(&r.Source.Label),
+				Usage: "begin each line with the sample's label"},
 		}...),
 	})
 }
@@ -48,9 +50,11 @@ func (p *program) recommendCommand() command {
 		name: "recommend", usage: "give each user the best items that they have not rated",
 		details:  "Users are the first field of the file, and items the second. A new user is fitted to their ratings.",
 		examples: []string{"dprg-mpi recommend --model results/films --data ratings.csv --top 5 --out best.csv"},
-		flags: append(r.Flags("read the known ratings from `FILE`", "write `FILE`, as CSV"), job.LayoutFlag(&r.Source), option.Flag{
-			Name: "top", Head: option.Output, Value: option.Int(&top), Range: option.Count, Usage: "the number `N` of items for each user",
-		}),
+		flags: append(r.Flags("read the known ratings from `FILE`", "write `FILE`, as CSV"), job.LayoutFlag(&r.Source),
+			option.Flag{
+				Name: "top", Head: option.Output, Value: option.Int(&top), Range: option.Count,
+				Usage: "the number `N` of items for each user",
+			}),
 	})
 }
 
@@ -59,7 +63,8 @@ func (p *program) imputeCommand() command {
 	return p.applying(r, func(w io.Writer) error { return apply.Impute(w, *r) }, command{
 		name: "impute", usage: "give a table back with its gaps filled",
 		examples: []string{"dprg-mpi impute --model results/survey --data survey.csv --out filled.csv"},
-		flags: append(r.Flags("read the table from `FILE`", "write `FILE`: NumPy if its name ends in .npy, else text like the input"),
+		flags: append(r.Flags("read the table from `FILE`",
+			"write `FILE`: NumPy if its name ends in .npy, else text like the input"),
 			job.LayoutFlag(&r.Source)),
 	})
 }

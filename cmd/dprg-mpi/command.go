@@ -63,7 +63,8 @@ func sortedFlags(flags []option.Flag) []option.Flag {
 func examples(lines ...string) string { return "Examples:\n  " + strings.Join(lines, "\n  ") }
 
 func bindFlag(f option.Flag) cli.Flag {
-	bound := &cli.GenericFlag{Category: f.Head, Name: f.Name, Usage: f.Usage, DefaultText: defaultText(f), Value: &flagValue{Flag: f}}
+	bound := &cli.GenericFlag{Category: f.Head, Name: f.Name, Usage: f.Usage, DefaultText: defaultText(f),
+		Value: &flagValue{Flag: f}}
 	if f.Alias != "" {
 		bound.Aliases = []string{f.Alias}
 	}

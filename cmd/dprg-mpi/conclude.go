@@ -15,7 +15,8 @@ func (p *program) showResult(summary *results.Summary, out string, json, lone bo
 		p.status = exitNotConverged
 	}
 	if lone {
-		p.log.Printf("ran with one agent; for more, start it as 'mpirun -np 4 dprg-mpi %s ...', or add --agents 4", summary.Problem)
+		p.log.Printf("ran with one agent; for more, start it as 'mpirun -np 4 dprg-mpi %s ...', or add --agents 4",
+			summary.Problem)
 	}
 	if !json {
 		return summary.WriteTable(p.stdout, out)

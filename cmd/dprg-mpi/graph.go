@@ -34,7 +34,8 @@ func (p *program) graphCommand() command {
 		})
 	return command{
 		name: "graph", usage: "describe a graph and how fast it mixes", flags: flags,
-		examples: []string{"dprg-mpi graph --agents 64 --graph torus", "dprg-mpi graph --agents 8 --graph er --edge-prob 0.3 --json"},
+		examples: []string{"dprg-mpi graph --agents 64 --graph torus",
+			"dprg-mpi graph --agents 8 --graph er --edge-prob 0.3 --json"},
 		action: func(c *cli.Context) error {
 			if err := require(c); err != nil {
 				return err
@@ -61,7 +62,8 @@ func (p *program) graphCommand() command {
 			p.printf("graph       %s; agents: %d; edges: %d\n", r.Graph, agents, len(r.Edges))
 			p.printf("degrees     %d to %d, mean %.3g\n", slices.Min(r.Degrees), slices.Max(r.Degrees), 2*float64(len(r.Edges))/float64(agents))
 			p.printf("diameter    %d\nsigma_2     %.10g\nlambda_min  %.10g\n", r.Diameter, r.Sigma2, r.LambdaMin)
-			p.printf("theorems' t %d for consensus, %d for dprgd, %d for dprgt (Stiefel manifold, r = %d)\n", consensus, dprgd, dprgt, rank)
+			p.printf("theorems' t %d for consensus, %d for dprgd, %d for dprgt (Stiefel manifold, r = %d)\n",
+				consensus, dprgd, dprgt, rank)
 			return nil
 		},
 	}

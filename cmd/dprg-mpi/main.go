@@ -108,10 +108,13 @@ func catchSignals(log *progress.Log) {
 	leave := func() {
 		mpi.Exit(exitInterrupted, func() {
 			log.Clear()
-			fmt.Fprintln(os.Stderr, "interrupted before the first iteration: nothing new is stored, and any earlier checkpoint is whole")
+			fmt.Fprintln(os.Stderr,
+				"interrupted before the first iteration: nothing new is stored, and any earlier checkpoint is whole")
 		})
 	}
-	interrupt.Catch(leave, func() { log.Printf("signal received: stopping at the next iteration that all agents can reach") })
+	interrupt.Catch(leave, func() {
+		log.Printf("signal received: stopping at the next iteration that all agents can reach")
+	})
 }
 
 // printf writes to standard output, whose errors a reader that has left does not need.

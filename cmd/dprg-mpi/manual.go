@@ -46,11 +46,14 @@ func (p *program) manCommand() command {
 // manual is the help of every command, as roff.
 func manual(commands []command) string {
 	var page strings.Builder
-	fmt.Fprintf(&page, ".TH DPRG-MPI 1 \"\" \"dprg-mpi %s\"\n.nh\n.ad l\n.SH NAME\ndprg-mpi \\- %s\n", buildVersion(), roff(programUsage))
-	fmt.Fprintf(&page, ".SH SYNOPSIS\n[\\fBmpirun \\-np\\fR \\fIN\\fR] \\fBdprg\\-mpi\\fR \\fICOMMAND\\fR [\\fIFLAGS\\fR]\n")
+	fmt.Fprintf(&page, ".TH DPRG-MPI 1 \"\" \"dprg-mpi %s\"\n.nh\n.ad l\n.SH NAME\ndprg-mpi \\- %s\n",
+		buildVersion(), roff(programUsage))
+	fmt.Fprintf(&page, ".SH SYNOPSIS\n[\\fBmpirun \\-np\\fR \\fIN\\fR] \\fBdprg\\-mpi\\fR \\fICOMMAND\\fR "+
+		"[\\fIFLAGS\\fR]\n")
 	fmt.Fprintf(&page, ".SH DESCRIPTION\n%s\n%s", roff(programDetails), roffExamples(programExamples))
 	for _, c := range commands {
-		fmt.Fprintf(&page, ".SH COMMAND %s %s\n%s.\n", c.name, roff(c.arguments), roff(strings.ToUpper(c.usage[:1])+c.usage[1:]))
+		fmt.Fprintf(&page, ".SH COMMAND %s %s\n%s.\n",
+			c.name, roff(c.arguments), roff(strings.ToUpper(c.usage[:1])+c.usage[1:]))
 		if c.details != "" {
 			fmt.Fprintln(&page, roff(c.details))
 		}

@@ -80,7 +80,8 @@ func (p *program) reproduceCommand() command {
 				Name: "data", Alias: "mnist", Value: option.String(&o.MNIST),
 				Usage: "the MNIST training images `FILE`; without it that figure is left out",
 			},
-			{Name: "quick", Value: option.Bool(&o.Quick), Usage: "use short runs and a coarse grid: a check of the command, not of the paper"},
+			{Name: "quick", Value: option.Bool(&o.Quick),
+				Usage: "use short runs and a coarse grid: a check of the command, not of the paper"},
 			{Name: "overwrite", Value: option.Bool(&o.Overwrite), Usage: "replace earlier results in --out"},
 		},
 		action: func(c *cli.Context) error {

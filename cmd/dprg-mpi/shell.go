@@ -22,7 +22,8 @@ func (p *program) completionCommand() command {
 		action: func(c *cli.Context) error {
 			script := shells[c.Args().First()]
 			if script == nil || c.NArg() > 1 {
-				return usageError(c, fmt.Errorf("name one shell, %s (to complete a matrix, use lrmc)", option.Either(names)), true)
+				return usageError(c,
+					fmt.Errorf("name one shell, %s (to complete a matrix, use lrmc)", option.Either(names)), true)
 			}
 			p.printf("%s", script(p.commands()))
 			return nil
@@ -37,7 +38,8 @@ func bashScript(commands []command) string {
 		for _, f := range c.flags {
 			flags = append(flags, "--"+f.Name)
 			if !f.Value.Switch {
-				fmt.Fprintf(&cases, "    %s:--%s) words='%s' files=%t ;;\n", c.name, f.Name, strings.Join(f.Value.Words, " "), f.Value.Path)
+				fmt.Fprintf(&cases, "    %s:--%s) words='%s' files=%t ;;\n",
+					c.name, f.Name, strings.Join(f.Value.Words, " "), f.Value.Path)
 			}
 		}
 		fmt.Fprintf(&cases, "    %s:*) words='%s' files=%t ;;\n", c.name, strings.Join(flags, " "), c.arguments != "")
@@ -59,7 +61,8 @@ func fishScript(commands []command) string {
 	script := []string{"complete -c dprg-mpi -f"}
 	for _, c := range commands {
 		within := fmt.Sprintf("complete -c dprg-mpi -n '__fish_seen_subcommand_from %s'", c.name)
-		script = append(script, fmt.Sprintf("complete -c dprg-mpi -n __fish_use_subcommand -a %s -d '%s'", c.name, quote(c.usage)))
+		script = append(script,
+			fmt.Sprintf("complete -c dprg-mpi -n __fish_use_subcommand -a %s -d '%s'", c.name, quote(c.usage)))
 		if c.arguments != "" {
 			script = append(script, within+" -F")
 		}

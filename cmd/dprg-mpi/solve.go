@@ -32,7 +32,8 @@ func (i *invocation) flags() []option.Flag {
 		Usage: "run `N` agents in this process, with no launcher", Default: "one in each MPI rank",
 	}, {
 		Name: "timeout", Head: option.Network, Role: option.Invocation, Value: option.String(&i.timeout),
-		Usage: "end the job when a rank is silent for this `TIME`, such as 90s; 0 never does", Default: "$DPRG_MPI_TIMEOUT, or 10m",
+		Usage:   "end the job when a rank is silent for this `TIME`, such as 90s; 0 never does",
+		Default: "$DPRG_MPI_TIMEOUT, or 10m",
 	}, jsonFlag(&i.json, "print summary.json in place of the table")}
 }
 
@@ -80,7 +81,8 @@ func checkScopes(c *cli.Context, request *solve.Request) error {
 func (p *program) solve(request *solve.Request, how *invocation) (*results.Result, error) {
 	if how.local && p.transport.Size() > 1 {
 		return nil, fault.Input("--agents runs all agents in one process, but the launcher started %d ranks: "+
-			"drop --agents, or drop the launcher, or set %s=1 for a separate run in each", p.transport.Size(), launcher.Override)
+			"drop --agents, or drop the launcher, or set %s=1 for a separate run in each",
+			p.transport.Size(), launcher.Override)
 	}
 	host := job.Host{Log: p.log, Interrupted: interrupt.Requested, Version: buildVersion(), MPI: mpi.Version()}
 	if how.local {

@@ -36,7 +36,8 @@ import (
 // fewer nodes than TreeWidth gets no tree: each node goes on alone. Its ring is sound,
 // and serves the fences that carry data.
 func awaitPeers(l launcher.Launch) {
-	if l.BySlurm && os.Getenv("PMIX_RANK") != "" && os.Getenv("SLURM_STEP_NUM_NODES") != "1" && os.Getenv("SLURM_PMIX_FENCE") != "ring" {
+	if l.BySlurm && os.Getenv("PMIX_RANK") != "" && os.Getenv("SLURM_STEP_NUM_NODES") != "1" &&
+		os.Getenv("SLURM_PMIX_FENCE") != "ring" {
 		C.collecting_fence()
 	}
 }

@@ -125,7 +125,8 @@ func refuse(l launcher.Launch) error {
 		remedy = "use Open MPI's mpirun, or srun --mpi=pmix"
 	}
 	err := fault.Input("%s started %d processes, but each would run alone, because this program is built with %s: %s, "+
-		"or rebuild with the launcher's MPI; if separate runs are meant, set %s=1", l.Name, l.Size, Version(), remedy, launcher.Override)
+		"or rebuild with the launcher's MPI; if separate runs are meant, set %s=1",
+		l.Name, l.Size, Version(), remedy, launcher.Override)
 	if failure.Store(fault.BadInput); l.Rank == 0 {
 		fault.Report(err)
 	} else {

@@ -47,7 +47,9 @@ func tuning(user, site parameters, sharedMemory bool) parameters {
 		// A site's list of components to avoid, which Debian ships, leaves the choice among the rest.
 		avoided, avoids := strings.CutPrefix(site[name], "^")
 		return unset(name) || user[name] == "" && avoids &&
-			!slices.ContainsFunc(strings.Split(avoided, ","), func(c string) bool { return slices.Contains(wanted, strings.TrimSpace(c)) })
+			!slices.ContainsFunc(strings.Split(avoided, ","), func(c string) bool {
+				return slices.Contains(wanted, strings.TrimSpace(c))
+			})
 	}
 	if free("pml", "ob1") && free("mtl") && free("btl", "self", "vader", "sm") {
 		tuned["pml"], tuned["btl"] = "ob1", "self,vader"
@@ -59,7 +61,8 @@ func tuning(user, site parameters, sharedMemory bool) parameters {
 func userParameters() parameters {
 	files := []string{filepath.Join(os.Getenv("HOME"), ".openmpi", "mca-params.conf")}
 	for _, list := range []string{"base_param_files", "param_files", "base_param_file_prefix", "base_envar_file_prefix"} {
-		files = append(files, strings.FieldsFunc(os.Getenv("OMPI_MCA_mca_"+list), func(r rune) bool { return r == ':' || r == ',' })...)
+		files = append(files, strings.FieldsFunc(os.Getenv("OMPI_MCA_mca_"+list),
+			func(r rune) bool { return r == ':' || r == ',' })...)
 	}
 	found := readParameters(files)
 	for _, entry := range os.Environ() {
@@ -76,7 +79,8 @@ func siteFiles() []string {
 	maps, _ := os.ReadFile("/proc/self/maps")
 	library := string(regexp.MustCompile(`/\S*/libmpi\.so`).Find(maps))
 	prefix := cmp.Or(os.Getenv("OPAL_PREFIX"), filepath.Dir(filepath.Dir(library)))
-	for _, folder := range []string{os.Getenv("OPAL_SYSCONFDIR"), os.Getenv("MPI_SYSCONFIG"), prefix + "/etc", "/etc/openmpi*"} {
+	for _, folder := range []string{os.Getenv("OPAL_SYSCONFDIR"), os.Getenv("MPI_SYSCONFIG"), prefix + "/etc",
+		"/etc/openmpi*"} {
 		if files, _ := filepath.Glob(folder + "/openmpi-mca-params.conf"); files != nil {
 			return files
 		}

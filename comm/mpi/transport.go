@@ -165,7 +165,8 @@ func (w *world) gatherWindow(all, data []byte, starts []int, from, to int) {
 	if w.rank == 0 {
 		all = all[from:]
 	}
-	C.dprg_gather(lend(w, data[sent:]), counts[w.rank], lend(w, all), (*C.int)(lend(w, counts)), (*C.int)(lend(w, offsets)))
+	C.dprg_gather(lend(w, data[sent:]), counts[w.rank], lend(w, all), (*C.int)(lend(w, counts)),
+		(*C.int)(lend(w, offsets)))
 	w.wait(nil, nil)
 }
 

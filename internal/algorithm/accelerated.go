@@ -22,7 +22,8 @@ var accelerated = &Algorithm{
 	Suits: func(Options, Task) bool { return true },
 	Refuse: func(asked Options) error {
 		if asked.Mixing == string(dprgt.Exact) && asked.ConsensusSteps != nil {
-			return fault.Input("--consensus-steps is the degree of Chebyshev mixing, and --mixing exact has none: leave one of them out")
+			return fault.Input("--consensus-steps is the degree of Chebyshev mixing, and --mixing exact has none: " +
+				"leave one of them out")
 		}
 		return refuseBatches(asked)
 	},
@@ -49,7 +50,8 @@ var accelerated = &Algorithm{
 		d, r := a.Task.Manifold().Dims()
 		settings["mixing"] = string(dprgt.Chebyshev)
 		if g := a.Network.Graph(); !p.Asked.chebyshev() && (p.Asked.Mixing != "" || iterate.ExactIsCheaper(g, d*r)) {
-			settings["mixing"], settings["consensus_steps"], settings["adaptive_mixing"] = string(dprgt.Exact), g.Rounds(d*r), false
+			settings["mixing"], settings["consensus_steps"], settings["adaptive_mixing"] = string(dprgt.Exact),
+				g.Rounds(d*r), false
 		} else if p.ConsensusSteps == 0 {
 			settings["consensus_steps"], settings["adaptive_mixing"] = a.Network.Degree(iterate.WeakestMixing), true
 		}
@@ -59,7 +61,8 @@ var accelerated = &Algorithm{
 		case p.ConsensusSteps > 0:
 			return "the mixing may be too weak: leave out --consensus-steps, or raise --max-iter"
 		case p.Asked.Mixing == string(dprgt.Chebyshev) && state.Iteration >= 100:
-			return "Chebyshev mixing leaves small errors, which a flat objective magnifies: use --mixing exact, or raise --max-iter"
+			return "Chebyshev mixing leaves small errors, which a flat objective magnifies: use --mixing exact, " +
+				"or raise --max-iter"
 		case p.Step != 1:
 			return "dprgt-acc scales its own steps: leave out --step, or raise --max-iter"
 		case state.Iteration < 100:

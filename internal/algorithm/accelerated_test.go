@@ -10,7 +10,8 @@ import (
 
 func TestTheDefaultStaysAtTheSolutionOnceThere(t *testing.T) {
 	for _, problem := range []string{"pca", "gevp", "lrmc --cols 200 --oversampling 4"} {
-		for _, row := range solvetest.Solve(t, 5, spmd.Completed, problem, "--tol 0 --max-iter 400 --report-every 1").Trace[100:] {
+		for _, row := range solvetest.Solve(t, 5, spmd.Completed, problem,
+			"--tol 0 --max-iter 400 --report-every 1").Trace[100:] {
 			if !(row[results.Distance] < 1e-11) {
 				t.Fatalf("%s is %g from the truth at iteration %v", problem, row[results.Distance], row[results.Iteration])
 			}
@@ -23,7 +24,8 @@ func TestTheSummaryNamesTheMixing(t *testing.T) {
 		"": "exact", "--mixing auto": "exact", "--mixing exact": "exact",
 		"--mixing chebyshev": "chebyshev", "--consensus-steps 9": "chebyshev", "--algorithm dprgt": nil,
 	} {
-		if got := solvetest.Solve(t, 5, spmd.Converged, "pca --samples 30", flags).Summary.Settings["mixing"]; got != want {
+		if got := solvetest.Solve(t, 5, spmd.Converged, "pca --samples 30",
+			flags).Summary.Settings["mixing"]; got != want {
 			t.Errorf("%q has the mixing %v, want %v", flags, got, want)
 		}
 	}
@@ -45,7 +47,8 @@ func TestTheMainJobIsCheapOnItsRing(t *testing.T) {
 }
 
 func TestTheDefaultSlowsDownWhenItsMixingIsFixedTooWeak(t *testing.T) {
-	s := solvetest.Solve(t, 12, spmd.Converged, "lrmc --rows 30 --cols 200 -r 2 --oversampling 5 --consensus-steps 2").Summary
+	s := solvetest.Solve(t, 12, spmd.Converged,
+		"lrmc --rows 30 --cols 200 -r 2 --oversampling 5 --consensus-steps 2").Summary
 	if *s.Distance > 1e-6 {
 		t.Errorf("it ends %g from the truth", *s.Distance)
 	}

@@ -27,7 +27,8 @@ func (o *Options) LoopFlags() []option.Flag {
 	return []option.Flag{{
 		Name: "consensus-steps", Head: option.Network, Role: option.Tuning,
 		Value: option.Auto(&o.ConsensusSteps), Range: option.Count,
-		Usage: "`t`, the rounds of each mixing", Default: "1; automatic for dprgt-acc, where a number means Chebyshev mixing",
+		Usage:   "`t`, the rounds of each mixing",
+		Default: "1; automatic for dprgt-acc, where a number means Chebyshev mixing",
 	}, {
 		Name: "tol", Head: option.Method, Role: option.Tuning, Value: option.Float(&o.Tol), Given: &o.TolGiven,
 		Range: &option.Range{High: 1, Says: "is relative, and must lie between 0 and 1"},
@@ -39,7 +40,8 @@ func (o *Options) LoopFlags() []option.Flag {
 	}, {
 		Name: "report-every", Head: option.Output, Role: option.Effort,
 		Value: option.Auto(&o.ReportEvery), Range: option.NotNegative,
-		Usage: "iterations between rows of the trace; 0 for only the last", Default: "50; 20 for dprgt-acc; 1 for consensus",
+		Usage:   "iterations between rows of the trace; 0 for only the last",
+		Default: "50; 20 for dprgt-acc; 1 for consensus",
 	}}
 }
 
@@ -53,8 +55,10 @@ func (o *Options) MethodFlags() []option.Flag {
 		Name: "algorithm", Head: option.Method, Value: option.Choice(&o.Algorithm, names...),
 		Usage: option.Either(names) + "; the paper's are dprgt and dprgd",
 	}, {
-		Name: "mixing", Head: option.Network, Role: option.Tuning, Value: option.Choice(&o.Mixing, "auto", "chebyshev", "exact"),
-		Usage: "how dprgt-acc averages along the edges: exact, in a finite run of exchanges; chebyshev, nearly; or auto, the cheaper",
+		Name: "mixing", Head: option.Network, Role: option.Tuning,
+		Value: option.Choice(&o.Mixing, "auto", "chebyshev", "exact"),
+		Usage: "how dprgt-acc averages along the edges: exact, in a finite run of exchanges; chebyshev, nearly; " +
+			"or auto, the cheaper",
 		Means: func() any { return nil }, // It is a setting only of the plans that choose one.
 	}, {
 		Name: "step-schedule", Head: option.Method, Role: option.Tuning,
@@ -62,7 +66,8 @@ func (o *Options) MethodFlags() []option.Flag {
 		Usage: "constant, or sqrt for alpha/sqrt(k+1)", Default: "sqrt for dprgd and drdgd, else constant",
 	}, {
 		Name: "step", Head: option.Method, Role: option.Tuning, Value: option.Auto(&o.Step),
-		Range: &option.Range{Low: math.SmallestNonzeroFloat64, High: math.MaxFloat64, Says: "must be a positive number, or auto"},
+		Range: &option.Range{Low: math.SmallestNonzeroFloat64, High: math.MaxFloat64,
+			Says: "must be a positive number, or auto"},
 		Usage: "the step size `alpha` of the update formulas, or auto",
 	}, {
 		Name: "batch-size", Head: option.Method, Value: option.Int(&o.BatchSize),

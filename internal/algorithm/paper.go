@@ -67,7 +67,8 @@ func inexact(name string, build func(dprgd.Config) *dprgd.Method) *Algorithm {
 				Manifold: c.Manifold, Problem: c.Problem, Network: c.Network, Start: start, Rounds: c.Rounds, Step: c.Step,
 			}), 0, nil
 		},
-		Advice: blameStepOr(name + " nears a solution only as its step vanishes: raise --tol, or use --algorithm dprgt-acc"),
+		Advice: blameStepOr(name +
+			" nears a solution only as its step vanishes: raise --tol, or use --algorithm dprgt-acc"),
 	}
 }
 
@@ -84,7 +85,8 @@ func stepBy(rule iterate.StepRule) func(*Plan, Agent) (float64, error) {
 // refuseExactMixing is for the methods whose mixing is Wᵗ by definition.
 func refuseExactMixing(asked Options) error {
 	if asked.Mixing != "" {
-		return fault.Input("--mixing is for dprgt-acc, and %s mixes by Wᵗ: leave it out, and set t with --consensus-steps", asked.Algorithm)
+		return fault.Input("--mixing is for dprgt-acc, and %s mixes by Wᵗ: leave it out, "+
+			"and set t with --consensus-steps", asked.Algorithm)
 	}
 	return nil
 }

@@ -22,7 +22,8 @@ func TestTheAutomaticStepIsSafeOnEveryGraph(t *testing.T) {
 		}
 		return v
 	}, unlike)
-	for _, line := range []string{"pca --data " + solvetest.WriteMatrix(t, unlike), "lrmc --rows 30 --cols 200 --oversampling 5"} {
+	for _, line := range []string{"pca --data " + solvetest.WriteMatrix(t, unlike),
+		"lrmc --rows 30 --cols 200 --oversampling 5"} {
 		for _, graph := range job.Graphs {
 			for _, name := range []string{"dprgt", "drgta", "rextra"} {
 				s := solvetest.Solve(t, 8, spmd.Converged, line, "-r 2 --graph", graph, "--algorithm", name).Summary
@@ -35,7 +36,8 @@ func TestTheAutomaticStepIsSafeOnEveryGraph(t *testing.T) {
 }
 
 func TestStochasticDescentNearsTheSolution(t *testing.T) {
-	for _, problem := range []string{"pca --samples 100", "gevp --samples 100", "lrmc --rows 30 --cols 200 --oversampling 5"} {
+	for _, problem := range []string{"pca --samples 100", "gevp --samples 100",
+		"lrmc --rows 30 --cols 200 --oversampling 5"} {
 		line := problem + " --algorithm dprgd -r 2 --tol 0 --max-iter 3000"
 		full := solvetest.Solve(t, 2, spmd.Completed, line)
 		if !mat.EqualApprox(solvetest.Solve(t, 2, spmd.Completed, line, "--batch-size 100").X, full.X, 1e-9) {

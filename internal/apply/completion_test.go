@@ -66,7 +66,8 @@ func TestOldAndNewUsersGetTheirBestUnratedItems(t *testing.T) {
 				}
 			}
 			records := output(t, func(w io.Writer) error { return apply.Recommend(w, r, top) })
-			if !slices.EqualFunc(records[1:], pairs, func(record []string, pair string) bool { return record[0]+","+record[1] == pair }) {
+			if !slices.EqualFunc(records[1:], pairs,
+				func(record []string, pair string) bool { return record[0]+","+record[1] == pair }) {
 				t.Fatalf("top %d %s: got %v, want %v", top, flags, records, pairs)
 			}
 			solvetest.Near(t, "the predictions", field(t, records, 2), values, 1e-4)
@@ -104,7 +105,8 @@ func mustImpute(t *testing.T, r apply.Request, given, truth string) {
 		if was[k] == want[k] && got[k] == want[k] {
 			continue
 		}
-		if _, err := fmt.Sscan(got[k]+" "+want[k], &value, &wanted); err != nil || was[k] == want[k] || math.Abs(value-wanted) > 1e-5 {
+		if _, err := fmt.Sscan(got[k]+" "+want[k], &value, &wanted); err != nil || was[k] == want[k] ||
+			math.Abs(value-wanted) > 1e-5 {
 			t.Fatalf("cell %d was %q and is %q, want %q", k, was[k], got[k], want[k])
 		}
 	}

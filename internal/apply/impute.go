@@ -48,7 +48,8 @@ func Impute(w io.Writer, r Request) error {
 	}
 	r.Log.Printf("filled %s", phrase.Count(filled, "gap", "gaps"))
 	if unseen > 0 {
-		r.Log.Printf("  gaps in a row or a column of which nothing is known, filled from the mean and any offsets: %d", unseen)
+		r.Log.Printf("  gaps in a row or a column of which nothing is known, filled from the mean and any offsets: %d",
+			unseen)
 	}
 	return nil
 }

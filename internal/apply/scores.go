@@ -2,15 +2,11 @@ package apply
 
 import (
 	"cmp"
-	"encoding/csv"
-	"fmt"
 	"io"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
-	"dprg-mpi/internal/cell"
 	"dprg-mpi/internal/dense"
 	"dprg-mpi/internal/kernel"
 	"dprg-mpi/internal/npy"
@@ -79,27 +75,21 @@ func (s *scorer) emit() {
 // scoreWriter streams a matrix as .npy or CSV, keeping the first error.
 type scoreWriter struct {
 	w      io.Writer
-	table  *csv.Writer // nil for .npy
-	labels []string    // of the rows still to come, or nil
-	rank   int
-	cells  []string
+	table  *results.ComponentTable // nil for .npy
+	labels []string                // of the rows still to come, or nil
 	err    error
 }
 
 func newScoreWriter(w io.Writer, asNPY bool, shape shard.Shape, rank int) *scoreWriter {
-	s := &scoreWriter{w: w, labels: shape.Labels, rank: rank}
-	if asNPY {
+	s := &scoreWriter{w: w, labels: shape.Labels}
+	switch {
+	case asNPY:
 		s.err = npy.WriteHeader(w, shape.Rows, rank)
-		return s
+	case s.labels != nil:
+		s.table = results.NewComponentTable(w, cmp.Or(shape.LabelName, "label"), rank)
+	default:
+		s.table = results.NewComponentTable(w, "", rank)
 	}
-	if s.labels != nil {
-		s.cells = append(s.cells, cell.Guard(cmp.Or(shape.LabelName, "label")))
-	}
-	for k := range rank {
-		s.cells = append(s.cells, fmt.Sprint("pc", k+1))
-	}
-	s.table = csv.NewWriter(w)
-	s.err = s.table.Write(s.cells)
 	return s
 }
 
@@ -107,23 +97,14 @@ func newScoreWriter(w io.Writer, asNPY bool, shape shard.Shape, rank int) *score
 func (s *scoreWriter) write(values []float64) {
 	if s.table == nil {
 		s.err = cmp.Or(s.err, npy.WriteFloats(s.w, values))
-		return
-	}
-	for row := range slices.Chunk(values, s.rank) {
-		if s.cells = s.cells[:0]; s.labels != nil {
-			s.cells, s.labels = append(s.cells, cell.Guard(s.labels[0])), s.labels[1:]
-		}
-		for _, value := range row {
-			s.cells = append(s.cells, strconv.FormatFloat(value, 'g', -1, 64))
-		}
-		s.err = cmp.Or(s.err, s.table.Write(s.cells))
+	} else {
+		s.labels = s.table.Add(s.labels, values)
 	}
 }
 
 func (s *scoreWriter) close() error {
 	if s.table != nil {
-		s.table.Flush()
-		s.err = cmp.Or(s.err, s.table.Error())
+		return s.table.Close()
 	}
 	return s.err
 }

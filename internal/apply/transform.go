@@ -23,7 +23,8 @@ func Transform(w io.Writer, r Request, whiten bool) error {
 		return err
 	}
 	if model.Summary.Eigenvalues == nil {
-		return fault.Input("%s holds a run of %s, and transform needs pca or gevp: for lrmc use predict", r.Model, model.Summary.Problem)
+		return fault.Input("%s holds a run of %s, and transform needs pca or gevp: for lrmc use predict",
+			r.Model, model.Summary.Problem)
 	}
 	if whiten {
 		if err := r.whiten(model); err != nil {
@@ -70,7 +71,8 @@ func (r *Request) checkShape(shape shard.Shape, model *results.Result) error {
 	path, d := r.Source.Path, model.X.RawMatrix().Rows
 	switch {
 	case shape.Cols != d && r.Source.Transpose:
-		return fault.Input("%s has %d rows but the model in %s has %d features: leave out --transpose if the samples are the rows",
+		return fault.Input("%s has %d rows but the model in %s has %d features: "+
+			"leave out --transpose if the samples are the rows",
 			path, shape.Cols, r.Model, d)
 	case shape.Cols != d && shape.Rows == d:
 		return fault.Input("%s has %d columns but the model in %s has %d: add --transpose if the samples are the columns",
@@ -106,7 +108,8 @@ func (r *Request) whiten(model *results.Result) error {
 		factors[k] = math.Sqrt(divisor / value)
 	}
 	if len(factors) != model.X.RawMatrix().Cols {
-		return fault.Input("%s has another number of eigenvalues than of components: use the folder as the solve wrote it", r.Model)
+		return fault.Input("%s has another number of eigenvalues than of components: "+
+			"use the folder as the solve wrote it", r.Model)
 	}
 	for row := range slices.Chunk(dense.Data(model.X), len(factors)) {
 		floats.Mul(row, factors)

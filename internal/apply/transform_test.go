@@ -101,7 +101,8 @@ func TestScoresAreTheSVDsWhicheverWayRoundTheFileIs(t *testing.T) {
 
 func TestWhitenedScoresHaveUnitVariance(t *testing.T) {
 	data := labelled(dense.NewStream(1, "whiten").Gaussian(30, 3), "r", "c")
-	for _, line := range []string{"pca --standardize", "gevp --center --metric " + solvetest.Write(t, "b", "2,1,0\n1,2,0\n0,0,5\n")} {
+	for _, line := range []string{"pca --standardize",
+		"gevp --center --metric " + solvetest.Write(t, "b", "2,1,0\n1,2,0\n0,0,5\n")} {
 		r := fit(t, data, line, "-r 2")
 		records := output(t, func(w io.Writer) error { return apply.Transform(w, r, true) })
 		got := []float64{stat.Variance(field(t, records, 0), nil), stat.Variance(field(t, records, 1), nil)}

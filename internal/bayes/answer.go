@@ -13,7 +13,8 @@ import (
 // answer is the estimate to report if the run ends now. A later attempt must do clearly better than an earlier.
 func (m *Method) answer() *estimate {
 	d, concluded := m.data, m.best.figures[noise] > 0
-	if concluded && m.control[phase] < polishing && (m.control[phase] != learning || m.current.risk(d) > 0.99*m.best.risk(d)) {
+	if concluded && m.control[phase] < polishing &&
+		(m.control[phase] != learning || m.current.risk(d) > 0.99*m.best.risk(d)) {
 		return m.best
 	}
 	return m.current
@@ -74,8 +75,9 @@ type Fit struct {
 func (m *Method) Fit() *Fit {
 	d, e := m.data, m.answer()
 	f := &Fit{
-		Exact: e.fitsWithin(d, exactWithin), Concentration: e.figures[concentration], Stationarity: e.figures[stationarity],
-		RowOffsets: make([]float64, len(d.rowCounts)), ColumnOffsets: make([]float64, len(d.columnCounts)),
+		Exact: e.fitsWithin(d, exactWithin), Concentration: e.figures[concentration],
+		Stationarity: e.figures[stationarity],
+		RowOffsets:   make([]float64, len(d.rowCounts)), ColumnOffsets: make([]float64, len(d.columnCounts)),
 	}
 	f.Rank, _ = e.weakest(d, foundShare)
 	if f.Exact {

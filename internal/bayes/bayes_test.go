@@ -25,7 +25,8 @@ type instance struct {
 func (in instance) generate(seed uint64) (a problems.Columns, whole *mat.Dense) {
 	left := manifold.Random(manifold.NewStiefel(in.rows, in.rank), seed+1000)
 	left.Apply(func(_, k int, value float64) float64 {
-		return value * math.Pow(in.condition, 1-float64(k)/float64(max(in.rank-1, 1))) * math.Sqrt(float64(in.rows*in.cols))
+		return value * math.Pow(in.condition,
+			1-float64(k)/float64(max(in.rank-1, 1))) * math.Sqrt(float64(in.rows*in.cols))
 	}, left)
 	whole = new(mat.Dense)
 	whole.Mul(left, manifold.Random(manifold.NewStiefel(in.cols, in.rank), seed+2000).T())
@@ -60,7 +61,8 @@ func begin(t *testing.T, a problems.Columns, rank int, change func(*Config)) (m 
 	if err := comm.RunLocal(1, func(transport comm.Transport) error {
 		g, _ := comm.Topology("ring", 1)
 		network, _ := comm.NewNetwork(transport, g)
-		c := Config{Columns: a, RowCounts: make([]float64, a.Rows), Rank: rank, Starts: 1, Tolerance: 1e-8, Threads: 1, Network: network}
+		c := Config{Columns: a, RowCounts: make([]float64, a.Rows), Rank: rank, Starts: 1, Tolerance: 1e-8, Threads: 1,
+			Network: network}
 		for _, i := range a.Index {
 			c.RowCounts[i]++
 		}
@@ -111,7 +113,8 @@ func TestExactDataIsRecoveredWithItsRank(t *testing.T) {
 			a, whole := c.generate(seed)
 			fit, rmse, passes := finish(t, begin(t, a, c.asked, nil), whole)
 			if rmse > 1e-6 || passes > c.passes || !fit.Exact || fit.Ridge != 0 || fit.Rank != c.rank {
-				t.Errorf("%+v, seed %d: error %.1e after %d passes, rank %d, ridge %g", c, seed, rmse, passes, fit.Rank, fit.Ridge)
+				t.Errorf("%+v, seed %d: error %.1e after %d passes, rank %d, ridge %g",
+					c, seed, rmse, passes, fit.Rank, fit.Ridge)
 			}
 		}
 	}
@@ -137,12 +140,14 @@ func TestNoisyDataLosesNothingByASpareRankOrAnEarlyStop(t *testing.T) {
 	a, whole := instance{150, 400, 3, 2, 6, 1}.generate(1)
 	for _, rank := range []int{3, 12} {
 		fit, rmse, passes := finish(t, begin(t, a, rank, nil), whole)
-		if rmse > 1.1*math.Sqrt(1.0/5) || passes > 60 || fit.Rank != 3 || fit.Exact || fit.Ridge <= 0 || fit.Concentration > Concentrated {
+		if rmse > 1.1*math.Sqrt(1.0/5) || passes > 60 || fit.Rank != 3 || fit.Exact || fit.Ridge <= 0 ||
+			fit.Concentration > Concentrated {
 			t.Errorf("rank %d: error %.3f after %d passes, rank %d, ridge %g", rank, rmse, passes, fit.Rank, fit.Ridge)
 		}
 		strict, polished, _ := finish(t, begin(t, a, rank, func(c *Config) { c.Strict = true }), whole)
 		if strict.Stationarity > 1e-8 || math.Abs(polished-rmse) > 0.01*rmse {
-			t.Errorf("rank %d: to stationarity %.1e, the error %.4f becomes %.4f", rank, strict.Stationarity, rmse, polished)
+			t.Errorf("rank %d: to stationarity %.1e, the error %.4f becomes %.4f",
+				rank, strict.Stationarity, rmse, polished)
 		}
 	}
 }

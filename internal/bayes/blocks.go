@@ -53,7 +53,8 @@ func (b *blocks) sum(e *estimate) {
 	for first := 0; first < len(b.columnCounts); first += batch {
 		end := min(first+batch, len(b.columnCounts))
 		products = b.appendProducts(products[:0], first, end)
-		kernel.Sparse{Start: b.columns.Start[first : end+1], Index: b.columns.Index, Value: b.slack}.MulT(part, products, b.size)
+		weights := kernel.Sparse{Start: b.columns.Start[first : end+1], Index: b.columns.Index, Value: b.slack}
+		weights.MulT(part, products, b.size)
 		floats.Add(b.lower, part)
 	}
 	b.network.Sum(b.lower)

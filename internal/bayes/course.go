@@ -32,7 +32,8 @@ const (
 	fastestFall, swiftFall, slowestFall = 1e-3, 0.7, 0.995
 	// Pressing assumes a share of the variance that falls by this factor in each stage, down to the least.
 	pressureFall, leastPressure = 0.85, 0.3
-	// Concentrated is the share of the misfit in its few large residuals that suggests a local minimum. Gaussian noise has 0.02.
+	// Concentrated is the share of the misfit in its few large residuals that suggests a local minimum.
+	// Gaussian noise has 0.02.
 	Concentrated = 0.35
 )
 
@@ -118,9 +119,12 @@ func (m *Method) learnOn() {
 	}
 }
 
-// considerBlocks turns to the blocks once a stage has cost as much as summing them does.
+// considerBlocks turns to the blocks once a stage has cost as much as summing them does, or the run is no easy one.
 func (m *Method) considerBlocks() {
-	if c := &m.control; c[blocked] == 0 && m.blocks.size > 0 && (int(c[steps]) >= max(4, m.data.width/2) || !m.config.Graded && c[updates] >= 25) {
+	const easyUpdates = 25
+	c := &m.control
+	slow := int(c[steps]) >= max(4, m.data.width/2) || !m.config.Graded && c[updates] >= easyUpdates
+	if slow && c[blocked] == 0 && m.blocks.size > 0 {
 		c[blocked], c[blockAge] = 1, 0
 	}
 }
@@ -172,7 +176,8 @@ func (m *Method) settled() bool {
 	const short, long, longest, steady = 2, 6, 40, 0.015
 	c := &m.control
 	on, _ := m.current.weakest(m.data, foundShare)
-	waited := c[calm] >= long || c[calm] >= short && (on == m.data.r || c[phase] == learning && !m.config.Graded) || c[idle] >= long && c[phase] == learning
+	sought := on == m.data.r || c[phase] == learning && !m.config.Graded // No direction is left to wait for.
+	waited := c[calm] >= long || c[calm] >= short && sought || c[idle] >= long && c[phase] == learning
 	return waited && c[drift] < steady || c[idle] >= longest
 }
 

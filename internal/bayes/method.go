@@ -93,7 +93,8 @@ func New(c Config) *Method {
 	paths := []float64{path, -path}
 	c.Network.Max(paths)
 	return &Method{
-		config: c, data: d, blocks: newBlocks(d), stream: dense.NewStream(c.Seed, "directions"), unlike: paths[0] != -paths[1],
+		config: c, data: d, blocks: newBlocks(d), stream: dense.NewStream(c.Seed, "directions"),
+		unlike:  paths[0] != -paths[1],
 		current: newEstimate(d), best: newEstimate(d), momentum: iterate.NewMomentum(size),
 		gradient: make([]float64, size), curvature: make([]float64, d.width), direction: make([]float64, size),
 		trial: make([]float64, size), work: make([]float64, size),

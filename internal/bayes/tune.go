@@ -22,7 +22,8 @@ const (
 )
 
 // tune turns e to the principal axes of its product with the V of the last pass, and sets the
-// ridges for the given noise. It reports whether a direction that is off is coming on, and the most that a share has moved.
+// ridges for the given noise. It reports whether a direction that is off is coming on, and the most that a
+// share has moved.
 func (m *Method) tune(variance float64, hold bool) (growing bool, drift float64) {
 	d, e := m.data, m.current
 	m.rotate()

@@ -11,7 +11,8 @@ func TestNoSeparatorLaysAFormulaBare(t *testing.T) {
 		if back := Text(written); back != id {
 			t.Errorf("%q was written as %q and read as %q", id, written, back)
 		}
-		for _, piece := range strings.FieldsFunc(written, func(c rune) bool { return strings.ContainsRune(";,|\t\n", c) })[1:] {
+		for _, piece := range strings.FieldsFunc(written,
+			func(c rune) bool { return strings.ContainsRune(";,|\t\n", c) })[1:] {
 			if strings.IndexAny(strings.TrimLeft(piece, ` "`), "=+-@") == 0 {
 				t.Errorf("%q has the formula %q", written, piece)
 			}

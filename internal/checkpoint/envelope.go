@@ -41,7 +41,8 @@ func readFile(path string) ([]byte, error) {
 		return nil, damaged(path)
 	}
 	if found := binary.LittleEndian.Uint32(data[len(magic):]); found < 1 || found > format {
-		return nil, fault.Input("%s has checkpoint format %d, and this program knows 1 to %d: use a newer dprg-mpi", path, found, format)
+		return nil, fault.Input("%s has checkpoint format %d, and this program knows 1 to %d: use a newer dprg-mpi",
+			path, found, format)
 	}
 	if binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
 		return nil, damaged(path)

@@ -24,10 +24,12 @@ func TestThreadsNeverOutnumberCoresByDefault(t *testing.T) {
 		return slices.Repeat([]seat{findSeat(root, cpus)}, ranks)
 	}
 	all, many := []int{0, 1, 2, 3}, []int{4, 5, 6, 7, 8, 9, 10, 11}
-	version2 := []string{"proc/self/cgroup", "0::/pod/box", "sys/fs/cgroup/pod/box/cpu.max", "max 100000", "sys/fs/cgroup/pod/cpu.max", "450000 100000"}
+	version2 := []string{"proc/self/cgroup", "0::/pod/box", "sys/fs/cgroup/pod/box/cpu.max", "max 100000",
+		"sys/fs/cgroup/pod/cpu.max", "450000 100000"}
 	version1 := []string{
 		"proc/self/cgroup", "2:cpu,cpuacct:/box", "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1",
-		"sys/fs/cgroup/cpu,cpuacct/box/cpu.cfs_quota_us", "150000", "sys/fs/cgroup/cpu,cpuacct/box/cpu.cfs_period_us", "50000",
+		"sys/fs/cgroup/cpu,cpuacct/box/cpu.cfs_quota_us", "150000", "sys/fs/cgroup/cpu,cpuacct/box/cpu.cfs_period_us",
+		"50000",
 	}
 	for name, c := range map[string]struct {
 		seats   []seat

@@ -105,7 +105,8 @@ func checkValues(t *testing.T, file *table.Table, want func(row, col int) float6
 
 func checkNames(t *testing.T, file *table.Table, rows, cols bool) {
 	t.Helper()
-	if got := fmt.Sprint(file.Names); cols && got != "[gène0 gène1 gène2 gène3 gène4 gène5]" || !cols && file.Names != nil {
+	if got := fmt.Sprint(file.Names); cols && got != "[gène0 gène1 gène2 gène3 gène4 gène5]" ||
+		!cols && file.Names != nil {
 		t.Errorf("the columns are named %s", got)
 	}
 	labels, err := file.RowLabels(20, 3)
@@ -185,7 +186,8 @@ func TestHDF5Conventions(t *testing.T) {
 	}{
 		{"bool", "int8", func(_ int, v float64) float64 { return min(v, 1) }},
 		{"netcdf", "-999 means missing", func(_ int, v float64) float64 { return v * v / v }},
-		{"half-written", "50% of \"half-written\" was never written", func(row int, v float64) float64 { return v * float64(1-row/12) }},
+		{"half-written", "50% of \"half-written\" was never written",
+			func(row int, v float64) float64 { return v * float64(1-row/12) }},
 	} {
 		file, err := inspectElsewhere(t, fixture("many.h5"), c.dataset)
 		if err != nil {
@@ -202,10 +204,11 @@ func TestHDF5BytesStayBytes(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got []uint8
-	err = file.ReadBytes(table.Range{First: 1, Count: 2, Columns: []int{2, 0}}, table.Reuse[uint8](), func(block []uint8) error {
-		got = append(got, block...)
-		return nil
-	})
+	err = file.ReadBytes(table.Range{First: 1, Count: 2, Columns: []int{2, 0}}, table.Reuse[uint8](),
+		func(block []uint8) error {
+			got = append(got, block...)
+			return nil
+		})
 	if err != nil || file.Scale != 1 || !slices.Equal(got, []uint8{8, 6, 0, 12}) {
 		t.Errorf("got %v at the scale %v, %v", got, file.Scale, err)
 	}

@@ -40,7 +40,8 @@ func TestDamage(t *testing.T) {
 		tries         int
 	}{
 		{"sample.csv.zst", "", true, 100}, {"sample.csv.xz", "", true, 30}, {"sample.csv.bz2", "", true, 30},
-		{"csr.npz", "", true, 100}, {"csc.npz", "", true, 100}, {"one.npz", "x", true, 100}, {"many.npz", "fortran", true, 100},
+		{"csr.npz", "", true, 100}, {"csc.npz", "", true, 100}, {"one.npz", "x", true, 100},
+		{"many.npz", "fortran", true, 100},
 		{"delta.parquet", "", false, 300}, {"zstd.parquet", "", false, 300}, {"lists.parquet", "", false, 300},
 		{"old.h5ad", "", false, 10}, {"10x-v3.h5", "", false, 5},
 	} {

@@ -46,7 +46,8 @@ func recognize(t *table.Table, options table.Options) error {
 	if err != nil {
 		return err
 	}
-	return formats[slices.IndexFunc(formats, func(f table.Format) bool { return f.Recognizes(t.File, head) })].Inspect(t, options)
+	return formats[slices.IndexFunc(formats,
+		func(f table.Format) bool { return f.Recognizes(t.File, head) })].Inspect(t, options)
 }
 
 // Probe finds the file that a path names, and the dataset if it names one too.

@@ -14,7 +14,8 @@ const (
 	geoSeries = "!Series_title\t\"made up\"\n!Sample_count\t\"1\"\t\"1\"\n!series_matrix_table_begin\n" +
 		"\"ID_REF\"\t\"S1\"\t\"S2\"\n7\t1.5\t2000\n3\t-3\t4\n9\t5\t6.25\n!series_matrix_table_end\n"
 	gct  = "#1.2\n3\t2\nName\tDescription\tS1\tS2\np\tna\t1.5\t2000\nq\t\t-3\t4\nr\t17\t5\t6.25\n"
-	arff = "% about\n@RELATION made\n@attribute 'a b' REAL\n@attribute note string\n@attribute c{1,2,more}\n@attribute d numeric\n" +
+	arff = "% about\n@RELATION made\n@attribute 'a b' REAL\n@attribute note string\n@attribute " +
+		"c{1,2,more}\n@attribute d numeric\n" +
 		"@data\n% first\n1.5,'x, \\'y',1,2000\n-3,\"7\",2,4\n5,?,1,6.25\n"
 )
 
@@ -50,7 +51,8 @@ func TestTablesWithAPreamble(t *testing.T) {
 // Plain lines are read in bulk and the others one by one, so a long file mixes them.
 func TestLongMatrixMarket(t *testing.T) {
 	const n = 150
-	spellings := []string{"%d %d %v\n", "%d %d %v\n", " %d\t%d  %v \r\n", "%% note\n%d %d %v\n\n", "%d.0 %d %v\r", "%d %d %.17e\n"}
+	spellings := []string{"%d %d %v\n", "%d %d %v\n", " %d\t%d  %v \r\n", "%% note\n%d %d %v\n\n", "%d.0 %d %v\r",
+		"%d %d %.17e\n"}
 	want := mat.NewDense(n, n, nil)
 	lines := make([]string, n*n)
 	for k := range lines {
@@ -66,7 +68,8 @@ func TestLongMatrixMarket(t *testing.T) {
 	if got, _, err := ReadMatrix(datatest.File(t, head+strings.Join(lines, ""))); err != nil || !mat.Equal(got, want) {
 		t.Errorf("other values than were written (%v)", err)
 	}
-	for _, line := range []string{"1 151 1\n", "0 1 1\n", "1 1\n", "1 1 1 1\n", "1 1 inf\n", "1 1 NA\n", "1 1 1x\n", "18446744073709551617 1 1\n"} {
+	for _, line := range []string{"1 151 1\n", "0 1 1\n", "1 1\n", "1 1 1 1\n", "1 1 inf\n", "1 1 NA\n", "1 1 1x\n",
+		"18446744073709551617 1 1\n"} {
 		lines[9000] = line
 		_, _, err := ReadMatrix(datatest.File(t, head+strings.Join(lines, "")))
 		datatest.Refused(t, err, "line 9003 has")

@@ -44,7 +44,8 @@ func fuzzReaders(f *testing.F, seeds ...string) {
 				t.Fatalf("an agent is out of range: %v", edges)
 			}
 		}
-		_, err = Pairs{Path: path, Fields: []string{"user", "item"}, Known: func(row, _ string) bool { return row == "a" }}.
+		_, err = Pairs{Path: path, Fields: []string{"user", "item"},
+			Known: func(row, _ string) bool { return row == "a" }}.
 			Read(func(_, _ string) error { return nil })
 		succeeded(err)
 		for _, layout := range []string{"", "triplets", "matrix"} {

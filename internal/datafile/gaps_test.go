@@ -25,7 +25,9 @@ func filled(t *testing.T, content string, asNPY bool) string {
 
 func TestFillChangesOnlyTheGaps(t *testing.T) {
 	for content, want := range map[string]string{
-		"\ufeffTitle\r\n\r\nname,c1,c2\r\n# note\r\n\"r\r\n1\", NA ,1.50\r\nr2,1e0,\r\nTotal,,": "\ufeffTitle\r\n\r\nname,c1,c2\r\n# note\r\n\"r\r\n1\", 11.5 ,1.50\r\nr2,1e0,22.5\r\nTotal,,",
+		"\ufeffTitle\r\n\r\nname,c1,c2\r\n# note\r\n\"r\r\n1\", " +
+			"NA ,1.50\r\nr2,1e0,\r\nTotal,,": "\ufeffTitle\r\n\r\nname,c1,c2\r\n# note\r\n\"r\r\n1\", " +
+			"11.5 ,1.50\r\nr2,1e0,22.5\r\nTotal,,",
 
 		"\ufeff,1.5\n,\n2.5,99.0\n,\n":              "\ufeff0.5,1.5\n10.5,11.5\n2.5,21.5\n30.5,31.5\n",
 		"n;c1;c2\nr1;1,5;\nr2;\"\";2":               "n;c1;c2\nr1;1,5;12,5\nr2;\"21,5\";2",

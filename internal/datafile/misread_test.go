@@ -37,7 +37,8 @@ func under(header string, rows ...string) string {
 
 func TestHeadersOfNumbers(t *testing.T) {
 	growing := []string{"1.5,2.25,3.5,4.75,5.5", "2.5,2.75,4.5,5.25,6.5", "0.5,1.25,1.75,3.5,4.5", "3.5,4.25,5.5,6.5,7.5"}
-	mixed := []string{"1.51,9.25,3.53,0.75,5.51", "8.52,2.75,4.54,15.25,6.52", "0.53,7.25,1.75,3.55,24.53", "3.54,1.25,5.56,6.57,2.54"}
+	mixed := []string{"1.51,9.25,3.53,0.75,5.51", "8.52,2.75,4.54,15.25,6.52", "0.53,7.25,1.75,3.55,24.53",
+		"3.54,1.25,5.56,6.57,2.54"}
 	counts := []string{"900,310,4100,20,77", "15,2500,430,9,800", "3300,12,390,600,5", "40,700,5,1950,3000"}
 	for _, content := range []string{
 		under("region,1990,1995,2000,2005,2010", growing...),
@@ -92,7 +93,8 @@ func TestRowsOfDataAreNoHeader(t *testing.T) {
 		rows, cols, format := 4+random.IntN(20), 2+random.IntN(8), []string{"%.0f", "%.2f", "%g"}[random.IntN(3)]
 		scale, content := math.Pow(10, float64(1+random.IntN(3))), ""
 		for k := range rows * cols {
-			content += fmt.Sprintf(format, scale*random.ExpFloat64()) + map[bool]string{false: ",", true: "\n"}[(k+1)%cols == 0]
+			content += fmt.Sprintf(format, scale*random.ExpFloat64()) +
+				map[bool]string{false: ",", true: "\n"}[(k+1)%cols == 0]
 		}
 		datatest.Says(t, accountOf(t, content), fmt.Sprint(rows, " x ", cols))
 	}
@@ -146,10 +148,12 @@ func tripletsOf(t *testing.T, content string, options table.Options, request ent
 func TestTriplets(t *testing.T) {
 	for want, contents := range map[string][]string{
 		"1/2=3.5 4/5=6": {
-			"1\t\t2\t\t3.5\n4\t\t5\t\t6\n", "1;;2;;3.5\n4;;5;;6\n", "u\t\ti\t\tr\n1\t\t2\t\t3.5\n4\t\t5\t\t6\n", "1\t2\t\t3.5\n4\t5\t\t6\n",
+			"1\t\t2\t\t3.5\n4\t\t5\t\t6\n", "1;;2;;3.5\n4;;5;;6\n", "u\t\ti\t\tr\n1\t\t2\t\t3.5\n4\t\t5\t\t6\n",
+			"1\t2\t\t3.5\n4\t5\t\t6\n",
 			"id,user,item,stars\n7,1,2,3.5\n3,4,5,6\n", "1,2,3.5\n#7,8,9\n4,5,6\n", "user,item,time\n1,2,3.5\n4,5,6\n",
 		},
-		"#1/2=3.5 #4/5=6":        {"order,item,rating\n#1,2,3.5\n#4,5,6\n", "#1 2 3.5\n#4 5 6\n", "#1;2;3,5\n#4;5;6,0\n", "# note\n#1\t2\t3.5\n#4\t5\t6\n"},
+		"#1/2=3.5 #4/5=6": {"order,item,rating\n#1,2,3.5\n#4,5,6\n", "#1 2 3.5\n#4 5 6\n",
+			"#1;2;3,5\n#4;5;6,0\n", "# note\n#1\t2\t3.5\n#4\t5\t6\n"},
 		"u/1=2 #3/1=4 %a/1=5":    {"u,1,2\n#3,1,4\n%a,1,5\n", "u 1 2\n#3 1 4\n%a 1 5\n"},
 		"u/a=2 v/b=4":            {"#made in 2020\nu a 2\nv b 4\n", "#user item rating\nu a 2\nv b 4\n"},
 		`u/"big=2 v/a=3 w/12"=4`: {"u\t\"big\t2\nv\ta\t3\nw\t12\"\t4\n", "u,\"big,2\r\nv,a,3\r\nw,12\",4\r\n"},
@@ -205,14 +209,18 @@ func TestMissingAndCommentFlags(t *testing.T) {
 func TestIDsAreFoundByTheirNames(t *testing.T) {
 	fields := []string{"user", "item", "rating"}
 	for _, content := range []string{
-		"user,item,rating\n1,2,5\n", "item,user,rating\n2,1,5\n", "id,user,item,rating\n9,1,2,5\n", "Rating,ITEM_ID,userId\n5,2,1\n",
-		"film,user,stars\n2,1,5\n", "1,2,5\n", "item,time,user,score\n2,7,1,5\n", "id,u,i,r\n0,1,2,5\n1,1,2,NA\n2,1,2,NA\n",
+		"user,item,rating\n1,2,5\n", "item,user,rating\n2,1,5\n", "id,user,item,rating\n9,1,2,5\n",
+		"Rating,ITEM_ID,userId\n5,2,1\n",
+		"film,user,stars\n2,1,5\n", "1,2,5\n", "item,time,user,score\n2,7,1,5\n",
+		"id,u,i,r\n0,1,2,5\n1,1,2,NA\n2,1,2,NA\n",
 	} {
-		if got, err := tripletsOf(t, content, table.Options{}, entries.Request{Layout: "triplets", Fields: fields}); got != "1/2=5" {
+		if got, err := tripletsOf(t, content, table.Options{},
+			entries.Request{Layout: "triplets", Fields: fields}); got != "1/2=5" {
 			t.Errorf("%q: got the entries %q (%v)", content, got, err)
 		}
 		got := ""
-		_, err := Pairs{Path: datatest.File(t, content), Fields: fields, Known: func(row, col string) bool { return row == "1" || col == "2" }}.
+		_, err := Pairs{Path: datatest.File(t, content), Fields: fields,
+			Known: func(row, col string) bool { return row == "1" || col == "2" }}.
 			Read(func(row, col string) error {
 				got = row + "/" + col
 				return nil

@@ -65,7 +65,8 @@ func TestZipMembers(t *testing.T) {
 // sparseNPZ returns a 2 x 3 matrix in SciPy's layout, with the values 1, 2 and 3.
 func sparseNPZ(t *testing.T, layout, first string, firsts []int32, second string, seconds []int32) string {
 	ints := func(values []int32) string { return datatest.NPY("<i4", fmt.Sprint(len(values), ","), false, values) }
-	return zipOf(t, zip.Store, "format.npy", datatest.NPY("|S3", "", false, []byte(layout)), "shape.npy", ints([]int32{2, 3}),
+	return zipOf(t, zip.Store, "format.npy", datatest.NPY("|S3", "", false, []byte(layout)), "shape.npy",
+		ints([]int32{2, 3}),
 		first+".npy", ints(firsts), second+".npy", ints(seconds), "data.npy", ints([]int32{1, 2, 3}))
 }
 

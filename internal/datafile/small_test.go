@@ -79,7 +79,8 @@ func TestTextCell(t *testing.T) {
 	records := [][]string{{"row", "column", "value"}}
 	for _, id := range slices.Concat(plain, guarded) {
 		written := cell.Guard(id)
-		if unchanged := slices.Contains(plain, id); unchanged && written != id || !unchanged && !strings.HasPrefix(written, `="`) {
+		if unchanged := slices.Contains(plain, id); unchanged && written != id ||
+			!unchanged && !strings.HasPrefix(written, `="`) {
 			t.Errorf("TextCell(%q) = %q", id, written)
 		}
 		records, want = append(records, []string{written, written, "1.5"}), append(want, id, id)

@@ -115,10 +115,11 @@ func TestOptions(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := ""
-		err = file.ReadFloats(table.Range{Count: file.Rows, Columns: columns}, table.Reuse[float64](), func(block []float64) error {
-			got = fmt.Sprint(file.NamesOf(columns), block)
-			return nil
-		})
+		err = file.ReadFloats(table.Range{Count: file.Rows, Columns: columns}, table.Reuse[float64](),
+			func(block []float64) error {
+				got = fmt.Sprint(file.NamesOf(columns), block)
+				return nil
+			})
 		if got != c.want {
 			t.Errorf("%q with %+v: got %s (%v), want %s", c.content, c.options, got, err, c.want)
 		}

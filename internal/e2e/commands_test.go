@@ -68,7 +68,8 @@ func TestGraphDescribesARing(t *testing.T) {
 
 func TestPlotNamesWhatDiffers(t *testing.T) {
 	inTempDir(t, nil)
-	run(t, "for g in ring star; do", binary, "gevp --agents 5 --init random --mixing chebyshev --report-every 1 --graph $g --out $g; done;",
+	run(t, "for g in ring star; do",
+		binary, "gevp --agents 5 --init random --mixing chebyshev --report-every 1 --graph $g --out $g; done;",
 		binary, "plot ring star --x rounds --out f.svg")
 	run(t, "cat f.svg").says(">graph ring<", ">graph star<", ">objective gap<", ">gradient norm<", ">consensus error<", ">distance to the solution<")
 }

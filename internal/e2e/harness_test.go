@@ -71,7 +71,8 @@ func build(dir string) error {
 		flavours = []flavour{{"mpi", cmp.Or(os.Getenv("CC"), "mpicc"), cmp.Or(os.Getenv("MPIRUN"), "mpirun"), dir}}
 	}
 	for _, f := range flavours {
-		command := exec.Command("go", "build", "-o", f.bin+"/", "./cmd/dprg-mpi", "./internal/e2e/testdata/panics", "./internal/e2e/testdata/transfers")
+		command := exec.Command("go", "build", "-o", f.bin+"/", "./cmd/dprg-mpi", "./internal/e2e/testdata/panics",
+			"./internal/e2e/testdata/transfers")
 		command.Dir, command.Env = root, append(os.Environ(), "CC="+f.compiler)
 		if output, err := command.CombinedOutput(); err != nil {
 			return fmt.Errorf("building with %s: %w\n%s", f.compiler, err, output)

@@ -18,7 +18,8 @@ func TestOnlyASolveOnSeveralRanksStartsMPI(t *testing.T) {
 	onEachMPI(t, func(t *testing.T, f flavour) {
 		inTempDir(t, map[string]string{"a.csv": "1,2\n3,5\n"})
 		shell := "PATH=" + f.bin + ":$PATH " + f.launcher
-		run(t, shell, "-np 1 sh -ec 'dprg-mpi --version; dprg-mpi pca --out a; dprg-mpi gevp --out b; dprg-mpi graph'").says("MPI: ", "sigma_2")
+		run(t, shell, "-np 1 sh -ec 'dprg-mpi --version; dprg-mpi pca --out a; dprg-mpi gevp --out b; dprg-mpi graph'").
+			says("MPI: ", "sigma_2")
 		run(t, shell, `-np 2 sh -ec 'dprg-mpi --version; dprg-mpi graph; dprg-mpi pca -r 1 --data a.csv --out c
 			dprg-mpi transform --model c --data a.csv --out scores.csv'; test -s scores.csv`).
 			says("MPI: ", "agents: 2", "converged", "rank 1 leaves transform to rank 0")
@@ -34,7 +35,8 @@ func TestLongMessagesGoInPieces(t *testing.T) {
 	inTempDir(t, nil)
 	run(t, binary, flags, "--agents 3 --out whole")
 	onEachMPI(t, func(t *testing.T, f flavour) {
-		run(t, "DPRG_MPI_MESSAGE_BYTES=1001", f.mpirun(3), flags, "--out pieces; cmp {whole,pieces}/V.npy; cmp {whole,pieces}/columns.csv")
+		run(t, "DPRG_MPI_MESSAGE_BYTES=1001",
+			f.mpirun(3), flags, "--out pieces; cmp {whole,pieces}/V.npy; cmp {whole,pieces}/columns.csv")
 		mustMatch(t, "pieces", "whole")
 		run(t, "DPRG_MPI_MESSAGE_BYTES=20", f.launcher, "-np 3", f.bin+"/transfers").says("all arrived")
 	})
@@ -51,7 +53,8 @@ func TestTheUsersMCAParametersStand(t *testing.T) {
 	f := openMPI(t)
 	inTempDir(t, nil)
 	run(t, "mkdir .openmpi; printf 'btl = self,tcp\nbtl_base_verbose = 30\n' >.openmpi/mca-params.conf")
-	if said := run(t, "HOME=$PWD", f.mpirun(2), "pca").stderr.String(); !strings.Contains(said, "component tcp") || strings.Contains(said, "vader") {
+	if said := run(t, "HOME=$PWD", f.mpirun(2), "pca").stderr.String(); !strings.Contains(said, "component tcp") ||
+		strings.Contains(said, "vader") {
 		t.Errorf("it did not keep to TCP:\n%s", said)
 	}
 }
@@ -61,7 +64,8 @@ func TestUCXLeavesGoItsSignals(t *testing.T) {
 	if !strings.Contains(run(t, "ompi_info || true").stdout.String(), "pml: ucx") {
 		t.Skip("it needs UCX")
 	}
-	start(t, "OMPI_MCA_pml=ucx OMPI_MCA_pml_ucx_tls=any OMPI_MCA_pml_ucx_devices=any", f.launcher, "-np 2", f.bin+"/panics").
+	start(t, "OMPI_MCA_pml=ucx OMPI_MCA_pml_ucx_tls=any OMPI_MCA_pml_ucx_devices=any", f.launcher, "-np 2",
+		f.bin+"/panics").
 		expect(anyFailure).says("rank 1 hit an internal error")
 }
 
@@ -87,7 +91,8 @@ func TestASignalDuringSetUpEndsTheJobAtOnce(t *testing.T) {
 		inTempDir(t, nil)
 		run(t, f.binary(), flags, "before --agents 3")
 		for _, ranks := range [][]int{{0, 1, 2}, {2}} { // Rank 1 reads, and the others wait for it.
-			run(t, "rm -rf run; cp -r before run; part=$(echo run/checkpoint/*/agent-1); rm $part; mkfifo $part; ln -sf $part pipe")
+			run(t, "rm -rf run; cp -r before run; part=$(echo run/checkpoint/*/agent-1); rm $part; mkfifo $part; "+
+				"ln -sf $part pipe")
 			p := f.startLogged(t, 3, flags, "run")
 			blockedAt(t, "pipe")
 			for _, rank := range ranks {

@@ -17,8 +17,10 @@ func TestTheBLASStartsNoThreads(t *testing.T) {
 	for _, build := range append(builds, "") {
 		const flags = "pca --algorithm dprgt-acc --dim 500 --samples 1000 --threads 2 --tol 0 --max-iter 1 --overwrite"
 		solve := "LD_LIBRARY_PATH=" + build + ":$LD_LIBRARY_PATH LD_PRELOAD=$PWD/threads.so " + binary + " " + flags
-		said := run(t, "OMP_NUM_THREADS=4 OPENBLAS_NUM_THREADS=4", solve, "--out four; OMP_NUM_THREADS=1", solve, "--out one").stderr.String()
-		if !regexp.MustCompile("thread of .*dprg-mpi").MatchString(said) || regexp.MustCompile("thread of .*(blas|blis|omp)").MatchString(said) {
+		said := run(t, "OMP_NUM_THREADS=4 OPENBLAS_NUM_THREADS=4", solve, "--out four; OMP_NUM_THREADS=1",
+			solve, "--out one").stderr.String()
+		if !regexp.MustCompile("thread of .*dprg-mpi").MatchString(said) ||
+			regexp.MustCompile("thread of .*(blas|blis|omp)").MatchString(said) {
 			t.Errorf("with the BLAS in %q:\n%s", build, said)
 		}
 		mustMatch(t, "four", "one")
@@ -31,9 +33,11 @@ func TestRanksShareTheMemoryOfTheirNode(t *testing.T) {
 	}
 	inTempDir(t, map[string]string{
 		"meminfo": "MemAvailable: 250000 kB\n",
-		"small":   "#!/bin/sh\nexec unshare --map-root-user --mount sh -ec 'mount --bind meminfo /proc/meminfo; exec \"$@\"' sh \"$@\"\n",
+		"small": "#!/bin/sh\nexec unshare --map-root-user --mount sh -ec 'mount --bind meminfo /proc/meminfo; " +
+			"exec \"$@\"' sh \"$@\"\n",
 	})
-	const flags = "lrmc --rows 30000 --cols 40 -r 8 --algorithm dprgt --init random --tol 0 --max-iter 0" // over 100 MB a rank
+	// over 100 MB a rank
+	const flags = "lrmc --rows 30000 --cols 40 -r 8 --algorithm dprgt --init random --tol 0 --max-iter 0"
 	run(t, "./small", flavours[0].mpirun(1), flags)
 	start(t, "./small", flavours[0].mpirun(4), flags).expect(2).says("dprg-mpi: ", "the other ranks on its node")
 }
@@ -42,7 +46,8 @@ func TestAFolderThatIsNotSharedIsFoundOut(t *testing.T) {
 	inTempDir(t, nil)
 	f := flavours[0]
 	solve := f.launcher + ` -np 2 sh -c 'node=node${OMPI_COMM_WORLD_RANK:-$PMI_RANK}; mkdir -p $node/out; cd $node; exec "$@"' sh ` + f.binary()
-	start(t, solve, "lrmc --out out --checkpoint-every 1").expect(2).says("rank 1 cannot write to the out that rank 0 sees")
+	start(t, solve, "lrmc --out out --checkpoint-every 1").expect(2).
+		says("rank 1 cannot write to the out that rank 0 sees")
 	run(t, solve, "lrmc --out out").says("a signal will leave no checkpoint")
 	if _, err := results.ReadModel("node0/out"); err != nil {
 		t.Error(err)

@@ -106,7 +106,8 @@ func describeType(name string, named types.Type) (lines []string) {
 	for receiver, star := range map[types.Type]string{named: "", types.NewPointer(named): "*"} {
 		for method := range types.NewMethodSet(receiver).Methods() {
 			if method.Obj().Exported() {
-				lines = append(lines, fmt.Sprint("method ", star, name, ".", method.Obj().Name(), " ", spell(method.Type())))
+				lines = append(lines,
+					fmt.Sprint("method ", star, name, ".", method.Obj().Name(), " ", spell(method.Type())))
 			}
 		}
 	}
@@ -158,7 +159,8 @@ func storedResults(t *testing.T) (lines []string) {
 		"lrmc-file": "lrmc -r 1 --biases --data r.csv --test r.csv", "consensus": "consensus",
 	} {
 		var summary any
-		if err := json.Unmarshal(run(t, binary, flags, "--agents 3 --json --out", name).stdout.Bytes(), &summary); err != nil {
+		if err := json.Unmarshal(run(t, binary, flags, "--agents 3 --json --out", name).stdout.Bytes(),
+			&summary); err != nil {
 			t.Fatal(err)
 		}
 		lines = append(lines, describeJSON(name+"/summary.json ", summary)...)

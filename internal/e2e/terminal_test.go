@@ -35,7 +35,8 @@ func TestARunSaysWhatItDidNotDo(t *testing.T) {
 	run(t, binary, "pca").says(unsaved, lone)
 	run(t, binary, "pca --json").says(unsaved, lone).summary()
 	for _, line := range []string{binary + " pca --agents 2 --out a", flavours[0].mpirun(2) + " pca --out b"} {
-		if p := run(t, line); strings.Contains(p.stdout.String()+p.stderr.String(), unsaved) || strings.Contains(p.stderr.String(), lone) {
+		if p := run(t, line); strings.Contains(p.stdout.String()+p.stderr.String(), unsaved) ||
+			strings.Contains(p.stderr.String(), lone) {
 			t.Errorf("%s said\n%s%s", line, &p.stdout, &p.stderr)
 		}
 	}
@@ -46,11 +47,13 @@ func TestProgressIsRewrittenOnATerminalAndPlainInALog(t *testing.T) {
 	const flags = " lrmc --algorithm dprgt --cols 200 --tol 0 --max-iter 200"
 	onEachMPI(t, func(t *testing.T, f flavour) {
 		shown := run(t, `TERM=xterm script --quiet --return --command "`+f.mpirun(2)+flags+`" /dev/null`).stdout.String()
-		if !strings.Contains(shown, "\riteration ") && !strings.Contains(shown, "\rstarting") || !strings.Contains(shown, "\r\x1b[K") {
+		if !strings.Contains(shown, "\riteration ") && !strings.Contains(shown, "\rstarting") ||
+			!strings.Contains(shown, "\r\x1b[K") {
 			t.Errorf("a terminal got %q", shown)
 		}
 	})
-	if logged := run(t, binary, flags).says("iteration 100: stationarity").stderr.String(); strings.ContainsAny(logged, "\r\x1b") {
+	if logged := run(t, binary, flags).
+		says("iteration 100: stationarity").stderr.String(); strings.ContainsAny(logged, "\r\x1b") {
 		t.Errorf("a log got %q", logged)
 	}
 }
@@ -71,12 +74,14 @@ func TestTabCompletesCommandsFlagsWordsAndFiles(t *testing.T) {
 
 func TestTheManPageHasEveryFlagOfTheHelp(t *testing.T) {
 	sections := map[string]string{}
-	for section := range strings.SplitSeq(strings.ReplaceAll(run(t, binary, "man").stdout.String(), `\-`, "-"), ".SH COMMAND ") {
+	for section := range strings.SplitSeq(strings.ReplaceAll(run(t, binary, "man").stdout.String(), `\-`, "-"),
+		".SH COMMAND ") {
 		name, _, _ := strings.Cut(section, " ")
 		sections[name] = section
 	}
 	for _, promise := range declaredFlags(t) {
-		if words := strings.Fields(promise); words[1] != "--help" && words[1] != "-h" && !strings.Contains(sections[words[0]], words[1]) {
+		if words := strings.Fields(promise); words[1] != "--help" && words[1] != "-h" &&
+			!strings.Contains(sections[words[0]], words[1]) {
 			t.Errorf("the man page lacks %s", promise)
 		}
 	}

@@ -41,7 +41,8 @@ func blame(rank int, cause any, frames []runtime.Frame) error {
 	for k, frame := range frames {
 		switch {
 		case usersOwn(frame) && calledBack(frames[k:]):
-			return fmt.Errorf("rank %d panicked in your own %s (%s:%d): %v", rank, frame.Function, frame.File, frame.Line, cause)
+			return fmt.Errorf("rank %d panicked in your own %s (%s:%d): %v",
+				rank, frame.Function, frame.File, frame.Line, cause)
 		case usersOwn(frame):
 			return errors.New(internal)
 		case strings.HasPrefix(frame.Function, module):
@@ -59,7 +60,8 @@ func usersOwn(frame runtime.Frame) bool {
 	if !ok || build.Main.Path+"/" == module {
 		return strings.HasSuffix(frame.File, "_test.go")
 	}
-	return strings.HasPrefix(frame.Function, "main.") || build.Main.Path != "" && strings.HasPrefix(frame.Function, build.Main.Path)
+	return strings.HasPrefix(frame.Function, "main.") ||
+		build.Main.Path != "" && strings.HasPrefix(frame.Function, build.Main.Path)
 }
 
 // calledBack reports whether a method, a check or the loop is among the callers, and not just a transport.

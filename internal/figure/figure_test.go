@@ -13,7 +13,8 @@ import (
 
 func run(name, algorithm, graph string, step float64, trace ...results.Row) Run {
 	flags := []option.Flag{{Name: "graph"}, {Name: "step", Role: option.Tuning}}
-	return Run{name, &results.Summary{Problem: "pca", Algorithm: algorithm, Settings: map[string]any{"graph": graph, "step": step}}, trace, flags}
+	return Run{name, &results.Summary{Problem: "pca",
+		Algorithm: algorithm, Settings: map[string]any{"graph": graph, "step": step}}, trace, flags}
 }
 
 func TestTheLegendNamesWhatDiffers(t *testing.T) {

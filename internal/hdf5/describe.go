@@ -48,7 +48,8 @@ func (s *session) find(path string) (object C.hid, found bool) {
 }
 
 func isBrokenLink(reason string) bool {
-	return slices.ContainsFunc([]string{"not found", "doesn't exist", "unable to open", "can't open file", "too many links"},
+	return slices.ContainsFunc([]string{"not found", "doesn't exist", "unable to open", "can't open file",
+		"too many links"},
 		func(words string) bool { return strings.Contains(reason, words) })
 }
 
@@ -57,7 +58,8 @@ func (s *session) attribute(attribute C.hid) (a Attribute) {
 	n := int(C.h5Sget_simple_extent_npoints(s.keep(C.h5Aget_space(attribute))))
 	switch class := C.h5Tget_class(stored); {
 	case n == 1 && class == C.STRING:
-		a.Text = decodeStrings(stored, 1, func(dst []byte) { must(C.h5Aread(attribute, stored, unsafe.Pointer(&dst[0]))) })[0]
+		a.Text = decodeStrings(stored, 1,
+			func(dst []byte) { must(C.h5Aread(attribute, stored, unsafe.Pointer(&dst[0]))) })[0]
 	case n > 0 && n <= mostAxes && (class == C.INTEGER || class == C.FLOAT):
 		a.Numbers = make([]float64, n)
 		must(C.h5Aread(attribute, native("DOUBLE"), unsafe.Pointer(&a.Numbers[0])))
@@ -89,7 +91,8 @@ func (s *session) describeDataset(o *Object, dataset C.hid) {
 	case o.IsNumeric():
 		o.Written = float64(C.h5Dget_storage_size(dataset)) / bytes
 		// A dataset behind an external link lies in another file.
-		if layout == C.CONTIGUOUS && o.Written == 1 && C.h5Tequal(stored, as) > 0 && s.keep(C.h5Iget_file_id(dataset)) == s.file {
+		if layout == C.CONTIGUOUS && o.Written == 1 && C.h5Tequal(stored, as) > 0 &&
+			s.keep(C.h5Iget_file_id(dataset)) == s.file {
 			o.Offset = max(0, int64(C.h5Dget_offset(dataset)))
 		}
 	}

@@ -39,7 +39,8 @@ func TestManyAgentsShareAFewHelpers(t *testing.T) {
 		agents.Go(func() {
 			for range 20 {
 				got := make([]byte, 3)
-				if err := f.Read(o, []int{row, 0}, []int{1, 3}, got); err != nil || got[(row+1)%3] != byte(6*row+(row+1)%3) {
+				if err := f.Read(o, []int{row, 0}, []int{1, 3}, got); err != nil ||
+					got[(row+1)%3] != byte(6*row+(row+1)%3) {
 					t.Errorf("row %d begins %v, %v", row, got, err)
 				}
 			}
@@ -64,7 +65,8 @@ func idleHelpers() int {
 
 func TestAHelperThatDiesIsExplained(t *testing.T) {
 	f := File{Path: fixtures + "one.h5"}
-	for signal, phrase := range map[syscall.Signal]string{syscall.SIGSEGV: "the library crashes", syscall.SIGKILL: "lack of memory"} {
+	for signal, phrase := range map[syscall.Signal]string{syscall.SIGSEGV: "the library crashes",
+		syscall.SIGKILL: "lack of memory"} {
 		describeOrSkip(t, f, "run")
 		h, err := hire()
 		if err == nil {

@@ -24,7 +24,8 @@ func Check(m manifold.Manifold, p manifold.Problem, network any, start *mat.Dens
 	}
 	d, r := m.Dims()
 	if rows, cols := start.Dims(); rows != d || cols != r {
-		panic(fault.Input("the Start is %d x %d, but the manifold's points are %d x %d: give a matrix of that size", rows, cols, d, r))
+		panic(fault.Input("the Start is %d x %d, but the manifold's points are %d x %d: give a matrix of that size",
+			rows, cols, d, r))
 	}
 	if start.RawMatrix().Stride != r {
 		start = mat.DenseCopyOf(start)

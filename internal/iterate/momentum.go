@@ -26,7 +26,8 @@ func NewMomentum(size int) *Momentum { return NewDeepMomentum(size, Depth) }
 
 // NewDeepMomentum returns one with room for Depth or more steps.
 func NewDeepMomentum(size, depth int) *Momentum {
-	return &Momentum{size, depth, make([][]float64, depth), make([][]float64, depth), make([]float64, depth), make([]float64, depth)}
+	return &Momentum{size, depth, make([][]float64, depth), make([][]float64, depth), make([]float64, depth),
+		make([]float64, depth)}
 }
 
 // Limit keeps no more than so many steps from now on, or as many as there is room for.

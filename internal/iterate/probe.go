@@ -41,7 +41,8 @@ func (p *Probe) Apply(dst, v *mat.Dense) {
 		return
 	}
 	p.model.Gradient(dst, p.beside)
-	kernel.Combine(dense.Data(dst), []float64{length / nudge, -length / nudge}, [][]float64{dense.Data(dst), dense.Data(p.base)})
+	kernel.Combine(dense.Data(dst), []float64{length / nudge, -length / nudge},
+		[][]float64{dense.Data(dst), dense.Data(p.base)})
 }
 
 // Lift sets dst, which is not g, to the tangent vector of a lowered one.

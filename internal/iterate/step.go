@@ -74,7 +74,8 @@ func (l StepRule) Step(network neighbourhood, rounds int, lipschitz, unlikeness 
 // Schedule returns the steps for a problem of which nothing is known but Evaluate.
 // The first call, which all agents must make, measures the curvature at start.
 // It takes the agents to be wholly unlike.
-func (l StepRule) Schedule(m manifold.Manifold, p manifold.Problem, network any, start *mat.Dense, rounds int) func(k int) float64 {
+func (l StepRule) Schedule(m manifold.Manifold, p manifold.Problem, network any, start *mat.Dense,
+	rounds int) func(k int) float64 {
 	const passes = 20
 	graphed, ok := network.(neighbourhood)
 	if !ok {

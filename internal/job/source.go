@@ -39,7 +39,8 @@ func ReaderFlags(s *shard.Source) []option.Flag {
 // ColumnFlags choose among a file's columns.
 func ColumnFlags(s *shard.Source) []option.Flag {
 	return []option.Flag{{
-		Name: "columns", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly, Value: option.List(&s.Columns),
+		Name: "columns", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
+		Value: option.List(&s.Columns),
 		Usage: "use only these `COLUMNS`: names, numbers from 1, ranges such as 2-5",
 	}, {
 		Name: "drop-columns", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,

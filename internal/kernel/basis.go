@@ -66,7 +66,8 @@ func (b *Basis) crossPart(part, _ int) {
 	for top, end := b.share(part); top < end; top += basisChunk {
 		bottom := min(top+basisChunk, end)
 		for k := b.from; k < b.to; k++ {
-			addBlockCross(sum[(k-b.from)*block*block:][:block*block], b.piece(k, top, bottom), b.piece(b.other, top, bottom))
+			addBlockCross(sum[(k-b.from)*block*block:][:block*block], b.piece(k, top, bottom),
+				b.piece(b.other, top, bottom))
 		}
 	}
 }

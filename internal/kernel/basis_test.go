@@ -23,7 +23,8 @@ func TestBasisProducts(t *testing.T) {
 		size := rows * block
 		data, m := normals(rng, 4*size), normals(rng, 2*3*block*block)
 		v := joined(data[size:], 3)
-		want := slices.Concat(multiply(v, data[3*size:], 3*block, rows, block, true), multiply(v, joined(m, 2), rows, 3*block, 2*block, false))
+		want := slices.Concat(multiply(v, data[3*size:], 3*block, rows, block, true),
+			multiply(v, joined(m, 2), rows, 3*block, 2*block, false))
 		agree(t, fmt.Sprint(rows), 1e-13, want, func() []float64 {
 			b, cross := NewBasis(rows, 4, 2), nans(3*block*block)
 			copy(b.Data(), data)
@@ -51,7 +52,8 @@ func TestSpectrum(t *testing.T) {
 			for k, value := range s.Values {
 				vector, want := s.Vectors[k*n:][:n], make([]float64, n)
 				axpy(want, value, vector)
-				near(t, "a pair", 1e-13, append(multiply(full, vector, n, n, 1, false), Dot(vector, vector)), append(want, 1))
+				near(t, "a pair",
+					1e-13, append(multiply(full, vector, n, n, 1, false), Dot(vector, vector)), append(want, 1))
 			}
 		}
 	})

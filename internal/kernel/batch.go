@@ -74,7 +74,8 @@ func batchScratch(r, longest int) []float64 {
 // fit writes v for the columns that it can solve and adds them to grad. It returns their loss, and
 // the other columns.
 func (b batches) fit(grad, v, slack, scratch, x, values []float64, r int, p penalty, shifted bool) (float64, []int32) {
-	loss := C.fit_batches(doubles(grad), doubles(v), doubles(slack), int32s(b.hard), doubles(scratch), doubles(x), C.long(r),
+	loss := C.fit_batches(doubles(grad), doubles(v), doubles(slack), int32s(b.hard), doubles(scratch), doubles(x),
+		C.long(r),
 		C.double(p.ridge), doubles(p.each), C.bool(shifted), unsafe.SliceData(b.lanes), C.long(len(b.lanes)),
 		int32s(b.index), doubles(values))
 	return float64(loss), b.hard[:slices.Index(b.hard, -1)]

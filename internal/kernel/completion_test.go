@@ -181,7 +181,8 @@ func TestCompletionWithRidgesAndShifts(t *testing.T) {
 		columns := randomSparse(rng, rows, len(lengths), func(k int) int { return lengths[k] })
 		ridges := normals(rng, 2*r)
 		floats.Mul(ridges, ridges)
-		for width, build := range map[int]func(Sparse, int, int, int) *Completion{r: NewCompletion, r + 1: NewShiftedCompletion} {
+		for width, build := range map[int]func(Sparse, int, int, int) *Completion{r: NewCompletion,
+			r + 1: NewShiftedCompletion} {
 			x := normals(rng, rows*width)
 			want, wantSlack := fitEachByGonum(t, columns, x, width, ridges)
 			for _, p := range supported() {

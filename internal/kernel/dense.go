@@ -114,7 +114,9 @@ func (a *Dense) forwardPart(part, _ int) {
 	switch from, to := a.share(part, a.bottom-a.top, 3); {
 	case from >= to:
 	case plain():
-		a.eachEntry(from, to, 0, a.d, func(i, j int, value float64) { axpy(a.y[i*block:][:a.columns], value, a.x[j*block:]) })
+		a.eachEntry(from, to, 0, a.d, func(i, j int, value float64) {
+			axpy(a.y[i*block:][:a.columns], value, a.x[j*block:])
+		})
 	default:
 		C.add_dense(doubles(a.y[from*block:]), a.rowAddress(a.top+from), a.values.kind(), doubles(a.centre), doubles(a.x),
 			C.long(to-from), C.long(a.d), C.long(a.columns))
@@ -127,7 +129,9 @@ func (a *Dense) backwardPart(part, _ int) {
 	switch from, to := a.share(part, a.d, block); {
 	case from >= to:
 	case plain():
-		a.eachEntry(0, n, from, to, func(i, j int, value float64) { axpy(a.z[j*block:][:a.columns], value, a.y[i*block:]) })
+		a.eachEntry(0, n, from, to, func(i, j int, value float64) {
+			axpy(a.z[j*block:][:a.columns], value, a.y[i*block:])
+		})
 	default:
 		C.add_dense_transposed(doubles(a.z), a.rowAddress(a.top), a.values.kind(), doubles(a.centre), doubles(a.y),
 			C.long(n), C.long(a.d), C.long(a.columns), C.long(from), C.long(to))

@@ -33,15 +33,18 @@ func TestValuesWidenAndStayExact(t *testing.T) {
 		for _, c := range []struct {
 			later float64 // follows 5000 values up to 200
 			bytes int
-		}{{255, 1}, {-1, 2}, {256, 2}, {65535, 2}, {-32769, 4}, {0.5, 4}, {1 << 24, 4}, {1<<24 + 1, 8}, {0.1, 8}, {1e300, 8}} {
-			want := append(drawn(newRand(), 5000, func(rng *rand.Rand) float64 { return float64(rng.IntN(201)) }), 7, c.later)
+		}{{255, 1}, {-1, 2}, {256, 2}, {65535, 2}, {-32769, 4}, {0.5, 4}, {1 << 24, 4}, {1<<24 + 1, 8}, {0.1, 8},
+			{1e300, 8}} {
+			want := append(drawn(newRand(), 5000, func(rng *rand.Rand) float64 { return float64(rng.IntN(201)) }), 7,
+				c.later)
 			asked := 0
 			v := NewValues(len(want), func(bytes int) { asked = bytes })
 			v.Append(want[:5000])
 			v.Append(want[5000:])
 			got := nans(len(want) - 3)
 			if v.Read(got, 3); !slices.Equal(got, want[3:]) || v.Width() != c.bytes || asked != c.bytes*len(want) {
-				t.Errorf("with %v: %d bytes a value, %d asked for, ending in %v", c.later, v.Width(), asked, got[len(got)-2:])
+				t.Errorf("with %v: %d bytes a value, %d asked for, ending in %v",
+					c.later, v.Width(), asked, got[len(got)-2:])
 			}
 		}
 	})
@@ -64,7 +67,8 @@ func checkProducts(t *testing.T, what string, full, centre []float64, ranks []in
 	for _, r := range ranks {
 		x, y := normals(rng, d*r), normals(rng, n*r)
 		scores := multiply(centred, x, n, d, r, false)
-		for k, want := range [][]float64{scores, multiply(centred, y, d, n, r, true), multiply(centred, scores, d, n, r, true)} {
+		for k, want := range [][]float64{scores, multiply(centred, y, d, n, r, true),
+			multiply(centred, scores, d, n, r, true)} {
 			agree(t, fmt.Sprint(what, " r=", r, " product ", k), 1e-12, want, func() []float64 {
 				var got [2][]float64
 				for i, threads := range []int{1, 3} {

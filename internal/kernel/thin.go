@@ -154,7 +154,8 @@ func mulAddSerial(dst, base []float64, alpha float64, a, m []float64, p, q int) 
 		mulAddPlain(dst, base, alpha, a, m, p, q)
 		return
 	}
-	C.mul_add(doubles(dst), doubles(base), C.double(alpha), doubles(a), doubles(m), C.long(len(dst)/q), C.long(p), C.long(q))
+	C.mul_add(doubles(dst), doubles(base), C.double(alpha), doubles(a), doubles(m), C.long(len(dst)/q), C.long(p),
+		C.long(q))
 }
 
 func mulAddPlain(dst, base []float64, alpha float64, a, m []float64, p, q int) {

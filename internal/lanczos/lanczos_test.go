@@ -48,7 +48,8 @@ func (c trial) onAgents(t *testing.T, body func(*Method) error) {
 			return err
 		}
 		m, err := New(Config{
-			Operator: operator, Network: network, Dim: d, Rank: c.rank, Tolerance: orElse(c.tolerance, 1e-8), Seed: 1, Threads: c.threads,
+			Operator: operator, Network: network, Dim: d, Rank: c.rank, Tolerance: orElse(c.tolerance, 1e-8), Seed: 1,
+			Threads: c.threads,
 		})
 		if err != nil {
 			return err
@@ -113,7 +114,8 @@ func (c trial) solve(t *testing.T) (found answer) {
 	return found
 }
 
-// check compares the quotients of the answer's columns with want, and its residuals with the tolerance where it is certain.
+// check compares the quotients of the answer's columns with want, and its residuals with the tolerance where it
+// is certain.
 func (c trial) check(t *testing.T, want []float64) answer {
 	t.Helper()
 	found := c.solve(t)
@@ -138,7 +140,8 @@ func (c trial) check(t *testing.T, want []float64) answer {
 		if found.values == nil {
 			continue
 		}
-		residual := floats.AddScaledTo(make([]float64, cx.RawMatrix().Rows), mat.Col(nil, j, &cx), -found.values[j], mat.Col(nil, j, bx))
+		residual := floats.AddScaledTo(make([]float64, cx.RawMatrix().Rows), mat.Col(nil, j, &cx), -found.values[j],
+			mat.Col(nil, j, bx))
 		if size := floats.Norm(residual, 2); size > 1.02*orElse(c.tolerance, 1e-8)*value {
 			t.Fatalf("pair %d has the residual %g, of %g", j, size, value)
 		}
@@ -196,13 +199,14 @@ func TestSpectra(t *testing.T) {
 		"many copies":               {steps(200, 35, 0), 40},
 		"two crowds":                {steps(200, 11, 19), 33},
 		"a crowd across the cut":    {steps(200, 3, 60), 20},
-		"near copies":               {spectrum(200, func(k float64) float64 { return math.Pow(0.5, max(k-19, 0)) * (1 - 1e-10*k) }), 22},
-		"all alike":                 {spectrum(150, func(float64) float64 { return 4 }), 20},
-		"zero":                      {make([]float64, 150), 11},
-		"low rank":                  {spectrum(150, func(k float64) float64 { return max(5-k, 0) }), 14},
-		"tiny units":                {spectrum(150, func(k float64) float64 { return 1e-119 * harmonic(k) }), 3},
-		"huge units":                {spectrum(150, func(k float64) float64 { return 1e119 * harmonic(k) }), 3},
-		"geometric":                 {spectrum(150, func(k float64) float64 { return math.Pow(0.3, k) }), 20},
+		"near copies": {spectrum(200,
+			func(k float64) float64 { return math.Pow(0.5, max(k-19, 0)) * (1 - 1e-10*k) }), 22},
+		"all alike":  {spectrum(150, func(float64) float64 { return 4 }), 20},
+		"zero":       {make([]float64, 150), 11},
+		"low rank":   {spectrum(150, func(k float64) float64 { return max(5-k, 0) }), 14},
+		"tiny units": {spectrum(150, func(k float64) float64 { return 1e-119 * harmonic(k) }), 3},
+		"huge units": {spectrum(150, func(k float64) float64 { return 1e119 * harmonic(k) }), 3},
+		"geometric":  {spectrum(150, func(k float64) float64 { return math.Pow(0.3, k) }), 20},
 	} {
 		t.Run(name, func(t *testing.T) {
 			trial{a: diagonal(c.values), rank: c.rank}.check(t, c.values)
@@ -294,7 +298,8 @@ func TestAgainstAMetric(t *testing.T) {
 	// With A = S·F and B = FᵀF, the eigenvalues are those of SᵀS.
 	f := dense.NewStream(2, "f").Gaussian(d, d)
 	f.Apply(func(i, j int, v float64) float64 { return (v/30 + float64(max(1-(i-j)*(i-j), 0))) * float64(1+j) }, f)
-	for _, values := range [][]float64{spectrum(d, harmonic), steps(d, 12, 100), spectrum(d, func(k float64) float64 { return max(d-3-k, 0) })} {
+	for _, values := range [][]float64{spectrum(d, harmonic), steps(d, 12, 100),
+		spectrum(d, func(k float64) float64 { return max(d-3-k, 0) })} {
 		var a, b mat.Dense
 		a.Mul(rotated(values), f)
 		b.Mul(f.T(), f)
@@ -327,7 +332,8 @@ func TestRandomSpectraWithRepeats(t *testing.T) {
 			values = append(values, slices.Repeat([]float64{value}, 1+rng.IntN(2)*rng.IntN(25))...)
 		}
 		graph := []string{"ring", "star", "exponential", "complete"}[rng.IntN(4)]
-		trial{a: diagonal(values), rank: 1 + rng.IntN(min(len(values), 45)), agents: 1 + rng.IntN(6), graph: graph}.check(t, values)
+		trial{a: diagonal(values), rank: 1 + rng.IntN(min(len(values), 45)), agents: 1 + rng.IntN(6),
+			graph: graph}.check(t, values)
 	}
 }
 
@@ -389,10 +395,11 @@ func TestThreadsChangeNoBit(t *testing.T) {
 }
 
 func TestOverflowIsAnError(t *testing.T) {
-	trial{a: diagonal([]float64{1e200, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}), rank: 1}.onAgents(t, func(m *Method) error {
-		if _, err := m.Start(nil); err == nil {
-			t.Error("no error")
-		}
-		return nil
-	})
+	trial{a: diagonal([]float64{1e200, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}), rank: 1}.onAgents(t,
+		func(m *Method) error {
+			if _, err := m.Start(nil); err == nil {
+				t.Error("no error")
+			}
+			return nil
+		})
 }

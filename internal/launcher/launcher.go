@@ -45,7 +45,8 @@ func Detect() Launch {
 	if value := os.Getenv(Override); value != "" && value != "0" {
 		return none
 	}
-	l := Launch{Size: 1, Wired: anySet(otherRanks...) || anySet("OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "PMI_PORT")}
+	l := Launch{Size: 1}
+	l.Wired = anySet(otherRanks...) || anySet("OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "PMI_PORT")
 	for _, known := range launchers {
 		if size, found := number(known.size); found {
 			l.Name, l.Size = known.name, size

@@ -46,7 +46,8 @@ func TestLaunches(t *testing.T) {
 		{"srun with an outer step's PMI", step + pmix + "PMIX_RANK=2 PMI_RANK=0 PMI_SIZE=1", 2, 1, false, false},
 		{"the override", "OMPI_COMM_WORLD_RANK=2 OMPI_COMM_WORLD_SIZE=4 DPRG_MPI_ALONE=1", 0, 1, true, false},
 	} {
-		if l := detectIn(t, c.environment); l.Rank != c.rank || l.Size != c.size || l.Single != c.single || l.BySlurm != c.bySlurm {
+		if l := detectIn(t, c.environment); l.Rank != c.rank || l.Size != c.size || l.Single != c.single ||
+			l.BySlurm != c.bySlurm {
 			t.Errorf("%s: got %+v", c.what, l)
 		}
 	}

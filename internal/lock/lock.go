@@ -156,7 +156,8 @@ func (l *Lock) Check() error {
 		return nil
 	}
 	if holder, _ := inspect(l.dir); holder.Token != "" && holder.Token != l.me.Token {
-		return fmt.Errorf("%s took %s over while this one stood still, so this one stores nothing more", holder.describe(), l.dir)
+		return fmt.Errorf("%s took %s over while this one stood still, so this one stores nothing more",
+			holder.describe(), l.dir)
 	}
 	return nil
 }

@@ -24,7 +24,8 @@ func thisProcess() owner {
 	me.Host, _ = os.Hostname()
 	boot, _ := os.ReadFile("/proc/sys/kernel/random/boot_id")
 	if space, err := os.Readlink("/proc/self/ns/pid"); err == nil && len(boot) > 0 {
-		me.Kernel = fmt.Sprint(strings.TrimSpace(string(boot)), " ", space, " user ", os.Getuid()) // /proc may hide other users.
+		// /proc may hide other users.
+		me.Kernel = fmt.Sprint(strings.TrimSpace(string(boot)), " ", space, " user ", os.Getuid())
 	}
 	if id := os.Getenv("SLURM_JOB_ID"); id != "" {
 		me.Job = strings.TrimSpace(id + " " + os.Getenv("SLURM_CLUSTER_NAME"))

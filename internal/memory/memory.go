@@ -59,7 +59,8 @@ func (p pool) refuse(what string, bytes float64) error {
 	if p.promised > 0 {
 		others = fmt.Sprintf(", the other ranks on its node %.3g GiB", p.promised/gib)
 	}
-	return fault.Input("%s needs %.3g GiB of memory%s, and %.3g GiB is available; ask for more memory or more nodes, or use less data",
+	return fault.Input("%s needs %.3g GiB of memory%s, and %.3g GiB is available; ask for more memory or more nodes, "+
+		"or use less data",
 		what, bytes/gib, others, max(p.room, 0)/gib)
 }
 

@@ -11,7 +11,8 @@ import (
 
 func TestAnExabyteIsRefused(t *testing.T) {
 	err := Check("the Gram matrix", 1e18)
-	if err == nil || fault.Status(err) != fault.BadInput || !regexp.MustCompile("the Gram matrix.*GiB").MatchString(err.Error()) {
+	if err == nil || fault.Status(err) != fault.BadInput ||
+		!regexp.MustCompile("the Gram matrix.*GiB").MatchString(err.Error()) {
 		t.Errorf("got %v", err)
 	}
 }

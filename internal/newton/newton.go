@@ -148,7 +148,8 @@ func (m *Method) propose(here figures) *mat.Dense {
 	m.Network.Mean(h.blocks, 0)
 	step := dense.Like(x)
 	if m.Network.Rank() == 0 {
-		if step.Copy(here.gradient); !h.solve(step, x, here.curvature, ridge, m.control[damping]) || !dense.Finite(dense.Data(step)...) {
+		if step.Copy(here.gradient); !h.solve(step, x, here.curvature, ridge, m.control[damping]) ||
+			!dense.Finite(dense.Data(step)...) {
 			step.Zero()
 		}
 	}

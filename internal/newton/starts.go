@@ -39,7 +39,8 @@ const (
 // NewStarts returns the method of count starts, which is done at the tolerance unless that is 0.
 func NewStarts(m *Method, guide *bayes.Method, count int, tolerance float64, seed uint64) *Starts {
 	return &Starts{
-		method: m, guide: guide, count: count, tolerance: tolerance, stream: dense.NewStream(seed, "starts"), best: dense.Like(m.Point()),
+		method: m, guide: guide, count: count, tolerance: tolerance, stream: dense.NewStream(seed, "starts"),
+		best: dense.Like(m.Point()),
 	}
 }
 

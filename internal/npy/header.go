@@ -62,7 +62,8 @@ func ReadHeader(r io.Reader) (Header, error) {
 	case h.Type[0] == 'c':
 		return h, Unusable("holds complex numbers; only real data can be used")
 	case !known:
-		return h, Unusable("holds elements of type " + h.Type + ", which cannot be used; save the array with astype(float)")
+		return h, Unusable("holds elements of type " + h.Type +
+			", which cannot be used; save the array with astype(float)")
 	}
 	return h, nil
 }

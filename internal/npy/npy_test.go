@@ -15,7 +15,8 @@ func TestReadFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, content := range []string{written.String(), datatest.NPY(">f4", "2, 3", true, []float32{1, 4, 2, 5, 3, 6})} {
-		if rows, cols, data, err := ReadFile(datatest.File(t, content)); fmt.Sprint(rows, cols, data) != "2 3 [1 2 3 4 5 6]" {
+		if rows, cols, data, err := ReadFile(datatest.File(t, content)); fmt.Sprint(rows, cols,
+			data) != "2 3 [1 2 3 4 5 6]" {
 			t.Errorf("got %d x %d: %v (%v)", rows, cols, data, err)
 		}
 	}

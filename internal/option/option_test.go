@@ -48,7 +48,8 @@ func TestAListGrowsWithEachFlag(t *testing.T) {
 
 func TestARangeRefusesNaNAndLetsAutoPass(t *testing.T) {
 	for _, v := range []Value{Float(new(math.NaN())), Int(new(0)), Auto(new(new(1 << 31)))} {
-		if err := Check([]Flag{{Name: "n", Value: v, Range: Count}}); err == nil || err.Error() != "--n must be at least 1" {
+		if err := Check([]Flag{{Name: "n", Value: v, Range: Count}}); err == nil ||
+			err.Error() != "--n must be at least 1" {
 			t.Errorf("%v gave %v", v.Get(), err)
 		}
 	}

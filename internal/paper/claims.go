@@ -45,13 +45,15 @@ func (o outcome) claims() []claim {
 			alike("DPRGT and DRGTA have very close trajectories", gt[0], gta), alike("So have DPRGD and DRDGD", gd[0], dgd),
 			{
 				"At a fixed step, DPRGD and DRDGD do not reach a stationary point", "final gradient norm: " + finals(results.GradNorm, gd[0], dgd, gt[0]),
-				min(final(gd[0].Result, results.GradNorm), final(dgd.Result, results.GradNorm)) > 1e3*final(gt[0].Result, results.GradNorm),
+				min(final(gd[0].Result, results.GradNorm),
+					final(dgd.Result, results.GradNorm)) > 1e3*final(gt[0].Result, results.GradNorm),
 			},
 		}
 	case 4:
 		return []claim{alike("MNIST: DPRGT is very close to DRGTA", gt[0], gta), {
 			"MNIST: both converge much faster than DPRGD and DRDGD", "final distance: " + finals(results.Distance, gt[0], gta, gd[0], dgd),
-			100*max(final(gt[0].Result, results.Distance), final(gta.Result, results.Distance)) < min(final(gd[0].Result, results.Distance), final(dgd.Result, results.Distance)),
+			100*max(final(gt[0].Result, results.Distance), final(gta.Result, results.Distance)) <
+				min(final(gd[0].Result, results.Distance), final(dgd.Result, results.Distance)),
 		}}
 	case 5:
 		return []claim{{
@@ -180,7 +182,8 @@ func (r *reproduction) report() string {
 			if c.beta == grid[0] || c.beta == grid[len(grid)-1] {
 				edge = " (an end of the grid)"
 			}
-			best = append(best, fmt.Sprintf("%s %.6g%s, %.1e", strings.ToUpper(algorithm), c.beta, edge, final(c.Result, results.Distance)))
+			best = append(best, fmt.Sprintf("%s %.6g%s, %.1e",
+				strings.ToUpper(algorithm), c.beta, edge, final(c.Result, results.Distance)))
 		}
 		fmt.Fprintf(&text, "| %s | %d | %s |\n", strings.TrimSuffix(fmt.Sprint(o.figure, ", ", o.title), ", "), o.iterations, strings.Join(best, "; "))
 	}

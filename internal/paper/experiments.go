@@ -78,7 +78,8 @@ func experiments(o Options) []*experiment {
 	gapAndDistance := []int{results.Objective, results.Distance}
 
 	// Tracking has α = β̂n/Σm_i, and descent α = β̂/√K.
-	synthetic := func(number int, name string, problem job.Problem, algorithms []string, measures []int, variants ...variant) *experiment {
+	synthetic := func(number int, name string, problem job.Problem, algorithms []string, measures []int,
+		variants ...variant) *experiment {
 		k := length(2000)
 		return &experiment{
 			figure: number, name: name, request: *solve.NewRequest(problem), agents: 8, iterations: k,
@@ -87,7 +88,8 @@ func experiments(o Options) []*experiment {
 		}
 	}
 	list := []*experiment{
-		synthetic(1, "consensus-steps", eigen.PCA(), two, figure.Measures, variant{"t = 1", "er", 0.6, 1}, variant{"t = 10", "er", 0.6, 10}),
+		synthetic(1, "consensus-steps",
+			eigen.PCA(), two, figure.Measures, variant{"t = 1", "er", 0.6, 1}, variant{"t = 10", "er", 0.6, 10}),
 		synthetic(2, "graphs", eigen.PCA(), two, figure.Measures, sparse, dense, ring),
 		synthetic(3, "algorithms", eigen.PCA(), four, figure.Measures, dense),
 	}
@@ -110,7 +112,8 @@ func experiments(o Options) []*experiment {
 		lrmc, k := completion.LRMC(), length(2000)
 		lrmc.Oversampling = 1
 		list = append(list, &experiment{
-			figure: 6, name: "lrmc", title: fmt.Sprint("n = ", n), request: *solve.NewRequest(lrmc), agents: n, iterations: k,
+			figure: 6, name: "lrmc",
+			title: fmt.Sprint("n = ", n), request: *solve.NewRequest(lrmc), agents: n, iterations: k,
 			seeds:      seeds,
 			algorithms: four, variants: []variant{ring}, measures: []int{results.Objective}, judge: results.Objective,
 			tracking: stepRule{float64(n), 1e-6, 1e-3}, descent: stepRule{1 / math.Sqrt(float64(k)), 3e-3, 3},

@@ -74,7 +74,8 @@ func (r *reproduction) repeat(e *experiment, algorithm string, c *curve) error {
 	return nil
 }
 
-func (r *reproduction) solve(e *experiment, algorithm string, v variant, beta float64, seed uint64) (*results.Result, error) {
+func (r *reproduction) solve(e *experiment, algorithm string, v variant, beta float64, seed uint64) (*results.Result,
+	error) {
 	r.done++
 	r.Log.Status(r.done, float64(r.done)/float64(r.total), func() string {
 		return fmt.Sprintf("run %d of %d: figure %d, %s, beta %.3g", r.done, r.total, e.figure, algorithm, beta)

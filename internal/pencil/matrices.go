@@ -83,7 +83,8 @@ func (s *scratch) transpose(a *mat.Dense) *mat.Dense {
 	return dst
 }
 
-// deflate replaces v by (I − a bᵀ) v. With b = Ba, that takes the span of a from a direction; with a = Bb, from a gradient.
+// deflate replaces v by (I − a bᵀ) v. With b = Ba, that takes the span of a from a direction; with a = Bb, from
+// a gradient.
 func (s *scratch) deflate(v, a, b *mat.Dense) { addProduct(v, -1, a, s.cross(b, v)) }
 
 // cross returns aᵀb.

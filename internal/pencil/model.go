@@ -102,7 +102,9 @@ func (p *Problem) refresh(x *mat.Dense) {
 	if p.inverse == nil {
 		// A mixed curvature can be indefinite, and that of data of low rank is singular.
 		floor := 1e-10*max(m.largest(), p.scales.least) + tiny
-		divided := scaleRows(m.small.transpose(m.vectors), func(j int) float64 { return 1 / (math.Abs(m.values[j]) + floor) })
+		divided := scaleRows(m.small.transpose(m.vectors), func(j int) float64 {
+			return 1 / (math.Abs(m.values[j]) + floor)
+		})
 		mul(m.reciprocal.shaped(p.r, p.r), m.vectors, divided)
 	}
 	if p.spare != nil {

@@ -95,7 +95,8 @@ func (p *Problem) setNoise(noise, work []float64, x *mat.Dense, z *ritz) {
 func (p *Problem) pairNoise(pairs *Pairs) []float64 {
 	n := len(pairs.Values)
 	noise := make([]float64, n)
-	p.setNoise(noise, make([]float64, n), pairs.Vectors, &ritz{values: p.locked.lowered(pairs.Values), vectors: identity(n)})
+	p.setNoise(noise, make([]float64, n), pairs.Vectors,
+		&ritz{values: p.locked.lowered(pairs.Values), vectors: identity(n)})
 	return noise
 }
 

@@ -21,7 +21,8 @@ func NewModel(a problems.Columns, network *comm.Network) *Model {
 	network.Sum(totals)
 	network.Max(extremes)
 	m := &Model{
-		Baseline:   results.Baseline{Mean: totals[a.Rows] / floats.Sum(totals[:a.Rows]), Low: -extremes[0], High: extremes[1]},
+		Baseline: results.Baseline{Mean: totals[a.Rows] / floats.Sum(totals[:a.Rows]), Low: -extremes[0],
+			High: extremes[1]},
 		RowOffsets: make([]float64, a.Rows), ColumnOffsets: make([]float64, len(a.Start)-1), RowCounts: totals[:a.Rows],
 	}
 	for row, count := range m.RowCounts {

@@ -73,7 +73,8 @@ func (s Search) Run() (Choice, error) {
 func (s Search) misfit(problem *problems.LRMC, x *mat.Dense, held []shard.Entry) float64 {
 	problem.Evaluate(dense.Like(x), x)
 	model := Model{
-		X: x, V: problem.Coefficients(), RowOffsets: make([]float64, s.Columns.Rows), ColumnOffsets: make([]float64, len(s.IDs)),
+		X: x, V: problem.Coefficients(), RowOffsets: make([]float64, s.Columns.Rows),
+		ColumnOffsets: make([]float64, len(s.IDs)),
 	}
 	total := []float64{model.Misfit(held)}
 	s.Network.Sum(total)

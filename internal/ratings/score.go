@@ -62,7 +62,8 @@ func (t Training) LeftOut(ridge, residual float64) float64 {
 	rows, columns := t.leverages(t.Entries, t.Network)
 	sum := []float64{0}
 	return t.rootMeans(sum, func(row, column int, miss float64) {
-		ofRow, ofColumn := min(rows.of(row, columns, column), mostLeverage), min(columns.of(column, rows, row), mostLeverage)
+		ofRow, ofColumn := min(rows.of(row, columns, column), mostLeverage),
+			min(columns.of(column, rows, row), mostLeverage)
 		miss *= t.unit(row, column) * (1/(1-ofRow) + 1/(1-ofColumn) - 1)
 		sum[0] += miss * miss
 	})[0]

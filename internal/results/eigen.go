@@ -47,9 +47,9 @@ func (r *Result) writeEigen(w *writer) {
 }
 
 func writeComponents(w io.Writer, names []string, x *mat.Dense) error {
-	table := newLabelledTable(w, "column", x.RawMatrix().Cols)
-	table.add(names, dense.Data(x))
-	return table.close()
+	table := NewComponentTable(w, "column", x.RawMatrix().Cols)
+	table.Add(names, dense.Data(x))
+	return table.Close()
 }
 
 // Answers are what pca and gevp write for a person. Neither is part of the model, and either may be nil.

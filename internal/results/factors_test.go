@@ -36,7 +36,8 @@ func spreadOver(dir string, whole Factors) (most int, err error) {
 		mine, m, from, to := whole, &meter{Transport: t}, cuts[t.Rank()], cuts[t.Rank()+1]
 		mine.Among, mine.V = m, whole.V[rank*from:rank*to]
 		mine.ColumnIDs, mine.ColumnOffsets = whole.ColumnIDs[from:to], whole.ColumnOffsets[from:to]
-		r := Result{Summary: &Summary{Format: Format, Agents: 1, Problem: "lrmc"}, X: mat.NewDense(1, rank, nil), Factors: &mine}
+		r := Result{Summary: &Summary{Format: Format, Agents: 1, Problem: "lrmc"}, X: mat.NewDense(1, rank, nil),
+			Factors: &mine}
 		if r.Summary.Baseline = new(Baseline); t.Rank() > 0 {
 			return r.Assist(dir)
 		}
@@ -52,7 +53,8 @@ func TestVIsWrittenAWindowAtATime(t *testing.T) {
 	const longestLine = 24 // of columns.csv
 	want := Factors{RowIDs: []string{"row"}, RowOffsets: []float64{1e21}}
 	for k := range 40 {
-		want.ColumnIDs, want.ColumnOffsets = append(want.ColumnIDs, fmt.Sprint(`=",`, k)), append(want.ColumnOffsets, float64(k)/4)
+		want.ColumnIDs, want.ColumnOffsets = append(want.ColumnIDs, fmt.Sprint(`=",`, k)),
+			append(want.ColumnOffsets, float64(k)/4)
 		want.V = append(want.V, float64(k), float64(-k), 1/float64(k+1))
 	}
 	dir := t.TempDir()

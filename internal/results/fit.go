@@ -2,14 +2,15 @@ package results
 
 // Fit is what lrmc adds to a summary.
 type Fit struct {
-	TrainRMSE        *float64  `json:"train_rmse,omitempty"`
-	RelativeResidual *float64  `json:"relative_residual,omitempty"`
-	TestRMSE         *float64  `json:"test_rmse,omitempty"`
-	EstimatedRMSE    *float64  `json:"estimated_rmse,omitempty"` // at entries like those of training, had they been left out
-	RankFound        *int      `json:"rank_found,omitempty"`
-	EmptyRows        int       `json:"empty_rows,omitempty"`
-	EmptyColumns     int       `json:"empty_columns,omitempty"`
-	Baseline         *Baseline `json:"baseline,omitempty"`
+	TrainRMSE        *float64 `json:"train_rmse,omitempty"`
+	RelativeResidual *float64 `json:"relative_residual,omitempty"`
+	TestRMSE         *float64 `json:"test_rmse,omitempty"`
+	// at entries like those of training, had they been left out
+	EstimatedRMSE *float64  `json:"estimated_rmse,omitempty"`
+	RankFound     *int      `json:"rank_found,omitempty"`
+	EmptyRows     int       `json:"empty_rows,omitempty"`
+	EmptyColumns  int       `json:"empty_columns,omitempty"`
+	Baseline      *Baseline `json:"baseline,omitempty"`
 }
 
 // Baseline is the part of a completion model that belongs to no row or column.

@@ -52,7 +52,8 @@ func (r *Result) Write(dir string) error {
 	}
 	for _, name := range present(dir) {
 		path := filepath.Join(dir, name)
-		if !slices.ContainsFunc(w.files, func(f durable.File) bool { return f.Path == path }) && !r.Scores.ofAnother(name) {
+		if !slices.ContainsFunc(w.files, func(f durable.File) bool { return f.Path == path }) &&
+			!r.Scores.ofAnother(name) {
 			if err := os.Remove(path); err != nil {
 				return err
 			}
@@ -135,6 +136,7 @@ func (r *reader) transposed(name string, rows, cols int) []float64 {
 
 func (r *reader) misfit(name string) {
 	if r.err == nil {
-		r.err = fault.Input("%s does not fit the files beside it: use the folder as the solve wrote it", filepath.Join(r.dir, name))
+		r.err = fault.Input("%s does not fit the files beside it: use the folder as the solve wrote it",
+			filepath.Join(r.dir, name))
 	}
 }

@@ -78,7 +78,8 @@ func TestADamagedOrNewerFolderIsRefused(t *testing.T) {
 			t.Fatal(err)
 		}
 		text, _ := os.ReadFile(filepath.Join(dir, c.file))
-		if err := os.WriteFile(filepath.Join(dir, c.file), []byte(strings.Replace(string(text), c.old, c.new, 1)), 0o666); err != nil {
+		if err := os.WriteFile(filepath.Join(dir, c.file), []byte(strings.Replace(string(text), c.old, c.new, 1)),
+			0o666); err != nil {
 			t.Fatal(err)
 		}
 		_, err := results.ReadModel(dir)

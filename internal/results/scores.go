@@ -2,14 +2,12 @@ package results
 
 import (
 	"cmp"
-	"encoding/csv"
 	"fmt"
 	"io"
 	"os"
 	"regexp"
 	"strconv"
 
-	"dprg-mpi/internal/cell"
 	"dprg-mpi/internal/durable"
 	"dprg-mpi/internal/npy"
 )
@@ -61,9 +59,9 @@ func (s *Scores) write(w *writer) {
 		return
 	}
 	w.add(s.stem(s.Agent)+".csv", func(w io.Writer) error {
-		table := newLabelledTable(w, cmp.Or(s.LabelName, "label"), s.Rank)
-		s.Blocks(func(b ScoreBlock) { table.add(b.Labels, b.Values) })
-		return table.close()
+		table := NewComponentTable(w, cmp.Or(s.LabelName, "label"), s.Rank)
+		s.Blocks(func(b ScoreBlock) { table.Add(b.Labels, b.Values) })
+		return table.Close()
 	})
 }
 
@@ -94,35 +92,4 @@ func (s *Scores) Assist(dir string) error {
 		return fmt.Errorf("cannot write the scores: %w; choose an --out that all ranks can write", err)
 	}
 	return durable.Write(w.files...)
-}
-
-// labelledTable is CSV for a person: a label in each row, and then a value for each component.
-type labelledTable struct {
-	*csv.Writer
-	cells []string
-}
-
-func newLabelledTable(w io.Writer, corner string, rank int) *labelledTable {
-	t := &labelledTable{csv.NewWriter(w), []string{cell.Guard(corner)}}
-	for k := range rank {
-		t.cells = append(t.cells, fmt.Sprint("pc", k+1))
-	}
-	_ = t.Write(t.cells) // Error reports for every Write.
-	return t
-}
-
-func (t *labelledTable) add(labels []string, values []float64) {
-	for _, label := range labels {
-		t.cells[0] = cell.Guard(label)
-		for k := range t.cells[1:] {
-			t.cells[k+1] = strconv.FormatFloat(values[k], 'g', -1, 64)
-		}
-		_ = t.Write(t.cells)
-		values = values[len(t.cells)-1:]
-	}
-}
-
-func (t *labelledTable) close() error {
-	t.Flush()
-	return t.Error()
 }

@@ -117,9 +117,11 @@ func TestProductsAreThoseOfThePreparedRows(t *testing.T) {
 	const n, d, r = 31, 7, 3
 	x := dense.NewStream(1, "x").Gaussian(d, r)
 	for name, entry := range map[string]func(*rand.Rand, int, int) float64{
-		"counts":           func(rng *rand.Rand, _, j int) float64 { return float64(rng.IntN(3) * rng.IntN(20*j+1)) },
-		"huge mean":        func(rng *rand.Rand, _, j int) float64 { return float64(j%2)*1e11 + rng.NormFloat64() },
-		"float32, far off": func(rng *rand.Rand, _, j int) float64 { return float64(float32(float64(j)*1e5 + rng.NormFloat64())) },
+		"counts":    func(rng *rand.Rand, _, j int) float64 { return float64(rng.IntN(3) * rng.IntN(20*j+1)) },
+		"huge mean": func(rng *rand.Rand, _, j int) float64 { return float64(j%2)*1e11 + rng.NormFloat64() },
+		"float32, far off": func(rng *rand.Rand, _, j int) float64 {
+			return float64(float32(float64(j)*1e5 + rng.NormFloat64()))
+		},
 	} {
 		a, forms := table(n, d, entry), forms
 		if name == "counts" {
@@ -136,7 +138,8 @@ func TestProductsAreThoseOfThePreparedRows(t *testing.T) {
 					near(t, what, got, product(b.T(), b, x))
 					near(t, what+" energy", []float64{stats.Energy}, []float64{math.Pow(mat.Norm(b, 2), 2)})
 					if stats.Mean == nil {
-						near(t, what+" sums", stats.Sums, product(b.T(), table(n, 1, func(*rand.Rand, int, int) float64 { return 1 })))
+						near(t, what+" sums",
+							stats.Sums, product(b.T(), table(n, 1, func(*rand.Rand, int, int) float64 { return 1 })))
 					}
 					if !f.keep {
 						return
@@ -156,7 +159,8 @@ func TestRoundingIsNoSpread(t *testing.T) {
 	tenth := 0.1
 	a := table(40, 5, func(rng *rand.Rand, i, j int) float64 {
 		odd := float64(i / 39)
-		return []float64{0.3*(1-odd) + (tenth+0.2)*odd, -1e18 - 128*float64(i%3), 0, 1 + 1e-11*rng.NormFloat64(), 1e-30 * odd}[j]
+		return []float64{0.3*(1-odd) + (tenth+0.2)*odd, -1e18 - 128*float64(i%3), 0, 1 + 1e-11*rng.NormFloat64(),
+			1e-30 * odd}[j]
 	})
 	for _, f := range forms {
 		onAgents(t, a, f, Options{Standardize: true}, func(s *Store, stats Statistics, network *comm.Network) {

@@ -10,7 +10,8 @@ import (
 // A checkpoint holds its shard's checksum, so these are the values that release 205933b computes.
 func TestChecksumsStayAsReleased(t *testing.T) {
 	_, contents := inEveryFormat(7, 3)
-	contents["symmetric"] = "%%MatrixMarket matrix coordinate real symmetric\n3 3 5\n3 1 0.1\n2 2 -0\n3 1 1e300\n1 1 -7\n3 2 0.5\n"
+	contents["symmetric"] = "%%MatrixMarket matrix coordinate real symmetric\n3 3 5\n3 1 0.1\n2 2 -0\n3 1 1e300\n1 1 " +
+		"-7\n3 2 0.5\n"
 	for name, want := range map[string]string{
 		"floats":    "322949611 3d7f0717d",
 		"bytes":     "3ed1ddf0f 3d7f0717d",

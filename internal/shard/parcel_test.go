@@ -12,7 +12,8 @@ import (
 func TestParcelsKeepEveryBit(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	// Each stretch of entries draws from more of these than the last, so that every width and form occurs.
-	values := []float64{7, 0, 255, 256, -1, math.MaxInt32, math.MinInt32, math.Copysign(0, -1), 0.5, 1 << 32, 0.1, -1e300, 5e-324}
+	values := []float64{7, 0, 255, 256, -1, math.MaxInt32, math.MinInt32, math.Copysign(0, -1), 0.5, 1 << 32, 0.1,
+		-1e300, 5e-324}
 	indices := []int32{5, 0, 255, 256, -1, 1 << 16, 1 << 24, math.MaxInt32}
 	var want, got []Entry
 	all := make(parcels, 2)

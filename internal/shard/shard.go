@@ -104,7 +104,8 @@ type files struct {
 	all     []*table.Table // the shared file, or every agent's
 }
 
-// inspect has each file inspected by one agent, and tells all what was found. then, if set, is that agent's further look at it.
+// inspect has each file inspected by one agent, and tells all what was found. then, if set, is that agent's
+// further look at it.
 func inspect(t comm.Transport, src Source, then func(*table.Table) error) (*files, error) {
 	f := &files{Source: src, Transport: t, private: strings.Contains(src.Path, placeholder)}
 	path := strings.ReplaceAll(src.Path, placeholder, strconv.Itoa(t.Rank()))

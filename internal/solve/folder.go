@@ -56,10 +56,12 @@ func (s *solver) checkShared(token string) error {
 	const remedy = "choose an --out on a file system that all nodes share"
 	switch s.folder.shared = outsider[0] == 0; {
 	case !s.folder.shared && (s.Asked.CheckpointEvery > 0 || s.Asked.Resume):
-		return fault.Input("rank %.0f cannot write to the %s that rank 0 sees, so no checkpoint there could be resumed: %s",
+		return fault.Input("rank %.0f cannot write to the %s that rank 0 sees, "+
+			"so no checkpoint there could be resumed: %s",
 			outsider[0], out, remedy)
 	case !s.folder.shared:
-		s.Log.Printf("warning: %s is not shared with rank %.0f, so a signal will leave no checkpoint: %s", out, outsider[0], remedy)
+		s.Log.Printf("warning: %s is not shared with rank %.0f, so a signal will leave no checkpoint: %s",
+			out, outsider[0], remedy)
 		s.Note("%s is on the node of rank 0 only, and holds no checkpoint", out)
 	case machine.Nodes == 1 && os.Getenv("SLURM_JOB_ID") != "" && s.Asked.CheckpointEvery > 0 && onLocalDisk(out):
 		s.Log.Printf("warning: %s is on this node's own disk, where a job on another node cannot resume: %s", out, remedy)

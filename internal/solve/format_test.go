@@ -26,7 +26,8 @@ func TestFormat1CheckpointsResume(t *testing.T) {
 		}
 		solvetest.Refuse(t, 2, "it is at iteration 3", line, "--max-iter 2 --resume --out", out)
 		// Other processors round differently from the one that wrote the fixture.
-		if got := solvetest.Solve(t, 2, spmd.Completed, line, "--max-iter 6 --resume --out", out); !mat.EqualApprox(got.X, want.X, 1e-10) {
+		if got := solvetest.Solve(t, 2, spmd.Completed, line, "--max-iter 6 --resume --out",
+			out); !mat.EqualApprox(got.X, want.X, 1e-10) {
 			t.Errorf("%s resumed to %v, want %v", name, got.X, want.X)
 		}
 	}

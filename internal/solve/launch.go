@@ -83,8 +83,8 @@ func shareProcess(n int, asked *int) (seat, error) {
 	}
 	const perAgent = 1 << 17
 	share := cores.Own(n, *cmp.Or(asked, new(0)))
-	return newSeat(share.Threads[0], results.Machine{Ranks: 1, Nodes: 1, Cores: share.Cores, Oversubscribed: share.Oversubscribed}),
-		memory.Check(fmt.Sprint(n, " agents in one process"), perAgent*float64(n))
+	machine := results.Machine{Ranks: 1, Nodes: 1, Cores: share.Cores, Oversubscribed: share.Oversubscribed}
+	return newSeat(share.Threads[0], machine), memory.Check(fmt.Sprint(n, " agents in one process"), perAgent*float64(n))
 }
 
 func peakMemory(t comm.Transport) float64 {

@@ -69,7 +69,8 @@ func TestTheSettingsRepeatARunOnAnOddFile(t *testing.T) {
 			line = append(line, fmt.Sprint("--", f.Name, "=", value))
 		}
 	}
-	if again := solvetest.Solve(t, 2, spmd.Converged, line...); !mat.Equal(again.X, first.X) || again.Summary.Data.Rows != 3 {
+	if again := solvetest.Solve(t, 2, spmd.Converged, line...); !mat.Equal(again.X, first.X) ||
+		again.Summary.Data.Rows != 3 {
 		t.Errorf("%v gave %v, want %v", line, again.X, first.X)
 	}
 }

@@ -68,7 +68,8 @@ func newSolver(t comm.Transport, g *comm.Graph, r *Request, host job.Host, seat 
 	}
 	seat.machine.MPI = host.MPI
 	j.Result.Summary = &results.Summary{
-		Format: results.Format, Version: host.Version, Problem: r.Problem.About().Name, Agents: t.Size(), Machine: seat.machine,
+		Format: results.Format, Version: host.Version, Problem: r.Problem.About().Name, Agents: t.Size(),
+		Machine: seat.machine,
 	}
 	return &solver{Job: j, request: r}, err
 }

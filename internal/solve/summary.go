@@ -70,7 +70,8 @@ func (s *solver) account(state *spmd.State, load, setup, total time.Duration) {
 	summary := s.Result.Summary
 	sums := []float64{float64(state.BytesSent)}
 	for _, spent := range []time.Duration{
-		load, setup, total + s.recorder.earlier, state.Stepping - state.Waiting, state.Waiting, state.Diagnosing, state.Observing,
+		load, setup, total + s.recorder.earlier, state.Stepping - state.Waiting, state.Waiting, state.Diagnosing,
+		state.Observing,
 	} {
 		sums = append(sums, spent.Seconds())
 	}

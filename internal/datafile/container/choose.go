@@ -37,7 +37,8 @@ func Absent(t *table.Table, wanted string, candidates []Candidate) error {
 		_, err := Choose(t, nil)
 		return err
 	}
-	return t.Errorf("has no matrix named %s; give --dataset one of %s", phrase.Quote(wanted), list(byLikelihood(candidates)))
+	return t.Errorf("has no matrix named %s; give --dataset one of %s",
+		phrase.Quote(wanted), list(byLikelihood(candidates)))
 }
 
 func byLikelihood(candidates []Candidate) []Candidate {

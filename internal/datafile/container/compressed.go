@@ -15,7 +15,8 @@ type Compressed struct {
 // Check refuses lengths that do not fit each other or t's shape.
 func (c Compressed) Check(t *table.Table) error {
 	if lines := c.Pieces(t); c.Pointers.Len() != lines+1 {
-		return Damaged(t, "indptr has %d numbers, where its shape of %d x %d needs %d", c.Pointers.Len(), t.Rows, t.Cols, lines+1)
+		return Damaged(t, "indptr has %d numbers, where its shape of %d x %d needs %d",
+			c.Pointers.Len(), t.Rows, t.Cols, lines+1)
 	}
 	if c.Indices.Len() != c.Data.Len() {
 		return Damaged(t, "it has %d indices and %d values", c.Indices.Len(), c.Data.Len())

@@ -17,7 +17,8 @@ func TestLinesAcrossBlocks(t *testing.T) {
 	for row, n := range lengths {
 		for range n {
 			e := table.Entry{Row: int32(row), Col: random.Int32N(50), Value: random.Float64()}
-			want, rows, cols, data = append(want, e), append(rows, float64(row)), append(cols, float64(e.Col)), append(data, e.Value)
+			want, rows, cols, data = append(want, e), append(rows, float64(row)), append(cols, float64(e.Col)),
+				append(data, e.Value)
 		}
 		pointers = append(pointers, float64(len(want)))
 	}

@@ -166,7 +166,8 @@ func (h heading) looksLikeNames(k int) (bool, error) {
 	}
 	if len(r.Fields) != h.Cols {
 		// R's write.table gives no name to the row names, and a row of data would have one.
-		return len(r.Fields) == h.Cols-1 && r.Numbers() == len(r.Fields) && isText(h.columns[0]) && h.aligned(r) != nil, nil
+		return len(r.Fields) == h.Cols-1 && r.Numbers() == len(r.Fields) && isText(h.columns[0]) &&
+			h.aligned(r) != nil, nil
 	}
 	if words, numbers := h.overNumbers(r.Fields); words > 1 && words >= numbers {
 		return true, nil

@@ -8,7 +8,8 @@ import (
 	"dprg-mpi/internal/datafile/text"
 )
 
-// fewWords is the most different words that a column may begin with and yet be numbers with placeholders, such as "pending".
+// fewWords is the most different words that a column may begin with and yet be numbers with placeholders, such
+// as "pending".
 const fewWords = 3
 
 // watcher takes the questions that the first rows leave open to the rest of the file:

@@ -38,12 +38,15 @@ var kinds = []kind{
 		python("import numpy, scipy.io; numpy.savez('data.npz', **scipy.io.loadmat('FILE'))") +
 		", with scipy.sparse.save_npz for a sparse matrix"},
 	{at(0, "MATLAB 7.3 MAT"), "a MATLAB file that is truncated or damaged", "copy or download it again"},
-	{at(0, "# Created by Octave"), "Octave text", `convert it with octave --eval "load FILE; dlmwrite('data.csv', NAME, 'precision', 17)"`},
-	{at(0, "\x89HDF"), "an HDF5 file that is truncated, or was copied as text", "copy or download it again, in binary mode"},
+	{at(0, "# Created by Octave"), "Octave text",
+		`convert it with octave --eval "load FILE; dlmwrite('data.csv', NAME, 'precision', 17)"`},
+	{at(0, "\x89HDF"), "an HDF5 file that is truncated, or was copied as text",
+		"copy or download it again, in binary mode"},
 	{at(0, "\x0e\x03\x13\x01"), "an HDF4 file", "convert it with h4toh5 FILE data.h5"},
 	{at(0, "CDF\x01", "CDF\x02", "CDF\x05"), "a classic NetCDF file", "convert it with nccopy -k nc4 FILE data.nc"},
 	{isGRIB, "a GRIB file", "convert it with cdo -f nc4 copy FILE data.nc"},
-	{at(0, "SIMPLE  =  "), "a FITS file", python("import numpy, astropy.io.fits as f; numpy.save('data.npy', f.getdata('FILE'))")},
+	{at(0, "SIMPLE  =  "), "a FITS file",
+		python("import numpy, astropy.io.fits as f; numpy.save('data.npy', f.getdata('FILE'))")},
 	{isPickle, "a Python pickle", "if you trust it, " +
 		python("import numpy, pandas; numpy.save('data.npy', numpy.asarray(pandas.read_pickle('FILE'), float))")},
 	{at(0, "X\n\x00\x00\x00\x02", "X\n\x00\x00\x00\x03"), "an R object (.rds)",
@@ -53,11 +56,13 @@ var kinds = []kind{
 	{at(0, "ARROW1\x00", "FEA1\x00"), "a Feather or Arrow file",
 		python("import pandas; pandas.read_feather('FILE').to_parquet('data.parquet')")},
 	{at(0, "\xff\xff\xff\xff"), "an Arrow stream, or other binary data",
-		python("import pyarrow as a, pyarrow.parquet as p; p.write_table(a.ipc.open_stream('FILE').read_all(), 'data.parquet')")},
+		python("import pyarrow as a, pyarrow.parquet as p; p.write_table(a.ipc.open_stream('FILE').read_all(), " +
+			"'data.parquet')")},
 	{at(0, "PARE\x15"), "an encrypted Parquet file", "write it again without encryption"},
 	{isORC, "an ORC file", python("import pandas; pandas.read_orc('FILE').to_parquet('data.parquet')")},
 	{at(0, "Obj\x01"), "an Avro file", python("import polars; polars.read_avro('FILE').write_parquet('data.parquet')")},
-	{at(0, "SQLite format 3\x00"), "an SQLite database", `convert it with sqlite3 -header -csv FILE "select * from NAME" > data.csv`},
+	{at(0, "SQLite format 3\x00"), "an SQLite database",
+		`convert it with sqlite3 -header -csv FILE "select * from NAME" > data.csv`},
 	{at(0, "\xd0\xcf\x11\xe0"), "an Excel workbook (.xls)", spreadsheet},
 	{at(0, "<stata_dta>"), "a Stata file", pandas("read_stata('FILE')")},
 	{at(0, "$FL2@(#)", "$FL3@(#)"), "an SPSS file", pandas("read_spss('FILE')")},
@@ -80,7 +85,8 @@ var kinds = []kind{
 	{at(0, "\x1f\x9d"), "compressed with compress (.Z)", "unpack it with gzip -dc FILE > data"},
 	{at(0, "\x1f\x8b"), "gzipped twice", "gunzip it once"},
 	{func(head []byte) bool { return stream.CompressionOf(head) != "" }, "compressed twice", "unpack it once"},
-	{at(0, "\xff\xfe\x00\x00", "\x00\x00\xfe\xff"), "UTF-32 text", "save it as UTF-8, as with iconv -f utf-32 -t utf-8 FILE > data.csv"},
+	{at(0, "\xff\xfe\x00\x00", "\x00\x00\xfe\xff"), "UTF-32 text",
+		"save it as UTF-8, as with iconv -f utf-32 -t utf-8 FILE > data.csv"},
 	{at(0, "version https://git-lfs"), "a Git LFS pointer", "fetch the data with git lfs pull"},
 }
 
@@ -129,7 +135,8 @@ func RefuseArchive(t *table.Table, members []string) error {
 		case member == "content.xml" && slices.Contains(members, "mimetype"):
 			return refuse(t.File, "an OpenDocument file (.ods)", spreadsheet)
 		case base == "data.pkl" && slices.Contains(members, path.Dir(member)+"/version"):
-			return refuse(t.File, "a PyTorch file", python("import numpy, torch; numpy.save('data.npy', torch.load('FILE').numpy())"))
+			return refuse(t.File, "a PyTorch file",
+				python("import numpy, torch; numpy.save('data.npy', torch.load('FILE').numpy())"))
 		case base == ".zarray" || base == "zarr.json":
 			return refuse(t.File, "a Zarr store", zarr)
 		}
@@ -149,7 +156,8 @@ func RefuseFolder(folder string) error {
 		case name == ".zarray" || name == ".zgroup" || name == "zarr.json":
 			return refuse(f, "a Zarr store", zarr)
 		case strings.HasPrefix(name, "matrix.mtx"):
-			return refuse(f, "a 10x Genomics folder", "name the .h5 file that came with it, or give "+path.Join(folder, name)+" with --transpose")
+			return refuse(f, "a 10x Genomics folder",
+				"name the .h5 file that came with it, or give "+path.Join(folder, name)+" with --transpose")
 		case strings.HasSuffix(name, ".parquet"):
 			return refuse(f, "a directory of Parquet files", "name one, give each agent its own with {agent}, or "+
 				python("import pandas; pandas.read_parquet('FILE').to_parquet('data.parquet')"))

@@ -161,11 +161,13 @@ func (in *inspector) usable(o *hdf5.Object) error {
 		return in.Errorf("%s is kept in other files; gather it with h5repack -l CONTI %s whole.h5", name, in.Path)
 	case o.Filter != "":
 		return in.Errorf("%s is compressed with filter %s, which this libhdf5 lacks; "+
-			"set HDF5_PLUGIN_PATH to a folder that has it (hdf5plugin.PLUGIN_PATH in Python), or write the file with gzip", name, o.Filter)
+			"set HDF5_PLUGIN_PATH to a folder that has it (hdf5plugin.PLUGIN_PATH in Python), "+
+			"or write the file with gzip", name, o.Filter)
 	case o.Written == 0:
 		return in.Errorf("%s was created but never written; write the file again", name)
 	case o.Written < 1 && o.Chunk == nil:
-		return in.Errorf("the HDF5 file is damaged (%s is larger than its storage); copy, download or write it again", name)
+		return in.Errorf("the HDF5 file is damaged (%s is larger than its storage); copy, "+
+			"download or write it again", name)
 	case o.Written < 1:
 		in.Noticef("%.3g%% of %s was never written, and reads as its fill value", 100*(1-o.Written), name)
 	}

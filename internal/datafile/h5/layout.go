@@ -24,12 +24,14 @@ func (in *inspector) layoutOf(matrix *hdf5.Object) layout {
 	case matrix.Group && in.at(within("barcodes")) != nil:
 		return layout{
 			name: "10x Genomics HDF5", transposed: true, kinds: within("features/feature_type"),
-			rows: in.namesAt(within("barcodes")), cols: in.namesAt(within("features/name"), within("gene_names"), within("genes")),
+			rows: in.namesAt(within("barcodes")),
+			cols: in.namesAt(within("features/name"), within("gene_names"), within("genes")),
 		}
 	case in.at("col_attrs") != nil && (matrix.Path == "matrix" || path.Dir(matrix.Path) == "layers"):
 		return layout{
 			name: "Loom", transposed: true,
-			rows: in.namesAt("col_attrs/CellID", "col_attrs/obs_names"), cols: in.namesAt("row_attrs/Gene", "row_attrs/var_names"),
+			rows: in.namesAt("col_attrs/CellID", "col_attrs/obs_names"),
+			cols: in.namesAt("row_attrs/Gene", "row_attrs/var_names"),
 		}
 	}
 	// A MuData file has several AnnData objects below its root.

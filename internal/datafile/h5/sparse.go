@@ -42,7 +42,8 @@ func (in *inspector) adoptSparse(group *hdf5.Object, transposed bool) (kind stri
 	pointers, indices, data := in.sparseParts(group)
 	for _, part := range []*hdf5.Object{pointers, indices, data} {
 		if !part.IsNumeric() || len(part.Shape) != 1 {
-			return "", nil, in.Errorf("%s is not a list of real numbers; only real data can be used", phrase.Quote(part.Path))
+			return "", nil, in.Errorf("%s is not a list of real numbers; only real data can be used",
+				phrase.Quote(part.Path))
 		}
 		if err := in.usable(part); err != nil {
 			return "", nil, err
@@ -82,7 +83,8 @@ func (in *inspector) sparseShape(group *hdf5.Object, lines float64) ([]float64, 
 	if shape := in.at(path.Join(group.Path, "shape")); shape.IsNumeric() && slices.Equal(shape.Shape, []int{2}) {
 		return container.ReadAll(in.Table, vector{shape}, 0, 2)
 	}
-	return nil, in.Errorf("the sparse matrix %s does not say its shape; give its group the attribute shape", phrase.Quote(group.Path))
+	return nil, in.Errorf("the sparse matrix %s does not say its shape; give its group the attribute shape",
+		phrase.Quote(group.Path))
 }
 
 func (in *inspector) isByColumns(group *hdf5.Object, shape []float64, lines float64) (bool, error) {

@@ -72,10 +72,12 @@ func (w *writer) dataPage(col, first, rows int) {
 		h := format.DataPageHeader{NumValues: int32(rows), Encoding: encoding, DefinitionLevelEncoding: format.RLE}
 		h.Statistics.Max = make([]byte, w.random.IntN(1000))
 		length := binary.LittleEndian.AppendUint32(nil, uint32(len(levels)))
-		w.page(format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(h)}, nil, slices.Concat(length, levels, body))
+		w.page(format.PageHeader{Type: format.DataPage, DataPageHeader: thrift.New(h)}, nil,
+			slices.Concat(length, levels, body))
 		return
 	}
-	h := format.DataPageHeaderV2{NumValues: int32(rows), Encoding: encoding, DefinitionLevelsByteLength: int32(len(levels))}
+	h := format.DataPageHeaderV2{NumValues: int32(rows), Encoding: encoding,
+		DefinitionLevelsByteLength: int32(len(levels))}
 	w.page(format.PageHeader{Type: format.DataPageV2, DataPageHeaderV2: thrift.New(h)}, levels, body)
 }
 
@@ -84,7 +86,8 @@ func (w *writer) chunk(col, first, rows int) format.ColumnChunk {
 	for k := range dictionary {
 		dictionary[k] = float64(k)
 	}
-	w.page(format.PageHeader{Type: format.DictionaryPage, DictionaryPageHeader: thrift.New(format.DictionaryPageHeader{NumValues: 100})},
+	w.page(format.PageHeader{Type: format.DictionaryPage,
+		DictionaryPageHeader: thrift.New(format.DictionaryPageHeader{NumValues: 100})},
 		nil, raw.Bytes(dictionary))
 	meta := format.ColumnMetaData{Type: format.Double, Codec: format.Snappy, NumValues: int64(rows),
 		DictionaryPageOffset: start, DataPageOffset: int64(len(w.file))}
@@ -142,11 +145,13 @@ func TestRangesAcrossPagesAndGroups(t *testing.T) {
 		{First: file.Rows - 4*lowBand, Count: 4 * lowBand, Columns: table.Positions(9)},
 	} {
 		r.MayBeMissing = true
-		if err := file.EachRow(r, func(row int, values []float64) error { return check(row, r.Columns, values) }); err != nil {
+		if err := file.EachRow(r,
+			func(row int, values []float64) error { return check(row, r.Columns, values) }); err != nil {
 			t.Error(err)
 		}
 	}
-	next, s := 900, table.Selection{Range: table.Range{First: 900, Count: 2 * lowBand, Columns: []int{3}, MayBeMissing: true}, IDs: []int{1}}
+	next, s := 900, table.Selection{Range: table.Range{First: 900, Count: 2 * lowBand, Columns: []int{3},
+		MayBeMissing: true}, IDs: []int{1}}
 	err := file.ReadRecords(s, func(r *table.Record) error {
 		if want := fmt.Sprint(cell(next, 1)); r.Row != next || cmp.Or(string(r.IDs[0]), "NaN") != want {
 			return fmt.Errorf("row %d has the id %q, want row %d and %s", r.Row, r.IDs[0], next, want)
@@ -164,7 +169,9 @@ func TestOnlyTheWantedPagesAreRead(t *testing.T) {
 	chunk := inspect(t, file).Content.(*content).Leaves[0].Chunks[0]
 	file[chunk.start()+chunk.Size-1] ^= 1
 	read := func(rows int) error {
-		return inspect(t, file).EachRow(table.Range{Count: rows, Columns: []int{0}}, func(int, []float64) error { return nil })
+		return inspect(t, file).EachRow(table.Range{Count: rows, Columns: []int{0}}, func(int, []float64) error {
+			return nil
+		})
 	}
 	if err := read(200); err != nil {
 		t.Error(err)
@@ -178,7 +185,8 @@ func FuzzEncodings(f *testing.F) {
 	f.Add([]byte{2, 0, 0, 0, 3, 0xaa}, uint8(format.RLE), uint8(8))
 	leaves := []leaf{
 		{Physical: format.Boolean, Size: 1, Number: "b1"}, {Physical: format.Int32, Size: 4, Number: "i4"},
-		{Physical: format.Int64, Size: 8, Number: "i8"}, {Physical: format.ByteArray}, {Physical: format.FixedLenByteArray, Size: 3},
+		{Physical: format.Int64, Size: 8, Number: "i8"}, {Physical: format.ByteArray},
+		{Physical: format.FixedLenByteArray, Size: 3},
 	}
 	f.Fuzz(func(t *testing.T, src []byte, encoding, n uint8) {
 		src = append(must(resized[byte](nil, len(src)))[:0], src...)

@@ -72,7 +72,8 @@ func (b *band[V, K]) load(s stretch) error {
 		total += s.rows * l.Width
 	}
 	if total > len(b.room) {
-		if err := memory.Check("a group of rows of "+b.Path, float64(total)*float64(unsafe.Sizeof(b.room[0]))); err != nil {
+		if err := memory.Check("a group of rows of "+b.Path,
+			float64(total)*float64(unsafe.Sizeof(b.room[0]))); err != nil {
 			return err
 		}
 		b.room = memory.Make[K](total)
@@ -152,7 +153,8 @@ func keepSingle(dst []float32, src []float64) {
 	}
 }
 
-func newReader[K float32 | float64](c *content, t *table.Table, s table.Selection, keep func([]K, []float64)) (*reader[K], error) {
+func newReader[K float32 | float64](c *content, t *table.Table, s table.Selection,
+	keep func([]K, []float64)) (*reader[K], error) {
 	file, err := t.OpenUnpacked()
 	if err != nil {
 		return nil, err
@@ -236,7 +238,8 @@ func (c *content) ReadRecords(t *table.Table, s table.Selection, visit func(*tab
 	}
 	defer r.Close()
 	n := len(s.IDs)
-	record := &table.Record{IDs: make([][]byte, n), Values: make([]float64, len(s.Columns)), More: n > 0 && s.IDs[n-1]+1 < t.Cols}
+	record := &table.Record{IDs: make([][]byte, n), Values: make([]float64, len(s.Columns))}
+	record.More = n > 0 && s.IDs[n-1]+1 < t.Cols
 	for row := s.First; row < r.end; row++ {
 		if r.used == r.current.rows {
 			t.Advance(row-s.First, s.Count)

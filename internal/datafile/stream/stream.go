@@ -127,7 +127,8 @@ func (f File) Explain(err error) error {
 		return f.Errorf("cannot be read: %v", system.Err)
 	case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, xz.ErrBuf):
 		return f.Errorf("the file is truncated; copy or download it again")
-	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) || errors.Is(err, xz.ErrMemlimit):
+	case errors.Is(err, zstd.ErrWindowSizeExceeded) || errors.Is(err, zstd.ErrDecoderSizeExceeded) ||
+		errors.Is(err, xz.ErrMemlimit):
 		return f.Errorf("is damaged, or needs more memory to unpack than there is; unpack it first")
 	}
 	return f.Errorf("the compressed data is damaged (%v); copy or download it again", err)

@@ -129,7 +129,8 @@ func (f File) writeCopy() (*os.File, error) {
 // explainCopy passes on a Reader's error, which is worded already.
 func (f File) explainCopy(err error) error {
 	if system, ok := errors.AsType[*fs.PathError](err); ok {
-		return f.Errorf("cannot be read from front to back, so it has to be unpacked into %s (%v); unpack it first, or set TMPDIR",
+		return f.Errorf("cannot be read from front to back, so it has to be unpacked into %s (%v); unpack it first, "+
+			"or set TMPDIR",
 			os.TempDir(), system.Err)
 	}
 	return err

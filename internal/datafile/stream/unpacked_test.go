@@ -14,7 +14,8 @@ func TestACopyIsSharedUntilTheFileChanges(t *testing.T) {
 	path := datatest.File(t, "")
 	open := func(content string, modified int64) *Unpacked {
 		when := time.Unix(modified, 0)
-		if err := errors.Join(os.WriteFile(path, []byte(datatest.Gzip(content)), 0o600), os.Chtimes(path, when, when)); err != nil {
+		if err := errors.Join(os.WriteFile(path, []byte(datatest.Gzip(content)), 0o600),
+			os.Chtimes(path, when, when)); err != nil {
 			t.Fatal(err)
 		}
 		f, err := Probe(path)

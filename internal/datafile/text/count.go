@@ -159,7 +159,8 @@ func (o *oddities) report(s *Scanner) {
 		s.Noticef("line %d is not UTF-8, so its text was read as Windows-1252; --encoding names another", o.legacy)
 	}
 	if s.strayQuote > 0 {
-		s.Noticef("line %d is a whole row with a quote that it does not close, so the quote was kept as text", s.strayQuote)
+		s.Noticef("line %d is a whole row with a quote that it does not close, so the quote was kept as text",
+			s.strayQuote)
 	}
 	if o.span[0] > 0 {
 		s.Noticef("lines %d to %d are one row, since a quoted field spans them; if they are several, remove the quotes",

@@ -32,7 +32,8 @@ func (a archive) adoptSparse() error {
 	}[layout]
 	if !known {
 		return a.Errorf("holds a sparse matrix in the layout %s; convert it with "+
-			`python -c "import scipy.sparse as s; s.save_npz('csr.npz', s.load_npz('%s').tocsr())"`, phrase.Quote(layout), a.Path)
+			`python -c "import scipy.sparse as s; s.save_npz('csr.npz', s.load_npz('%s').tocsr())"`,
+			phrase.Quote(layout), a.Path)
 	}
 	var parts [3]vector
 	for k, name := range names {

@@ -149,7 +149,8 @@ func (a archive) locate(member *zip.File) (stream.File, error) {
 	case member.Method == zip.Deflate:
 		f.Compression = stream.Zipped
 	case member.Method != zip.Store:
-		return f, f.Errorf("is packed by the zip method %d, which is not deflate; unpack it with 7z x %s", member.Method, a.Path)
+		return f, f.Errorf("is packed by the zip method %d, which is not deflate; unpack it with 7z x %s",
+			member.Method, a.Path)
 	}
 	return f, nil
 }

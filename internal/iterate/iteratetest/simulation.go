@@ -107,7 +107,8 @@ func Simulate(t *testing.T, name string, build func(dprgt.Config) spmd.Method) {
 			stream, common := dense.NewStream(2, name), manifold.Random(manifold.NewStiefel(d, r), 1)
 			var starts []*mat.Dense
 			for i := range n {
-				s.data, starts = append(s.data, stream.Gaussian(2+3*i, d)), append(starts, s.project(Plus(common, 0.05, stream.Gaussian(d, r))))
+				s.data, starts = append(s.data, stream.Gaussian(2+3*i, d)),
+					append(starts, s.project(Plus(common, 0.05, stream.Gaussian(d, r))))
 			}
 			alpha := func(int) float64 { return 0.01 }
 			if name[len(name)-2:] == "gd" {

@@ -11,7 +11,8 @@ import (
 )
 
 func TestCompletionWarnsOfAnUndeterminedOrPoorFit(t *testing.T) {
-	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Completed, "lrmc --oversampling 1 --tol 0 --max-iter 20"), "too few observations")
+	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Completed, "lrmc --oversampling 1 --tol 0 --max-iter 20"),
+		"too few observations")
 	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Converged, "lrmc --noise 1"), "residual is large")
 }
 
@@ -24,7 +25,8 @@ func TestRidgeAutoRecoversExactDataAndGuardsNoisyData(t *testing.T) {
 				fmt.Fprintln(&text, a.Index[k], column, a.Value[k])
 			}
 		}
-		s := solvetest.Solve(t, 4, spmd.Converged, "lrmc -r 3 --data", solvetest.Write(t, "a", text.String()), "--truth", solvetest.WriteMatrix(t, truth)).Summary
+		s := solvetest.Solve(t, 4, spmd.Converged, "lrmc -r 3 --data",
+			solvetest.Write(t, "a", text.String()), "--truth", solvetest.WriteMatrix(t, truth)).Summary
 		if ridge := s.Settings["ridge"].(float64); (ridge > 0) != (noise > 0) || noise == 0 && *s.Distance > 1e-6 {
 			t.Errorf("noise %v: ridge %v, distance %v", noise, ridge, *s.Distance)
 		}

@@ -84,7 +84,8 @@ func (c *instance) count() error {
 		totals[4] = 1
 	}
 	c.Network.Sum(totals)
-	if c.entries, c.cols, c.energy, c.pairs, c.graded = totals[0], totals[1], totals[2], totals[3], totals[4] == 0; c.entries == 0 {
+	c.entries, c.cols, c.energy, c.pairs, c.graded = totals[0], totals[1], totals[2], totals[3], totals[4] == 0
+	if c.entries == 0 {
 		return fault.Input("%s has no observed entry: give some, or raise --oversampling", c.DataName())
 	}
 	return c.CheckMagnitude(c.energy)

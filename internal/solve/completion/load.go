@@ -52,12 +52,13 @@ func (c *instance) generate() (err error) {
 		Oversampling: c.options.Oversampling, Noise: c.options.Noise, Seed: c.Asked.Seed,
 	}
 	me, agents := c.Transport.Rank(), c.Transport.Size()
-	if err := c.CheckShape(min(c.options.Rows, c.options.Cols), c.Asked.Rank, "rows or columns of "+c.DataName()); err != nil {
+	if err := c.CheckShape(min(s.Rows, s.Cols), s.Rank, "rows or columns of "+c.DataName()); err != nil {
 		return err
 	}
 	share := float64(c.options.Cols/agents + 1)
-	if err := c.CheckRoom(fmt.Sprintf("a matrix of %d x %d", c.options.Rows, c.options.Cols),
-		share*(2*s.Density()*float64(c.options.Rows)+4*float64(c.Asked.Rank))+60*float64(c.options.Rows)*float64(c.Asked.Rank)); err != nil {
+	rows, rank := float64(s.Rows), float64(s.Rank)
+	values := share*(2*s.Density()*rows+4*rank) + 60*rows*rank
+	if err := c.CheckRoom(fmt.Sprintf("a matrix of %d x %d", s.Rows, s.Cols), values); err != nil {
 		return err
 	}
 	c.Transport.Sync()

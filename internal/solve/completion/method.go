@@ -18,7 +18,8 @@ import (
 
 // steered reports whether the run is dprgt-acc left to itself. Only then may the objective change as it goes.
 func (c *instance) steered() bool {
-	return c.Plan.Algorithm.Name == "dprgt-acc" && !c.Asked.Gossips() && c.Asked.Step == nil && c.Plan.Schedule == "constant"
+	return c.Plan.Algorithm.Name == "dprgt-acc" && !c.Asked.Gossips() && c.Asked.Step == nil &&
+		c.Plan.Schedule == "constant"
 }
 
 // Steer learns the ridges, or gives a fixed ridge its starts and its Gauss-Newton steps.
@@ -70,7 +71,8 @@ func (c *instance) newNewton(plain *dprgt.Accelerated, after int) *newton.Method
 	if !newton.Affordable(c.columns.Rows, c.Asked.Rank, c.pairs) {
 		after = math.MaxInt
 	}
-	return newton.New(newton.Config{Columns: c.columns, Problem: c.problem, Manifold: c.manifold, Network: c.Network}, plain, after)
+	return newton.New(newton.Config{Columns: c.columns, Problem: c.problem, Manifold: c.manifold, Network: c.Network},
+		plain, after)
 }
 
 func (c *instance) newStarts(plain *dprgt.Accelerated, tolerance float64) *newton.Starts {
@@ -175,5 +177,7 @@ func (c *instance) proceed() bool {
 
 // isGraded reports whether values could be ratings or counts on a short scale.
 func isGraded(values []float64) bool {
-	return !slices.ContainsFunc(values, func(value float64) bool { return math.Abs(value) > 10 || 2*value != math.Trunc(2*value) })
+	return !slices.ContainsFunc(values, func(value float64) bool {
+		return math.Abs(value) > 10 || 2*value != math.Trunc(2*value)
+	})
 }

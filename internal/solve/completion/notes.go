@@ -56,7 +56,8 @@ func (c *instance) warn(fit *bayes.Fit, residual float64) {
 	if s.EmptyRows+s.EmptyColumns > 0 {
 		c.Note("%s of the data have no entries, and are predicted as unseen ids are", c.lines(s.EmptyRows, s.EmptyColumns))
 	}
-	if p := c.spreads; (p.most > 20*p.typical || p.least < p.typical/100 && p.least < *s.TrainRMSE) && *s.TrainRMSE > small*p.least {
+	if p := c.spreads; (p.most > 20*p.typical || p.least < p.typical/100 && p.least < *s.TrainRMSE) &&
+		*s.TrainRMSE > small*p.least {
 		c.Note("the file's columns differ widely in scale, with standard deviations from %.3g to %.3g, "+
 			"and the fit serves the large ones first: add --standardize", p.least, p.most)
 	}
@@ -108,12 +109,13 @@ func (c *instance) warnOfLearned(fit *bayes.Fit) {
 			c.noteShortLines(fit.Rank)
 		}
 	case fit.Concentration > bayes.Concentrated:
-		c.Note("a few entries hold %.0f%% of the misfit: they are outliers, or this is a local minimum of data that could be "+
-			"fitted more exactly; compare --starts 5, with and without --ridge 0", 100*fit.Concentration)
+		c.Note("a few entries hold %.0f%% of the misfit: they are outliers, or this is a local minimum of data "+
+			"that could be fitted more exactly; compare --starts 5, with and without --ridge 0", 100*fit.Concentration)
 	case c.graded || c.options.Biases:
 		c.scarce(max(fit.Rank, 1), 1) // Ratings are noisy, whatever the rank would allow.
 	case c.scarce(c.Asked.Rank, 1.5):
-		c.Note("the run ends with a ridge, but so few entries might be fitted exactly: if they have no noise, compare --ridge 0")
+		c.Note("the run ends with a ridge, but so few entries might be fitted exactly: if they have no noise, " +
+			"compare --ridge 0")
 	}
 }
 
@@ -126,10 +128,12 @@ func (c *instance) warnOfFixed(residual float64) {
 	switch {
 	case *s.RelativeResidual <= small:
 	case ridge > 0 && !scarce && s.Succeeded() && c.unshrunkVariance() < residual*residual/2:
-		c.Note("most of the residual is the ridge's doing, and the data might be fitted exactly: compare a smaller --ridge, or auto")
+		c.Note("most of the residual is the ridge's doing, and the data might be fitted exactly: " +
+			"compare a smaller --ridge, or auto")
 	case c.starts != nil && c.starts.Agreeing() > 1:
 	case c.starts != nil && s.Succeeded():
-		c.Note("only one of the %d starts reached this fit, so it may be a local minimum: raise --starts", c.options.Starts)
+		c.Note("only one of the %d starts reached this fit, so it may be a local minimum: raise --starts",
+			c.options.Starts)
 	case ridge == 0:
 		c.Note("the residual is large, %.2g of the data: there is noise or a higher rank, or the run stopped short "+
 			"or in a local minimum; compare --ridge auto, --starts 5 or another --rank", *s.RelativeResidual)

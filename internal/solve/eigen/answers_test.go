@@ -58,7 +58,8 @@ func TestGramFindsTheLargestOfAnIndefiniteMatrix(t *testing.T) {
 		solvetest.Notes(t, result, "negative eigenvalues")
 	}
 	// The start is a node without edges, and nothing on the diagonal gives the matrix a scale.
-	s := solvetest.Solve(t, 2, spmd.Converged, "pca --gram -r 1 --data", solvetest.Write(t, "a.csv", "0,0,0\n0,0,2\n0,2,0\n"),
+	s := solvetest.Solve(t, 2, spmd.Converged, "pca --gram -r 1 --data",
+		solvetest.Write(t, "a.csv", "0,0,0\n0,0,2\n0,2,0\n"),
 		"--init", solvetest.WriteMatrix(t, axes(3, 0))).Summary
 	solvetest.Near(t, "the eigenvalue of a graph", s.Eigenvalues, []float64{2}, 1e-12)
 	solvetest.Refuse(t, 2, "negative eigenvalue", "gevp --gram --data", data, "--metric",
@@ -95,7 +96,8 @@ func TestVarianceTakesTheLeastRankThatExplainsIt(t *testing.T) {
 			solvetest.Near(t, "the last singular value", s.SingularValues[len(s.SingularValues)-1:],
 				[]float64{math.Sqrt(values[rank-1])}, 1e-10)
 			if _, cols := result.X.Dims(); cols != rank || s.Settings["rank"] != rank {
-				t.Errorf("a share of %v: x has %d columns and the rank is %v, want %d", share, cols, s.Settings["rank"], rank)
+				t.Errorf("a share of %v: x has %d columns and the rank is %v, want %d",
+					share, cols, s.Settings["rank"], rank)
 			}
 		}
 	}

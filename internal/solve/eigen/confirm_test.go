@@ -107,7 +107,8 @@ func TestSpareColumnsMakeASmallGapCheap(t *testing.T) {
 		values[k] = math.Pow(float64(k+1), -1.7) // as in images
 	}
 	values[30] = 0.995 * values[29]
-	s := solvetest.Solve(t, 2, spmd.Converged, "pca -r 30 --data", solvetest.WriteMatrix(t, withSpectrum(150, values))).Summary
+	s := solvetest.Solve(t, 2, spmd.Converged, "pca -r 30 --data",
+		solvetest.WriteMatrix(t, withSpectrum(150, values))).Summary
 	solvetest.Near(t, "the eigenvalues", s.Eigenvalues, values[:30], 1e-10)
 	if passes := s.StartIterations + s.Iterations + s.SearchPasses; passes > 22 || s.SearchPasses == 0 {
 		t.Errorf("%d passes, of which %d searched", passes, s.SearchPasses)

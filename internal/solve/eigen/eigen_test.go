@@ -97,7 +97,8 @@ func TestColumnsOfZerosChangeNothing(t *testing.T) {
 func TestBatchesOfSparseRowsEqualThoseOfDenseRows(t *testing.T) {
 	const line = "pca -r 1 --center --algorithm dprgd --batch-size 2 --tol 0 --max-iter 20 --data"
 	want := solvetest.Solve(t, 1, spmd.Completed, line, solvetest.Write(t, "a.csv", "1.5,0,2\n0,3,0\n0,0,4\n5,0,0\n")).X
-	sparse := solvetest.Write(t, "a.mtx", "%%MatrixMarket matrix coordinate real general\n4 3 5\n1 1 1.5\n1 3 2\n2 2 3\n3 3 4\n4 1 5\n")
+	sparse := solvetest.Write(t, "a.mtx",
+		"%%MatrixMarket matrix coordinate real general\n4 3 5\n1 1 1.5\n1 3 2\n2 2 3\n3 3 4\n4 1 5\n")
 	if got := solvetest.Solve(t, 1, spmd.Completed, line, sparse).X; !mat.EqualApprox(got, want, 1e-12) {
 		t.Errorf("got %v, want %v", got, want)
 	}
@@ -155,8 +156,9 @@ func TestBadEigenproblemsAreRefused(t *testing.T) {
 		"add --metric":                             "",
 		"--rank 3 is more than the 2 columns":      metric + " -r 3",
 		"linearly dependent":                       metric + " --init " + solvetest.Write(t, "x.csv", "1,2\n2,4\n"),
-		"too large or too small":                   metric + " --data " + solvetest.Write(t, "a.csv", "1e200,1\n1,2e200\n"),
-		"{0}, {1}":                                 metric + " --graph " + solvetest.Write(t, "edges", "0 0\n"),
+		"too large or too small": metric + " --data " +
+			solvetest.Write(t, "a.csv", "1e200,1\n1,2e200\n"),
+		"{0}, {1}": metric + " --graph " + solvetest.Write(t, "edges", "0 0\n"),
 	} {
 		solvetest.Refuse(t, 2, want, "gevp -r 2 --data", data, flags)
 	}

@@ -38,7 +38,8 @@ func (e *instance) judgeSearch(verdict pencil.Verdict) {
 func (e *instance) judgeRounding(limits []pencil.Limit) error {
 	if column := e.problem.Hidden(e.Result.Summary.Eigenvalues[e.rank-1] / e.agents()); column >= 0 {
 		e.withdraw(spmd.Stalled)
-		e.Note("rounding limits the answer, which may be wrong: heavy rows tie %s to other columns, and AᵀA has lost what the "+
+		e.Note("rounding limits the answer, which may be wrong: heavy rows tie %s to other columns, "+
+			"and AᵀA has lost what the "+
 			"light rows say of them: lighten those rows, or eliminate the columns that they tie", e.column(column))
 		return nil
 	}
@@ -60,7 +61,8 @@ func (e *instance) giveUp(j int, limit pencil.Limit, why string) {
 func (e *instance) noteDigits(limits []pencil.Limit) {
 	worst, share := 0, 0.0
 	for j, limit := range limits {
-		if relative := limit.Error * e.agents() / math.Abs(e.Result.Summary.Eigenvalues[j]); !limit.Null && relative > share {
+		relative := limit.Error * e.agents() / math.Abs(e.Result.Summary.Eigenvalues[j])
+		if !limit.Null && relative > share {
 			worst, share = j, relative
 		}
 	}
@@ -98,7 +100,8 @@ func (e *instance) judgeNulls(limits []pencil.Limit) error {
 			return nil
 		}
 	}
-	e.Note("rounding limits the eigenvalues to about ±%.1g, and these are 0 to within that: %s. The data has too low a rank, "+
+	e.Note("rounding limits the eigenvalues to about ±%.1g, and these are 0 to within that: "+
+		"%s. The data has too low a rank, "+
 		"or nearly so, to fix their vectors", limits[first].Error*e.agents(), phrase.List(numbers))
 	return nil
 }

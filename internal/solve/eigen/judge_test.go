@@ -47,7 +47,8 @@ func TestAToweringColumnCostsTheOtherEigenvaluesNothing(t *testing.T) {
 			solvetest.Notes(t, result, "c7")
 			mustNotMentionRounding(t, result)
 
-			// The scores' squares are those eigenvalues only if no trace of the heavy column is left in the light components.
+			// The scores' squares are those eigenvalues only if no trace of the heavy column is left in the
+			// light components.
 			scores := product(centred(a), result.X)
 			for j, value := range want {
 				solvetest.Near(t, "the scores' squares", []float64{mat.Dot(scores.ColView(j), scores.ColView(j))},
@@ -83,7 +84,8 @@ func TestRowsDrownedByAnOutlierAreNoLowRank(t *testing.T) {
 	for _, data := range []string{solvetest.WriteMatrix(t, a), writeSparse(t, a)} {
 		for _, command := range []string{"pca", "pca --standardize",
 			"gevp --metric " + solvetest.WriteMatrix(t, identity(12))} {
-			solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Stalled, command, "-r 3 --data", data), "heavy rows have drowned")
+			solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Stalled, command, "-r 3 --data", data),
+				"heavy rows have drowned")
 		}
 	}
 }

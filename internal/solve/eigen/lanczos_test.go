@@ -51,14 +51,16 @@ func TestLanczosAgreesWithTheSVD(t *testing.T) {
 			result := solvetest.Solve(t, agents, spmd.Converged, "pca --center -r", r, "--data", path, "--graph", graph)
 			s := result.Summary
 			solvetest.Near(t, "the eigenvalues", s.Eigenvalues, want, 1e-11)
-			solvetest.Near(t, "the objective", []float64{s.Objective}, []float64{-floats.Sum(want) / float64(2*agents)}, 1e-11)
+			solvetest.Near(t, "the objective",
+				[]float64{s.Objective}, []float64{-floats.Sum(want) / float64(2*agents)}, 1e-11)
 			for j := range r {
 				if cosine := mat.Dot(result.X.ColView(j), v.ColView(j)); math.Abs(cosine) < 1-1e-11 {
 					t.Errorf("component %d has the cosine %v", j, cosine)
 				}
 			}
 			if s.Algorithm != "lanczos" || s.SearchPasses != 0 || len(result.Trace) != s.Iterations+1 {
-				t.Errorf("%s made %d iterations, %d rows of trace and %d passes more", s.Algorithm, s.Iterations, len(result.Trace), s.SearchPasses)
+				t.Errorf("%s made %d iterations, %d rows of trace and %d passes more",
+					s.Algorithm, s.Iterations, len(result.Trace), s.SearchPasses)
 			}
 		}
 	}
@@ -94,7 +96,8 @@ func TestWhatAutoTakes(t *testing.T) {
 
 func TestLanczosLeavesAStartThatIsASaddle(t *testing.T) {
 	line := fmt.Sprint("pca -r 1 --algorithm lanczos --data ", solvetest.Write(t, "a.csv", "3,0,0\n0,1,0\n0,0,10\n"))
-	s := solvetest.Solve(t, 2, spmd.Converged, line, "--init", solvetest.WriteMatrix(t, mat.NewDense(3, 1, []float64{1, 0, 0}))).Summary
+	s := solvetest.Solve(t, 2, spmd.Converged, line, "--init",
+		solvetest.WriteMatrix(t, mat.NewDense(3, 1, []float64{1, 0, 0}))).Summary
 	solvetest.Near(t, "the eigenvalues", s.Eigenvalues, []float64{100}, 1e-12)
 }
 
@@ -110,7 +113,8 @@ func TestLanczosOnAChainWithAPinnedEnd(t *testing.T) {
 	a.Set(0, 0, 1e10)
 	s := solvetest.Solve(t, 3, spmd.Converged, "gevp -r 2 --algorithm lanczos --data", solvetest.WriteMatrix(t, a),
 		"--metric", solvetest.WriteMatrix(t, b)).Summary
-	solvetest.Near(t, "the eigenvalues", s.Eigenvalues, []float64{2 - 2*math.Cos(math.Pi/41), 2 - 2*math.Cos(3*math.Pi/41)}, 1e-11)
+	solvetest.Near(t, "the eigenvalues",
+		s.Eigenvalues, []float64{2 - 2*math.Cos(math.Pi/41), 2 - 2*math.Cos(3*math.Pi/41)}, 1e-11)
 }
 
 func TestLanczosFindsThePapersAnswers(t *testing.T) {

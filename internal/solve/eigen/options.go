@@ -66,8 +66,9 @@ func (o *Options) Flags(common *job.Options) []option.Flag {
 	}}
 	if o.generalized {
 		own = []option.Flag{job.RankFlag(&common.Rank, "number of eigenvalues"), {
-			Name: "metric", Head: option.Data, Role: option.Objective, Value: option.Path(&o.Metric), Identity: job.ByContents,
-			Usage: "the symmetric positive definite B, from `FILE`",
+			Name: "metric", Head: option.Data, Role: option.Objective, Value: option.Path(&o.Metric),
+			Identity: job.ByContents,
+			Usage:    "the symmetric positive definite B, from `FILE`",
 		}, {
 			Name: "largest", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Largest),
 			Usage: "find the largest eigenvalues, not the smallest",
@@ -82,7 +83,7 @@ func (o *Options) dataFlags(common *job.Options) []option.Flag {
 		Usage: "subtract each column's mean over all rows", Means: func() any { return o.centred() },
 	}, {
 		Name: "standardize", Head: option.Data, Role: option.Objective, Value: option.Bool(&o.Standardize),
-		Usage: "centre, and divide by each column's standard deviation",
+		Usage: "centre, and for pca divide by each column's standard deviation",
 	}, {
 		Name: "gram", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly, Value: option.Bool(&o.Gram),
 		Usage: "the file is the symmetric matrix itself, such as a covariance, not rows; {agent} files are summed",
@@ -114,8 +115,8 @@ func (o *Options) Check(common *job.Options) error {
 		says  string
 	}{
 		{o.generalized && common.HasFile() && o.Metric == "", "gevp with --data needs the matrix B: add --metric FILE"},
-		{o.Gram &&
-			o.centred(), "--gram takes the matrix as it is, with no rows to centre: leave out --center and --standardize"},
+		{o.Gram && o.centred(),
+			"--gram takes the matrix as it is, with no rows to centre: leave out --center and --standardize"},
 		{o.Gram && o.Scores, "--gram has no rows to score: leave out --scores, and give rows to transform"},
 		{o.Gram && common.Source.Shuffle, "--gram has no rows to shuffle: leave out --split"},
 		{o.Gram && common.BatchSize > 0, "--gram has no rows to draw: leave out --batch-size"},

@@ -28,7 +28,8 @@ func (e *instance) project(x *mat.Dense, label bool) (own *projector, err error)
 		if shape.Rows != e.shape.Rows || shape.Cols != e.shape.Cols {
 			return nil, changed
 		}
-		if err := e.CheckRoom(fmt.Sprintf("the scores of %d rows", shape.Rows), float64(shape.Rows)*float64(r+1)); err != nil {
+		if err := e.CheckRoom(fmt.Sprintf("the scores of %d rows", shape.Rows),
+			float64(shape.Rows)*float64(r+1)); err != nil {
 			return nil, err
 		}
 		own = newProjector(shape, weights, e.stats.Mean)

@@ -9,7 +9,8 @@ const dominating = 0.5
 func (e *instance) remark() {
 	o := &e.options
 	if e.symmetry.holds(e.Network) {
-		e.Note("the data is a symmetric matrix K, whose rows were taken as samples, so these are the eigenvalues of KᵀK; " +
+		e.Note("the data is a symmetric matrix K, whose rows were taken as samples, " +
+			"so these are the eigenvalues of KᵀK; " +
 			"add --gram for those of K itself")
 	}
 	if !o.generalized && !o.centred() && !o.Gram {

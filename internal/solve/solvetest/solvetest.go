@@ -25,7 +25,8 @@ import (
 func Request(t testing.TB, line ...any) *solve.Request {
 	t.Helper()
 	words, problems := strings.Fields(fmt.Sprintln(line...)), solve.Problems()
-	request := solve.NewRequest(problems[slices.IndexFunc(problems, func(p job.Problem) bool { return p.About().Name == words[0] })])
+	named := slices.IndexFunc(problems, func(p job.Problem) bool { return p.About().Name == words[0] })
+	request := solve.NewRequest(problems[named])
 	parser := flag.NewFlagSet(words[0], flag.ContinueOnError)
 	for _, f := range request.Flags() {
 		define := parser.Func
