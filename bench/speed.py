@@ -14,7 +14,8 @@ from typing import Sequence
 
 import numpy as np
 
-from common import BINARY, MNIST, ROOT, Summary, mpirun, print_header, print_row, read_idx, run, solve, write_triplets
+from common import (BINARY, MNIST, ROOT, Summary, mpirun, print_header, print_row, read_idx, release, run, solve,
+                    write_triplets)
 
 Words = Sequence[object]
 BASELINE = [sys.executable, ROOT / "bench" / "baseline.py"]
@@ -72,34 +73,47 @@ class Bench:
         self.mnist_baseline = [*BASELINE, *self.mnist, "--edges", scratch / "edges"]
         self.lrmc_baseline = [*BASELINE, "lrmc", "--truth", scratch / "lrmc.npy"]
 
-    def compare(self, name: str, first: Side, second: Side, *more: object) -> list[Summary]:
+    def compare(self, name: str, first: Side, second: Side) -> list[Summary]:
         """Print a row, and return what the second side printed."""
         pairs = [(first.measure(self.scratch), second.measure(self.scratch)) for _ in range(self.repeats)]
         cells = [f"{show(median(m[0] for m in side))}, {max(m[1] for m in side):.0f} MiB" for side in zip(*pairs)]
-        print_row((name, *cells, f"{median(a[0] / b[0] for a, b in pairs):.3g}", *more))
+        print_row((name, *cells, f"{median(a[0] / b[0] for a, b in pairs):.3g}"))
         return [b[2] for _, b in pairs]
 
     def peers(self) -> None:
-        print_header("work", "baseline", "dprg-mpi", "times faster", "target")
+        print_header("work", "baseline", "dprg-mpi", "times faster")
         exact, dprgt = ["--tol", 1e-9], ["--algorithm", "dprgt", "--tol", 0, "--report-every", 0]
         self.compare("MNIST, whole command, 2 ranks, against centralized NumPy",
-                     Side(0, [*BASELINE, "central", "--data", MNIST]), ours(2, *self.mnist, *exact), 1)
+                     Side(0, [*BASELINE, "central", "--data", MNIST]), ours(2, *self.mnist, *exact))
         self.compare("MNIST, whole command, 8 ranks, ER 0.3",
                      Side(8, [*self.mnist_baseline, "--step", MNIST_STEP, "--max-iter", MNIST_ITERATIONS]),
-                     ours(8, *self.mnist, *ER, *exact), "8, under 100 MiB")
-        for name, flags, counts, target in (("MNIST", ["pca", "--data", MNIST, "--step", 1e-7], (1000, 1000), 3),
-                                            ("LRMC 2000 x 100000", ["lrmc", *LARGE, "--step", 1e-8], (10, 100), 10)):
+                     ours(8, *self.mnist, *ER, *exact))
+        for name, flags, counts in (("MNIST", ["pca", "--data", MNIST, "--step", 1e-7], (1000, 1000)),
+                                    ("LRMC 2000 x 100000", ["lrmc", *LARGE, "--step", 1e-8], (10, 100))):
             self.compare(f"one DPRGT iteration, {name}, 2 ranks", iterating(Side(2, [*BASELINE, *flags]), counts[0]),
-                         iterating(ours(2, *flags, *dprgt), counts[1]), target)
+                         iterating(ours(2, *flags, *dprgt), counts[1]))
         self.compare("`lrmc`, whole command, 32 ranks",
                      Side(32, [*self.lrmc_baseline, "--step", LRMC_STEP, "--max-iter", LRMC_ITERATIONS]),
-                     ours(32, "lrmc", *exact), 10)
+                     ours(32, "lrmc", *exact))
+
+    def first_release(self) -> None:
+        print_header("work, 2 ranks unless stated", "first release", "now", "times faster")
+        dprgt = ["--algorithm", "dprgt", "--tol", 0, "--report-every", 0]
+        for name, side in (
+            ("MNIST, whole command", ours(2, "pca", "--data", MNIST)),
+            ("the same, 8 ranks, ER 0.3", ours(8, "pca", "--data", MNIST, *ER)),
+            ("LRMC 2000 x 100000, whole command", ours(2, "lrmc", *LARGE, "--tol", 1e-9)),
+            ("`lrmc`, whole command, 32 ranks", ours(32, "lrmc", "--tol", 1e-9)),
+            ("one DPRGT iteration, MNIST", iterating(ours(2, "pca", "--data", MNIST, "--step", 1e-7, *dprgt), 3000)),
+            ("the same, LRMC 2000 x 100000", iterating(ours(2, "lrmc", *LARGE, "--step", 1e-8, *dprgt), 50)),
+        ):
+            self.compare(name, Side(side.ranks, [release(), *side.words[1:]], side.per), side)
 
     def threads(self) -> None:
-        print_header("work", "1 thread", "2 threads", "times faster", "target")
+        print_header("work", "1 thread", "2 threads", "times faster")
         one, two = (iterating(ours(1, "lrmc", *LARGE, "--algorithm", "dprgt", "--tol", 0, "--threads", count), 100)
                     for count in (1, 2))
-        self.compare("one DPRGT iteration, LRMC 2000 x 100000, 1 rank", one, two, 1.7)
+        self.compare("one DPRGT iteration, LRMC 2000 x 100000, 1 rank", one, two)
 
     def diagnostics(self) -> None:
         print_header("default run", "diagnostics' share of the run", "of the loop alone")
@@ -155,7 +169,7 @@ class Bench:
 
 
 def main() -> None:
-    usual = ["peers", "threads", "diagnostics", "growth", "exchange"]
+    usual = ["peers", "first_release", "threads", "diagnostics", "growth", "exchange"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=[*usual, "graphs", "steps"], action="append")
     parser.add_argument("--repeats", type=int, default=3)
