@@ -23,7 +23,7 @@ GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
 # Optimizing the linter takes longer than it saves in one run.
 QUICK_BUILD := -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w'
 
-.PHONY: build run test test-slurm test-arm64 lint mnist install uninstall dist bench robustness reproduce clean
+.PHONY: build run test test-slurm test-arm64 linter lint mnist install uninstall dist bench robustness reproduce clean
 
 build:
 	@.ci/packages build
@@ -50,14 +50,16 @@ test-arm64:
 	GOARCH=arm64 CGO_ENABLED=1 CC=aarch64-linux-gnu-gcc CGO_LDFLAGS='-L$(CURDIR)/bin -lcblas-arm64' \
 	go test -vet=off -count=1 -tags customblas -exec 'qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(CURDIR)/bin' ./internal/kernel
 
-lint: export PATH := $(CURDIR)/bin:$(PATH)
-lint:
-	@.ci/packages build lint
+linter lint: export PATH := $(CURDIR)/bin:$(PATH)
+linter:
 	@command -v golangci-lint >/dev/null || CGO_ENABLED=0 GOBIN=$(CURDIR)/bin go install $(QUICK_BUILD) $(GOLANGCI_LINT)
+
+lint: linter
+	@.ci/packages build lint
 	@unformatted=$$(gofmt -l $(filter-out .% %.mod %.sum %.md Makefile,$(SOURCES))); \
 	test -z "$$unformatted" || { echo "gofmt would change $$unformatted"; exit 1; }
 	for module in . docs/example; do \
-	(cd $$module && $(MPI_ID) golangci-lint run --config $(CURDIR)/.ci/golangci.yml ./...) || exit 1; done
+	(cd $$module && $(GO) vet ./... && $(MPI_ID) golangci-lint run --config $(CURDIR)/.ci/golangci.yml ./...) || exit 1; done
 	shellcheck --external-sources .ci/run .ci/packages .ci/mnist $(JOBS)
 	$(PYTHON) -m flake8 --max-line-length 120 bench internal
 	$(PYTHON) -m mypy --strict --ignore-missing-imports bench
