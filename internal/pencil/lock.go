@@ -44,7 +44,7 @@ func (p *Problem) Lock(network Network, surveyed []float64) {
 	}
 	free := p.freeTraces()
 	least := 0 // the last wanted eigenvalue that rounding leaves known
-	for least+1 < p.r && surveyed[least+1] > nullBand*rounding*free[least+1] {
+	for least+1 < p.r && free[least+1] > 0 && surveyed[least+1] > nullBand*rounding*free[least+1] {
 		least++
 	}
 	bar, count := towering*max(surveyed[least], -slices.Min(surveyed)), 0

@@ -29,8 +29,8 @@ type model struct {
 func (p *Problem) Prepare(x, gradient *mat.Dense, curvature []float64) float64 {
 	if p.model == nil {
 		p.model = &model{
-			ritz: newRitz(p.r), squares: make([]float64, p.r), noise: make([]float64,
-				p.r), work: dense.Like(x), other: dense.Like(x),
+			ritz: newRitz(p.r), squares: make([]float64, p.r), noise: make([]float64, p.r),
+			work: dense.Like(x), other: dense.Like(x),
 		}
 	}
 	m := p.model

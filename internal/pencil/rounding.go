@@ -84,6 +84,7 @@ func (p *Problem) setNoise(noise, work []float64, x *mat.Dense, z *ritz) {
 		floats.AddConst(rounding*(p.scales.free+p.metric.noise*z.largest()), noise)
 		return
 	}
+	floats.AddConst(epsilon*rounding*p.scales.least, noise) // The vector of an empty column has no rounding of its own.
 	for k, size := range weightedSquares(work, x, p.scales.diagonal) {
 		for j, part := range z.vectors.RawRowView(k) {
 			noise[j] += rounding * part * part * (p.scales.coupling*size + p.metric.noise*math.Abs(z.values[j]))

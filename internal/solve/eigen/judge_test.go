@@ -109,6 +109,23 @@ func TestALowRankIsConvergedAndNoted(t *testing.T) {
 	}
 }
 
+func TestARankThatReachesIntoEmptyColumnsConverges(t *testing.T) {
+	for _, d := range []int{9, 10, 30} {
+		a, filled := mat.NewDense(12, d, nil), withSpectrum(12, []float64{64, 49, 21, 16, 7, 1.1, 1, 0.3})
+		a.Copy(filled)
+		smallest := "gevp -r 1 --metric " + solvetest.WriteMatrix(t, identity(d))
+		for line, want := range map[string][]float64{"pca -r 9": append(squaredSingularValues(filled), 0), smallest: {0}} {
+			for _, way := range defaults {
+				result := solvetest.Solve(t, 3, spmd.Converged, line, "--data", solvetest.WriteMatrix(t, a), way)
+				solvetest.Notes(t, result, fmt.Sprint("0 to within that: ", len(want)))
+				if got := result.Summary.Eigenvalues; !floats.EqualApprox(got, want, 1e-12) {
+					t.Errorf("%d columns, %s %s: got %v, want %v", d, line, way, got, want)
+				}
+			}
+		}
+	}
+}
+
 func TestAHeavyRowFixesOneEndOfAChain(t *testing.T) {
 	const d = 21
 	want := make([]float64, 2) // of a chain of 20 with a fixed end
