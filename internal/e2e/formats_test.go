@@ -30,6 +30,11 @@ func TestBinaryFormatsOnRanks(t *testing.T) {
 				t.Errorf("%s gives the objective %v, and CSV %v", name, got, want)
 			}
 		}
+		some := f.mpirun(3) + " pca --json -r 1 --columns 4,2 --data " + folder
+		got, fromText := run(t, some+"/csr.npz").summary().Objective, run(t, some+"/sample.csv.xz").summary().Objective
+		if math.Abs(got/fromText-1) > 1e-12 {
+			t.Errorf("two sparse columns give the objective %v, and those of CSV %v", got, fromText)
+		}
 		start(t, f.mpirun(3), "pca -r 2 --data damaged.h5ad").expect(2).says("the HDF5 file is damaged")
 	})
 }

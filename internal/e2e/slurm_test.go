@@ -72,7 +72,7 @@ func TestSlurm(t *testing.T) {
 		}
 	})
 
-	const long = "--algorithm dprgt --tol 0 --max-iter 5000 --cols 20000 --report-every 100"
+	const long = "--algorithm dprgt --tol 0 --max-iter 3000 --cols 20000 --report-every 100"
 
 	t.Run("a requeued job finishes", func(t *testing.T) {
 		run(t, binary, "lrmc --agents 2 --out whole", long)

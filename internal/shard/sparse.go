@@ -45,24 +45,14 @@ func (f *files) readOwnRows(content table.Compressed, chosen selection) (c compr
 	if err := cmp.Or(err, f.checkShare(12*float64(entries))); err != nil {
 		return c, err
 	}
-	c.start = make([]int, r.Count+1)
-	c.index, c.value = memory.Make[int32](entries)[:0], memory.Make[float64](entries)[:0]
-	columns := placesOf(chosen.columns, f.mine.Cols)
-	err = f.mine.ReadEntries(r, func(block []Entry) error {
-		index, value, ends := c.index, c.value, c.start[1:]
-		for _, e := range block {
-			if col := columns[e.Col]; col >= 0 {
-				index, value = append(index, col), append(value, e.Value)
-				ends[int(e.Row)-r.First] = len(index)
-			}
-		}
-		c.index, c.value = index, value
-		return nil
-	})
-	for row := range r.Count {
-		c.start[row+1] = max(c.start[row+1], c.start[row])
+	c.start, c.index, c.value = make([]int, r.Count+1), memory.Make[int32](entries), memory.Make[float64](entries)
+	if err := f.mine.ReadRows(r, table.SparseRows{Start: c.start, Index: c.index, Value: c.value}); err != nil {
+		return c, err
 	}
-	return c, err
+	if !slices.Equal(chosen.columns, table.Positions(f.mine.Cols)) {
+		c.renumber(placesOf(chosen.columns, f.mine.Cols))
+	}
+	return c, nil
 }
 
 // readAndRoute is for entries in any order: each agent reads a part and passes them on.

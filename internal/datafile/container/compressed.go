@@ -44,6 +44,30 @@ func (c Compressed) Entries(t *table.Table, r table.Range) (int, error) {
 	return int(pointers[r.Count] - pointers[0]), nil
 }
 
+// ReadRows implements table.Compressed.
+func (c Compressed) ReadRows(t *table.Table, r table.Range, dst table.SparseRows) error {
+	pointers, err := c.pointers(t, r)
+	if err != nil {
+		return err
+	}
+	first, done, side := int(pointers[0]), 0, t.Cols
+	for k, pointer := range pointers {
+		dst.Start[k] = int(pointer) - first
+	}
+	return inStep(t, first, len(dst.Value), []Vector{c.Indices, c.Data}, func(blocks [][]float64) error {
+		columns := dst.Index[done:][:len(blocks[0])]
+		for k, value := range blocks[0] {
+			col, ok := index(value, side)
+			if columns[k] = col; !ok {
+				return outside(t, first+done+k, value, side)
+			}
+		}
+		done += copy(dst.Value[done:], blocks[1])
+		t.Advance(done, len(dst.Value))
+		return nil
+	})
+}
+
 // ReadEntries implements table.Sparse.
 func (c Compressed) ReadEntries(t *table.Table, r table.Range, each func([]table.Entry) error) error {
 	pointers, err := c.pointers(t, r)

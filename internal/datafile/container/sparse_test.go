@@ -1,10 +1,13 @@
 package container
 
 import (
+	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
+	"dprg-mpi/internal/datafile/datatest"
 	"dprg-mpi/internal/datafile/table"
 )
 
@@ -45,4 +48,18 @@ func TestLinesAcrossBlocks(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestRowsAreReadIntoPlaceAndChecked(t *testing.T) {
+	content := Compressed{Pointers: held{0, 1, 1, 3, 4}, Indices: held{0, 2, 1, 0}, Data: held{5, 6, 7, 8}}
+	file, last := &table.Table{Rows: 4, Cols: 3, Content: content}, table.Range{First: 1, Count: 3}
+	got := table.SparseRows{Start: make([]int, 4), Index: make([]int32, 3), Value: make([]float64, 3)}
+	want := table.SparseRows{Start: []int{0, 0, 2, 3}, Index: []int32{2, 1, 0}, Value: []float64{6, 7, 8}}
+	if err := file.ReadRows(last, got); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	content.Data.(held)[1] = math.Inf(1)
+	datatest.Refused(t, file.ReadRows(last, got), "row 3, column 3")
+	content.Indices.(held)[3] = 3
+	datatest.Refused(t, file.ReadRows(last, got), "entry 4 has the index 3")
 }

@@ -90,6 +90,15 @@ type Compressed interface {
 	ByRows() bool
 	// Entries counts those of a range of pieces.
 	Entries(t *Table, r Range) (int, error)
+	// ReadRows fills dst, which has room for just that many, with a range of pieces.
+	ReadRows(t *Table, r Range, dst SparseRows) error
+}
+
+// SparseRows is rows in the CSR layout.
+type SparseRows struct {
+	Start []int
+	Index []int32
+	Value []float64
 }
 
 // Entry is one value of a matrix.

@@ -3,6 +3,7 @@ package table
 import (
 	"math"
 	"slices"
+	"sort"
 )
 
 // BlockRows is how many rows are read at a time: about a megabyte, at size bytes a value.
@@ -107,6 +108,20 @@ func (t *Table) ReadEntries(r Range, each func([]Entry) error) error {
 		}
 		return each(block)
 	})
+}
+
+// ReadRows reads a range of Compressed content straight into place. No value may be missing.
+func (t *Table) ReadRows(r Range, dst SparseRows) error {
+	if r.Count == 0 {
+		return nil
+	}
+	if err := t.Content.(Compressed).ReadRows(t, r, dst); err != nil {
+		return err
+	}
+	if bad := t.screen(dst.Value, false); bad >= 0 {
+		return t.unusable(r.First+sort.SearchInts(dst.Start, bad+1)-1, int(dst.Index[bad]), dst.Value[bad])
+	}
+	return nil
 }
 
 // Reuse returns a room function that gives the same memory every time.
