@@ -131,6 +131,9 @@ func start() (*helper, error) {
 	// Locking fails on some cluster file systems, and a reader does not need it.
 	process.Env = append(os.Environ(), helperVariable+"=1", "HDF5_USE_FILE_LOCKING=FALSE",
 		"OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "GOMAXPROCS=2")
+	// glibc would otherwise give the buffers of every chunk back to the kernel, and fault them in again.
+	process.Env = append(process.Env,
+		"MALLOC_TRIM_THRESHOLD_=67108864", "MALLOC_MMAP_THRESHOLD_=33554432", "MALLOC_TOP_PAD_=4194304")
 	process.ExtraFiles = []*os.File{theirRequests, theirReplies}
 	if err := errors.Join(process.Start(), theirRequests.Close(), theirReplies.Close()); err != nil {
 		return nil, errors.Join(err, requests.Close(), replies.Close())
