@@ -2,6 +2,7 @@ package ratings
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -95,10 +96,22 @@ func (f *influence) of(k int, other *influence, line int) float64 {
 func (m *Model) leverages(a problems.Columns, network *comm.Network) (rows, columns *influence) {
 	_, r := m.X.Dims()
 	rows, columns = newInfluence(dense.Data(m.X), r), newInfluence(m.V, r)
-	pattern := kernel.Sparse{Start: a.Start, Index: a.Index, Value: make([]float64, len(a.Value))}
-	floats.AddConst(1, pattern.Value)
-	pattern.Mul(columns.inverses, rows.squares, r+1)
-	pattern.MulT(rows.inverses, columns.squares, r+1)
+	// The pattern of ones is made for some columns at a time, and so takes little room.
+	var pattern kernel.Sparse
+	batch, w, part := max(a.Rows/8, 1024), r+1, make([]float64, len(rows.inverses))
+	for first := 0; first < len(a.Start)-1; first += batch {
+		end := min(first+batch, len(a.Start)-1)
+		pattern.Start, pattern.Index = pattern.Start[:0], a.Index[a.Start[first]:a.Start[end]]
+		for _, start := range a.Start[first : end+1] {
+			pattern.Start = append(pattern.Start, start-a.Start[first])
+		}
+		if len(pattern.Value) < len(pattern.Index) {
+			pattern.Value = slices.Repeat([]float64{1}, 2*len(pattern.Index))
+		}
+		pattern.Mul(columns.inverses[first*w:end*w], rows.squares, w)
+		pattern.MulT(part, columns.squares[first*w:end*w], w)
+		floats.Add(rows.inverses, part)
+	}
 	network.Total(rows.inverses)
 	rows.invert(m.Rows.Ridge)
 	columns.invert(m.Columns.Ridge)
