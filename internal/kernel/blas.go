@@ -63,6 +63,9 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+	"syscall"
+
+	"dprg-mpi/internal/fault"
 )
 
 // The ranks and their teams already fill the cores.
@@ -84,7 +87,7 @@ var blasName = sync.OnceValue(func() string {
 // calls counts those in progress.
 var calls = struct {
 	*sync.Cond
-	inside int
+	inside, most int
 }{Cond: sync.NewCond(new(sync.Mutex))}
 
 // enterBLAS and leaveBLAS surround every call of the library. They admit one for each of Go's processors,
@@ -95,10 +98,21 @@ func enterBLAS() {
 	for calls.inside >= min(runtime.GOMAXPROCS(0), 32) {
 		calls.Wait()
 	}
+	if calls.inside == calls.most && !roomForBuffer() {
+		calls.L.Unlock()
+		panic(fault.Input("the BLAS needs 0.13 GiB more address space than the limit allows: raise ulimit -v"))
+	}
 	calls.inside++
+	calls.most = max(calls.most, calls.inside)
 	calls.L.Unlock()
 	runtime.LockOSThread()
 	C.stay_on_this_thread()
+}
+
+// roomForBuffer reports whether OpenBLAS could map one more of its buffers. If not, it would try for ever.
+func roomForBuffer() bool {
+	room, err := syscall.Mmap(-1, 0, 132<<20, syscall.PROT_NONE, syscall.MAP_PRIVATE|syscall.MAP_ANON)
+	return err == nil && syscall.Munmap(room) == nil
 }
 
 func leaveBLAS() {
