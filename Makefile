@@ -37,7 +37,7 @@ run: build
 test: mnist
 	@.ci/packages build test
 	$(GO) test -vet=off -count=1 -p 1 ./...
-	$(GO) test -vet=off -count=1 -race -short ./comm ./spmd ./internal/solve
+	$(GO) test -vet=off -count=1 -race -short ./comm ./spmd ./internal/cli/solve
 
 test-slurm:
 	@.ci/packages build slurm
@@ -48,7 +48,7 @@ test-arm64:
 	@.ci/packages arm64
 	mkdir -p bin && aarch64-linux-gnu-gcc -O2 -shared -fPIC -o bin/libcblas-arm64.so .ci/cblas.c
 	GOARCH=arm64 CGO_ENABLED=1 CC=aarch64-linux-gnu-gcc CGO_LDFLAGS='-L$(CURDIR)/bin -lcblas-arm64' \
-	go test -vet=off -count=1 -tags customblas -exec 'qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(CURDIR)/bin' ./internal/kernel
+	go test -vet=off -count=1 -tags customblas -exec 'qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$(CURDIR)/bin' ./internal/numeric/kernel
 
 linter lint: export PATH := $(CURDIR)/bin:$(PATH)
 linter:

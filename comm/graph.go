@@ -6,7 +6,7 @@ import (
 	"strings"
 	"sync"
 
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 )
 
 // Graph is a connected undirected graph of agents with its Metropolis weights W.

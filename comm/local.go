@@ -6,7 +6,7 @@ import (
 	"slices"
 	"sync"
 
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 )
 
 // RunLocal runs body once for each of n agents inside this process, and returns

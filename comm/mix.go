@@ -3,7 +3,7 @@ package comm
 import (
 	"math"
 
-	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/numeric/kernel"
 )
 
 // Mix replaces values by Σ_j W^t_ij values_j, in t rounds. Unless it is nil,

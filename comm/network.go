@@ -4,7 +4,7 @@ import (
 	"math"
 	"time"
 
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 )
 
 // Network is one agent's view of the graph. All agents must make the same calls

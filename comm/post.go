@@ -4,7 +4,7 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 )
 
 // queueDepth is how far a sender may run ahead of its receiver. Agents that

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 )
 
 // Topology returns a standard graph on n agents:

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/node/memory"
 )
 
 func (op Op) apply(dst, values []float64) {

@@ -6,8 +6,8 @@ package dprgd
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 )
 
@@ -39,24 +39,24 @@ type Config struct {
 // Method is one agent's DPRGD or DRDGD.
 type Method struct {
 	config  Config
-	iterate *iterate.Iterate
-	move    iterate.Move
+	iterate *optim.Iterate
+	move    optim.Move
 	mixed   []float64
 }
 
 // New returns DPRGD: x⁺ = P(Wᵗx − α grad f_i(x)).
-func New(c Config) *Method { return newMethod(c, (*iterate.Iterate).Project) }
+func New(c Config) *Method { return newMethod(c, (*optim.Iterate).Project) }
 
 // NewRetracted returns DRDGD (Chen, Garcia, Hong and Shahrampour, 2021):
 // x⁺ = P(x + P_T(Wᵗx − x) − α grad f_i(x)).
-func NewRetracted(c Config) *Method { return newMethod(c, (*iterate.Iterate).Retract) }
+func NewRetracted(c Config) *Method { return newMethod(c, (*optim.Iterate).Retract) }
 
-func newMethod(c Config, move iterate.Move) *Method {
-	c.Start, c.Rounds = iterate.Check(c.Manifold, c.Problem, c.Network, c.Start), max(c.Rounds, 1)
+func newMethod(c Config, move optim.Move) *Method {
+	c.Start, c.Rounds = optim.Check(c.Manifold, c.Problem, c.Network, c.Start), max(c.Rounds, 1)
 	if c.Step == nil {
-		c.Step = iterate.Descent.Schedule(c.Manifold, c.Problem, c.Network, c.Start, c.Rounds)
+		c.Step = optim.Descent.Schedule(c.Manifold, c.Problem, c.Network, c.Start, c.Rounds)
 	}
-	return &Method{c, iterate.New(c.Manifold, c.Problem, c.Start), move, dense.Data(dense.Like(c.Start))}
+	return &Method{c, optim.New(c.Manifold, c.Problem, c.Start), move, dense.Data(dense.Like(c.Start))}
 }
 
 // Step makes update k.

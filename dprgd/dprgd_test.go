@@ -9,7 +9,7 @@ import (
 	"dprg-mpi/comm"
 	"dprg-mpi/dprgd"
 	"dprg-mpi/dprgt"
-	"dprg-mpi/internal/iterate/iteratetest"
+	"dprg-mpi/internal/numeric/optim/optimtest"
 	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
@@ -44,7 +44,7 @@ func ExampleNew() {
 
 func TestTrajectoriesEqualADenseSimulation(t *testing.T) {
 	for name, build := range map[string]func(dprgd.Config) *dprgd.Method{"dprgd": dprgd.New, "drdgd": dprgd.NewRetracted} {
-		iteratetest.Simulate(t, name, func(c dprgt.Config) spmd.Method {
+		optimtest.Simulate(t, name, func(c dprgt.Config) spmd.Method {
 			return build(dprgd.Config{Manifold: c.Manifold, Problem: c.Problem, Network: c.Network, Start: c.Start, Rounds: c.Rounds, Step: c.Step})
 		})
 	}

@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate"
-	"dprg-mpi/internal/kernel"
-	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/node/memory"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 // longestStep bounds the trust radius. Projection is trustworthy about that far.
@@ -31,8 +31,8 @@ const longestStep = 1
 // must start from one point.
 type Accelerated struct {
 	config   Config
-	model    *iterate.Model
-	momentum *iterate.Momentum
+	model    *optim.Model
+	momentum *optim.Momentum
 	mixer    mixer
 
 	x, direction *mat.Dense
@@ -73,16 +73,16 @@ const (
 
 // NewAccelerated returns dprgt-acc. It is fastest on a manifold.Preconditioned problem.
 func NewAccelerated(c Config) *Accelerated {
-	c.Start = iterate.Check(c.Manifold, c.Problem, c.Network, c.Start)
+	c.Start = optim.Check(c.Manifold, c.Problem, c.Network, c.Start)
 	if c.Step == nil {
 		c.Step = func(int) float64 { return 1 }
 	}
 	d, r := c.Manifold.Dims()
 	m := dense.Several(5, d, r)
-	a := &Accelerated{config: c, model: iterate.NewModel(c.Manifold, c.Problem), x: m[0], direction: m[1], step: m[2],
+	a := &Accelerated{config: c, model: optim.NewModel(c.Manifold, c.Problem), x: m[0], direction: m[1], step: m[2],
 		change: m[3], work: m[4]}
 	a.x.Copy(c.Start)
-	a.config.Start, a.momentum = nil, iterate.NewDeepMomentum(d*r, a.depth())
+	a.config.Start, a.momentum = nil, optim.NewDeepMomentum(d*r, a.depth())
 	size := d*r + len(a.model.Curvature())
 	both := memory.Make[float64](2*size + trailer)
 	a.tracked, a.local = both[:size], both[size:2*size] // The trailer follows local.
@@ -100,9 +100,9 @@ func NewAccelerated(c Config) *Accelerated {
 // must learn all of the curvature itself, so it gets what fits in 8 MB.
 func (a *Accelerated) depth() int {
 	if !a.model.Unconditioned() {
-		return iterate.Depth
+		return optim.Depth
 	}
-	return min(max(1<<19/len(dense.Data(a.x)), iterate.Depth), 200)
+	return min(max(1<<19/len(dense.Data(a.x)), optim.Depth), 200)
 }
 
 // Step makes update k.

@@ -9,8 +9,8 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/dprgt"
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate/iteratetest"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim/optimtest"
 	"dprg-mpi/manifold"
 	"dprg-mpi/problems"
 	"dprg-mpi/spmd"
@@ -26,7 +26,7 @@ func newPCA(seed uint64, rank int, eigenvalues ...float64) pca {
 	d := len(eigenvalues)
 	left, axes := manifold.Random(manifold.NewStiefel(10*d, d), seed), manifold.Random(manifold.NewStiefel(d, d), seed+100)
 	left.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(eigenvalues[j]) }, left)
-	return pca{iteratetest.Product(left, axes.T()), mat.DenseCopyOf(axes.Slice(0, d, 0, rank)), rank}
+	return pca{optimtest.Product(left, axes.T()), mat.DenseCopyOf(axes.Slice(0, d, 0, rank)), rank}
 }
 
 // solve returns agent 0's state, and fails unless it has converged. Change may alter an agent's configuration.

@@ -6,14 +6,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate"
-	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 const (
 	// Each mixing multiplies disagreement by a factor between these two.
-	weakestMixing, strongestMixing = iterate.WeakestMixing, 1e-12
+	weakestMixing, strongestMixing = optim.WeakestMixing, 1e-12
 	// trackingError is the error that mixing may leave in the tracker, relative to it.
 	trackingError = 0.3
 	// refreshEvery is how often an exact sum clears the tracker of rounding drift.
@@ -45,7 +45,7 @@ func (c *chebyshev) update(k int) error {
 		c.begin()
 	}
 	clear(c.status[:])
-	c.momentum.Limit(iterate.Depth)
+	c.momentum.Limit(optim.Depth)
 	step, change := dense.Data(c.step), dense.Data(c.change)
 	copy(step, dense.Data(c.x))
 	copy(change, dense.Data(c.tracker))

@@ -6,9 +6,9 @@ package dprgt
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate"
-	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 )
 
@@ -36,8 +36,8 @@ type Config struct {
 }
 
 // complete checks the configuration of one of the paper's methods, and fills in what it leaves out.
-func (c *Config) complete(rule iterate.StepRule) {
-	c.Start, c.Rounds = iterate.Check(c.Manifold, c.Problem, c.Network, c.Start), max(c.Rounds, 1)
+func (c *Config) complete(rule optim.StepRule) {
+	c.Start, c.Rounds = optim.Check(c.Manifold, c.Problem, c.Network, c.Start), max(c.Rounds, 1)
 	if c.Step == nil {
 		c.Step = rule.Schedule(c.Manifold, c.Problem, c.Network, c.Start, c.Rounds)
 	}
@@ -46,8 +46,8 @@ func (c *Config) complete(rule iterate.StepRule) {
 // Method is one agent's DPRGT or DRGTA.
 type Method struct {
 	config  Config
-	iterate *iterate.Iterate
-	move    iterate.Move
+	iterate *optim.Iterate
+	move    optim.Move
 
 	message   []float64  // holds mixed and tracker
 	mixed     []float64  // Wᵗx
@@ -59,18 +59,18 @@ type Method struct {
 //
 //	x⁺ = P(Wᵗx − α P_T(s))
 //	s⁺ = Wᵗs + grad f_i(x⁺) − grad f_i(x)
-func New(c Config) *Method { return newMethod(c, (*iterate.Iterate).Project) }
+func New(c Config) *Method { return newMethod(c, (*optim.Iterate).Project) }
 
 // NewRetracted returns DRGTA (Chen, Garcia, Hong and Shahrampour, 2021), in which
 // x⁺ = P(x + P_T(Wᵗx − x) − α P_T(s)).
-func NewRetracted(c Config) *Method { return newMethod(c, (*iterate.Iterate).Retract) }
+func NewRetracted(c Config) *Method { return newMethod(c, (*optim.Iterate).Retract) }
 
-func newMethod(c Config, move iterate.Move) *Method {
-	c.complete(iterate.Tracking)
+func newMethod(c Config, move optim.Move) *Method {
+	c.complete(optim.Tracking)
 	d, r := c.Manifold.Dims()
 	message := make([]float64, 2*d*r)
 	return &Method{
-		config: c, iterate: iterate.New(c.Manifold, c.Problem, c.Start), move: move, message: message,
+		config: c, iterate: optim.New(c.Manifold, c.Problem, c.Start), move: move, message: message,
 		mixed: message[:d*r], tracker: mat.NewDense(d, r, message[d*r:]), direction: dense.Like(c.Start),
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/dprgt"
-	"dprg-mpi/internal/iterate/iteratetest"
+	"dprg-mpi/internal/numeric/optim/optimtest"
 	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
@@ -43,7 +43,7 @@ func ExampleNewAccelerated() {
 }
 
 func TestTrajectoriesEqualADenseSimulation(t *testing.T) {
-	iteratetest.Simulate(t, "dprgt", func(c dprgt.Config) spmd.Method { return dprgt.New(c) })
-	iteratetest.Simulate(t, "drgta", func(c dprgt.Config) spmd.Method { return dprgt.NewRetracted(c) })
-	iteratetest.Simulate(t, "rextra", func(c dprgt.Config) spmd.Method { return dprgt.NewRextra(c) })
+	optimtest.Simulate(t, "dprgt", func(c dprgt.Config) spmd.Method { return dprgt.New(c) })
+	optimtest.Simulate(t, "drgta", func(c dprgt.Config) spmd.Method { return dprgt.NewRetracted(c) })
+	optimtest.Simulate(t, "rextra", func(c dprgt.Config) spmd.Method { return dprgt.NewRextra(c) })
 }

@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/kernel"
-	"dprg-mpi/internal/raw"
+	"dprg-mpi/internal/node/memory"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/manifold"
 )
 
@@ -50,7 +50,7 @@ func (e *exact) update(k int) error {
 	trial, checksum, mixed := e.work, uint32(0), e.status[apart] != 0
 	dense.Add(dense.Data(trial), dense.Data(e.x), -e.config.Step(k), dense.Data(e.direction))
 	if mixed {
-		checksum = crc32.ChecksumIEEE(raw.Bytes(dense.Data(trial)))
+		checksum = crc32.ChecksumIEEE(memory.Bytes(dense.Data(trial)))
 		e.network.Mean(dense.Data(trial), 0)
 	}
 	err := e.config.Manifold.Project(trial, trial)
@@ -117,7 +117,7 @@ func (e *exact) begin() error {
 func (e *exact) share(x *mat.Dense, checksum uint32) (sent []float64) {
 	value := e.evaluate(x)
 	if e.config.Network.Size() > 1 {
-		checksum = crc32.Update(checksum, crc32.IEEETable, raw.Bytes(dense.Data(x)))
+		checksum = crc32.Update(checksum, crc32.IEEETable, memory.Bytes(dense.Data(x)))
 	}
 	message := append(e.local, value, math.Abs(value), e.control[stationarity],
 		float64(checksum), -float64(checksum), e.status[objective], -e.status[objective])

@@ -2,8 +2,8 @@ package dprgt
 
 import (
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/iterate"
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 // Mixing is how Accelerated averages along the edges.
@@ -38,7 +38,7 @@ func (c Config) mixing(length int) Mixing {
 		panic(fault.Input("exact mixing needs a *comm.Network, and Config.Network is a %T", c.Network))
 	case c.Rounds > 0:
 		panic(fault.Input("Config.Rounds is the degree of Chebyshev mixing: leave it 0 for exact mixing"))
-	case c.Mixing == Auto && !iterate.ExactIsCheaper(network.Graph(), length):
+	case c.Mixing == Auto && !optim.ExactIsCheaper(network.Graph(), length):
 		return Chebyshev
 	}
 	return Exact

@@ -3,9 +3,9 @@ package dprgt
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate"
-	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 // Rextra is one agent's REXTRA (Wu, Deng, Hu, Su and Wen, arXiv 2505.15537),
@@ -15,16 +15,16 @@ import (
 //	s⁺ = s + (Wᵗ − V)x − α(grad f_i(x⁺) − grad f_i(x))
 type Rextra struct {
 	config  Config
-	iterate *iterate.Iterate
+	iterate *optim.Iterate
 	mixed   []float64
 	drift   []float64 // s + α grad f_i(x): the sum of (Wᵗ − V)x so far
 }
 
 // NewRextra returns REXTRA.
 func NewRextra(c Config) *Rextra {
-	c.complete(iterate.Extra)
+	c.complete(optim.Extra)
 	d, r := c.Manifold.Dims()
-	return &Rextra{c, iterate.New(c.Manifold, c.Problem, c.Start), make([]float64, d*r), make([]float64, d*r)}
+	return &Rextra{c, optim.New(c.Manifold, c.Problem, c.Start), make([]float64, d*r), make([]float64, d*r)}
 }
 
 // Step makes update k.

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/numeric/dense"
 )
 
 // Check tests at a few random points that m's two projections are what the

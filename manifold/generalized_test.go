@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 )
 

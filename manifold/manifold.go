@@ -12,8 +12,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
 )
 
 // Manifold is a compact submanifold of the d x r matrices. [Check] tests one.

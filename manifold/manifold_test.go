@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 )
 

@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/numeric/dense"
 )
 
 // oblique is a product of unit spheres, with the Euclidean metric, stored as one

@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/kernel"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
 )
 
 // frame is the work space that the manifolds of orthonormal frames share. Its

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/numeric/dense"
 )
 
 func TestARoughSumHasFiveDigitsAtHalfTheTraffic(t *testing.T) {

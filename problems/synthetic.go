@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/kernel"
-	"dprg-mpi/internal/memory"
+	"dprg-mpi/internal/node/memory"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/manifold"
 )
 

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 // Sample is the paper's diagnostics at x̄, the projection of the agents' mean.
@@ -33,7 +33,7 @@ type diagnostics struct {
 	verdict   [4]float64
 
 	// These wait for the first sample that needs them.
-	model    *iterate.Model
+	model    *optim.Model
 	mean     *mat.Dense
 	means    []float64 // the gradient, the curvature, then two scalars
 	gradient mat.Dense // the head of some means
@@ -58,7 +58,7 @@ func (d *diagnostics) vet(failed bool) (healthy bool) {
 func (d *diagnostics) take(failed bool) (healthy bool) {
 	rows, r := d.Manifold.Dims()
 	if d.model == nil {
-		d.model, d.mean = iterate.NewModel(d.Manifold, d.Problem), mat.NewDense(rows, r, nil)
+		d.model, d.mean = optim.NewModel(d.Manifold, d.Problem), mat.NewDense(rows, r, nil)
 	}
 	s := &d.sample
 	s.Point = d.mean
@@ -111,5 +111,5 @@ func (d *diagnostics) stationarity(curvature []float64) float64 {
 	case floats.Norm(dense.Data(&d.gradient), math.Inf(1)) == 0: // As in plain consensus. All agents see the same.
 		return 0
 	}
-	return iterate.NewProbe(d.model, d.sample.Point).Distance(&d.gradient, d.tolerance, d.average)
+	return optim.NewProbe(d.model, d.sample.Point).Distance(&d.gradient, d.tolerance, d.average)
 }

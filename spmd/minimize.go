@@ -10,7 +10,7 @@ import (
 	"dprg-mpi/comm"
 	"dprg-mpi/dprgd"
 	"dprg-mpi/dprgt"
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/manifold"
 )
 

@@ -27,6 +27,10 @@ func (s *State) Snapshot() []float64 {
 // extended is a Method that can go on from a state without so many of the last parts of its own.
 type extended interface{ Optional() int }
 
+// restorer is a Method whose State changes its shape, as it runs or between releases. It reads its own part of a
+// snapshot, which is the parts of a State in turn.
+type restorer interface{ Restore(state []float64) error }
+
 func length(parts [][]float64) int {
 	total := headLength
 	for _, part := range parts {
@@ -39,17 +43,27 @@ func (s *State) restore(v []float64) error {
 	if v == nil {
 		return nil
 	}
-	parts := s.method.State()
+	if err := restoreMethod(s.method, v); err != nil {
+		return err
+	}
+	s.Iteration, s.Rounds, s.BytesSent = int(v[0]), int64(v[1]), int64(v[2])
+	s.Stepping, s.Waiting, s.Diagnosing, s.Observing = time.Duration(v[3]), time.Duration(v[4]), time.Duration(v[5]), time.Duration(v[6])
+	s.failed, s.bestObjective, s.bestError, s.improved = v[7] != 0, v[8], v[9], int(v[10])
+	return nil
+}
+
+func restoreMethod(m Method, v []float64) error {
+	if method, ok := m.(restorer); ok && len(v) >= headLength {
+		return method.Restore(v[headLength:])
+	}
+	parts := m.State()
 	want := length(parts)
-	if method, ok := s.method.(extended); ok && len(v) < want {
+	if method, ok := m.(extended); ok && len(v) < want {
 		parts = parts[:len(parts)-method.Optional()]
 	}
 	if len(v) != length(parts) {
 		return fmt.Errorf("the snapshot has %d values where this method and manifold need %d", len(v), want)
 	}
-	s.Iteration, s.Rounds, s.BytesSent = int(v[0]), int64(v[1]), int64(v[2])
-	s.Stepping, s.Waiting, s.Diagnosing, s.Observing = time.Duration(v[3]), time.Duration(v[4]), time.Duration(v[5]), time.Duration(v[6])
-	s.failed, s.bestObjective, s.bestError, s.improved = v[7] != 0, v[8], v[9], int(v[10])
 	v = v[headLength:]
 	for _, part := range parts {
 		v = v[copy(part, v):]

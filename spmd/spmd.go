@@ -15,7 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/manifold"
 )
 

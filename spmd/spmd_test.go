@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/dense"
+	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 	"dprg-mpi/problems"
 	"dprg-mpi/spmd"

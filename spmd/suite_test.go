@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/dense"
-	"dprg-mpi/internal/iterate/iteratetest"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim/optimtest"
 	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
@@ -26,7 +26,7 @@ type puzzle struct {
 
 const parts = 8
 
-var product, plus = iteratetest.Product, iteratetest.Plus
+var product, plus = optimtest.Product, optimtest.Plus
 
 func stiefel(d, r int) func() manifold.Manifold {
 	return func() manifold.Manifold { return manifold.NewStiefel(d, r) }

@@ -8,8 +8,8 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dprg-mpi/comm/mpi"
-	"dprg-mpi/internal/kernel"
-	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/cli/solve"
+	"dprg-mpi/internal/numeric/kernel"
 )
 
 // version is set by the Makefile.

@@ -7,10 +7,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dprg-mpi/internal/apply"
-	"dprg-mpi/internal/durable"
-	"dprg-mpi/internal/job"
-	"dprg-mpi/internal/option"
+	"dprg-mpi/internal/cli/apply"
+	"dprg-mpi/internal/cli/option"
+	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/store/durable"
 )
 
 const npyOrCSV = "write `FILE`: NumPy if its name ends in .npy, else CSV"
@@ -50,7 +50,7 @@ func (p *program) recommendCommand() command {
 		name: "recommend", usage: "give each user the best items that they have not rated",
 		details:  "Users are the first field of the file, and items the second. A new user is fitted to their ratings.",
 		examples: []string{"dprg-mpi recommend --model results/films --data ratings.csv --top 5 --out best.csv"},
-		flags: append(r.Flags("read the known ratings from `FILE`", "write `FILE`, as CSV"), job.LayoutFlag(&r.Source),
+		flags: append(r.Flags("read the known ratings from `FILE`", "write `FILE`, as CSV"), solvekit.LayoutFlag(&r.Source),
 			option.Flag{
 				Name: "top", Head: option.Output, Value: option.Int(&top), Range: option.Count,
 				Usage: "the number `N` of items for each user",
@@ -65,7 +65,7 @@ func (p *program) imputeCommand() command {
 		examples: []string{"dprg-mpi impute --model results/survey --data survey.csv --out filled.csv"},
 		flags: append(r.Flags("read the table from `FILE`",
 			"write `FILE`: NumPy if its name ends in .npy, else text like the input"),
-			job.LayoutFlag(&r.Source)),
+			solvekit.LayoutFlag(&r.Source)),
 	})
 }
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dprg-mpi/internal/option"
+	"dprg-mpi/internal/cli/option"
 )
 
 // command is one command of the program.

@@ -1,7 +1,7 @@
 package main
 
 import (
-	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/store/results"
 	"dprg-mpi/spmd"
 )
 

@@ -6,10 +6,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dprg-mpi/internal/algorithm"
-	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/job"
-	"dprg-mpi/internal/option"
+	"dprg-mpi/internal/cli/algorithm"
+	"dprg-mpi/internal/cli/option"
+	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/message/fault"
 )
 
 // graphReport is the JSON of the graph command.
@@ -25,9 +25,9 @@ type graphReport struct {
 }
 
 func (p *program) graphCommand() command {
-	graph, rank, seed, agents, asJSON := job.DefaultGraph, 5, uint64(1), p.transport.Size(), false
+	graph, rank, seed, agents, asJSON := solvekit.DefaultGraph, 5, uint64(1), p.transport.Size(), false
 	flags := append(graph.Flags(),
-		job.RankFlag(&rank, "number of components, for the theorems"), job.SeedFlag(&seed),
+		solvekit.RankFlag(&rank, "number of components, for the theorems"), solvekit.SeedFlag(&seed),
 		jsonFlag(&asJSON, "print JSON, with the list of edges"),
 		option.Flag{
 			Name: "agents", Head: option.Network, Value: option.Int(&agents), Usage: "the number `N` of agents",

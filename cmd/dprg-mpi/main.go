@@ -14,12 +14,11 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/comm/mpi"
-	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/interrupt"
-	"dprg-mpi/internal/job"
-	"dprg-mpi/internal/launcher"
-	"dprg-mpi/internal/progress"
-	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/cli/progress"
+	"dprg-mpi/internal/cli/solve"
+	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/launcher"
 )
 
 // The exit statuses that are not errors. Package fault has the others.
@@ -76,7 +75,7 @@ func (p *program) start(words []string) error {
 
 func isSolve(words []string) bool {
 	return len(words) > 0 && !mentions(words, "help") && !mentions(words, "h") &&
-		slices.ContainsFunc(solve.Problems(), func(problem job.Problem) bool { return problem.About().Name == words[0] })
+		slices.ContainsFunc(solve.Problems(), func(problem solvekit.Problem) bool { return problem.About().Name == words[0] })
 }
 
 func mentions(words []string, flag string) bool {
@@ -112,7 +111,7 @@ func catchSignals(log *progress.Log) {
 				"interrupted before the first iteration: nothing new is stored, and any earlier checkpoint is whole")
 		})
 	}
-	interrupt.Catch(leave, func() {
+	launcher.CatchSignals(leave, func() {
 		log.Printf("signal received: stopping at the next iteration that all agents can reach")
 	})
 }

@@ -6,7 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dprg-mpi/internal/option"
+	"dprg-mpi/internal/cli/option"
 )
 
 // manualEnd is what the man page has beyond the help.

@@ -9,14 +9,14 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dprg-mpi/comm/mpi"
-	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/figure"
-	"dprg-mpi/internal/job"
-	"dprg-mpi/internal/option"
-	"dprg-mpi/internal/paper"
-	"dprg-mpi/internal/results"
-	"dprg-mpi/internal/scaling"
-	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/cli/option"
+	"dprg-mpi/internal/cli/solve"
+	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/store/results"
+	"dprg-mpi/internal/study/figure"
+	"dprg-mpi/internal/study/paper"
+	"dprg-mpi/internal/study/scaling"
 )
 
 func (p *program) plotCommand() command {
@@ -88,7 +88,7 @@ func (p *program) reproduceCommand() command {
 			if err := require(c, "out"); err != nil {
 				return err
 			}
-			o.Log, o.Host = p.log, job.Host{Version: buildVersion(), MPI: mpi.Version()}
+			o.Log, o.Host = p.log, solvekit.Host{Version: buildVersion(), MPI: mpi.Version()}
 			return paper.Reproduce(p.stdout, o)
 		},
 	}

@@ -8,7 +8,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"dprg-mpi/internal/option"
+	"dprg-mpi/internal/cli/option"
 )
 
 // shells writes each shell's tab completion. The scripts never run the program, so a Tab costs no start of MPI.

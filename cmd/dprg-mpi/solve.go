@@ -9,13 +9,12 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"dprg-mpi/comm/mpi"
-	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/interrupt"
-	"dprg-mpi/internal/job"
-	"dprg-mpi/internal/launcher"
-	"dprg-mpi/internal/option"
-	"dprg-mpi/internal/results"
-	"dprg-mpi/internal/solve"
+	"dprg-mpi/internal/cli/option"
+	"dprg-mpi/internal/cli/solve"
+	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/launcher"
+	"dprg-mpi/internal/store/results"
 )
 
 // invocation is the flags of a solve that the program acts on itself.
@@ -50,7 +49,7 @@ func (i *invocation) setTimeout() error {
 	return nil
 }
 
-func (p *program) solveCommand(problem job.Problem) command {
+func (p *program) solveCommand(problem solvekit.Problem) command {
 	about, request := problem.About(), solve.NewRequest(problem)
 	how := &invocation{timeout: cmp.Or(os.Getenv("DPRG_MPI_TIMEOUT"), "10m")}
 	return command{
@@ -84,7 +83,7 @@ func (p *program) solve(request *solve.Request, how *invocation) (*results.Resul
 			"drop --agents, or drop the launcher, or set %s=1 for a separate run in each",
 			p.transport.Size(), launcher.Override)
 	}
-	host := job.Host{Log: p.log, Interrupted: interrupt.Requested, Version: buildVersion(), MPI: mpi.Version()}
+	host := solvekit.Host{Log: p.log, Interrupted: launcher.Signalled, Version: buildVersion(), MPI: mpi.Version()}
 	if how.local {
 		return solve.Local(how.agents, request, host)
 	}

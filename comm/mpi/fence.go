@@ -26,7 +26,7 @@ import "C"
 import (
 	"os"
 
-	"dprg-mpi/internal/launcher"
+	"dprg-mpi/internal/node/launcher"
 )
 
 // awaitPeers returns when MPI_Init has set up every rank. It must come before the first message.

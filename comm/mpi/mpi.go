@@ -16,8 +16,8 @@ import (
 	"unsafe"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/fault"
-	"dprg-mpi/internal/launcher"
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/launcher"
 )
 
 // MPI wants all calls from the thread that started it.

@@ -11,7 +11,7 @@ import (
 	"unsafe"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 )
 
 // world is the transport over MPI_COMM_WORLD.

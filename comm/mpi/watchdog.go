@@ -15,7 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"dprg-mpi/internal/fault"
+	"dprg-mpi/internal/message/fault"
 )
 
 // The notes that ranks pass on the control channel.

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/store/results"
 )
 
 // endless runs until it is stopped, and makes no collective call on the way.

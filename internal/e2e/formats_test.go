@@ -7,12 +7,12 @@ import (
 	"strings"
 	"testing"
 
-	"dprg-mpi/internal/hdf5"
+	"dprg-mpi/internal/data/hdf5"
 )
 
 // All the files hold the same matrix.
 func TestBinaryFormatsOnRanks(t *testing.T) {
-	folder, err := filepath.Abs("../datafile/testdata/formats")
+	folder, err := filepath.Abs("../data/datafile/testdata/formats")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/store/results"
 )
 
 // flavour is an MPI, with the programs built against it.

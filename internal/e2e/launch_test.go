@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/store/results"
 )
 
 func TestOnlyASolveOnSeveralRanksStartsMPI(t *testing.T) {

@@ -7,11 +7,11 @@ import (
 )
 
 func TestLowPackagesImportNothingAboveThem(t *testing.T) {
-	const methods, commands = "spmd dprgt dprgd internal/bayes internal/lanczos", "internal/job internal/solve"
+	const methods, commands = "spmd dprgt dprgd internal/lrmc/bayes internal/eigen/lanczos", "internal/cli/solvekit internal/cli/solve"
 	for low, above := range map[string]string{
-		"./internal/results ./internal/checkpoint ./internal/cores": methods + " internal/datafile internal/shard",
-		"./internal/datafile/... ./internal/shard":                  methods + " internal/results " + commands,
-		"./comm/... ./manifold ./problems ./spmd":                   "internal/datafile internal/results " + commands,
+		"./internal/store/results ./internal/store/checkpoint ./internal/node/cores": methods + " internal/data/datafile internal/data/shard",
+		"./internal/data/datafile/... ./internal/data/shard":                         methods + " internal/store/results " + commands,
+		"./comm/... ./manifold ./problems ./spmd":                                    "internal/data/datafile internal/store/results " + commands,
 	} {
 		imported := strings.Fields(run(t, "cd", root, "; go list -deps", low).stdout.String())
 		if len(imported) == 0 {

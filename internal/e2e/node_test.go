@@ -7,7 +7,7 @@ import (
 	"syscall"
 	"testing"
 
-	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/store/results"
 )
 
 func TestTheBLASStartsNoThreads(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"dprg-mpi/internal/results"
+	"dprg-mpi/internal/store/results"
 )
 
 // startCluster brings up four nodes on loopback, and moves to a copy of the repository's job scripts.

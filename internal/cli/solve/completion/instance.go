@@ -1,0 +1,132 @@
+package completion
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/data/shard"
+	"dprg-mpi/internal/lrmc/bayes"
+	"dprg-mpi/internal/lrmc/newton"
+	"dprg-mpi/internal/lrmc/ratings"
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/manifold"
+	"dprg-mpi/problems"
+	"dprg-mpi/spmd"
+)
+
+// instance is one agent's columns, and its objective.
+type instance struct {
+	*solvekit.Job
+	options  Options
+	data     *shard.Ratings
+	columns  problems.Columns // data's, less any offsets
+	test     []shard.Entry
+	manifold manifold.Manifold
+
+	// Prepare sets these.
+	model                 *ratings.Model
+	problem               *problems.LRMC
+	entries, cols, energy float64 // over all agents
+	pairs                 float64 // of entries that share a column
+	graded                bool    // the values look like ratings
+	spreads               spreads // zero unless they were measured
+
+	// At most one of these is set, by Steer.
+	learner *bayes.Method
+	starts  *newton.Starts
+}
+
+func (c *instance) Manifold() manifold.Manifold { return c.manifold }
+func (c *instance) Objective() manifold.Problem { return c.problem }
+
+// Prepare takes out the units and the offsets, and settles the ridge.
+func (c *instance) Prepare() (*mat.Dense, error) {
+	a, o := c.columns, c.options
+	if err := c.count(); err != nil {
+		return nil, err
+	}
+	c.adviseOrientation()
+	c.model = ratings.NewModel(a, c.Network)
+	if o.Standardize {
+		c.model.Standardize(a, c.Asked.Source.Transpose, c.Network)
+	} else if c.Asked.HasFile() && !c.graded {
+		c.spreads = c.measureSpreads()
+	}
+	if o.Biases {
+		c.model.FitOffsets(a, c.Network)
+	}
+	if o.Biases || o.Standardize {
+		energy := []float64{kernel.Dot(a.Value, a.Value)}
+		c.Network.Sum(energy)
+		if c.energy = energy[0]; c.Asked.Truth == "" {
+			c.Truth = nil // The subspace has changed.
+		}
+	}
+
+	c.problem = problems.NewLRMC(a, c.Asked.Rank, c.Threads, c.Network)
+	start, err := c.settleRidge()
+	c.Chosen["ridge"], c.TruthIsOff = c.problem.Ridge, c.problem.Ridge > 0 || o.Noise > 0 || c.Record.Learned
+	return start, err
+}
+
+// count sums what the agents hold, and refuses data that cannot be fitted.
+func (c *instance) count() error {
+	a := c.columns
+	totals := []float64{float64(len(a.Value)), float64(len(a.Start) - 1), kernel.Dot(a.Value, a.Value), 0, 0}
+	for j := range len(a.Start) - 1 {
+		totals[3] += math.Pow(float64(a.Start[j+1]-a.Start[j]), 2)
+	}
+	if !isGraded(a.Value) {
+		totals[4] = 1
+	}
+	c.Network.Sum(totals)
+	c.entries, c.cols, c.energy, c.pairs, c.graded = totals[0], totals[1], totals[2], totals[3], totals[4] == 0
+	if c.entries == 0 {
+		return fault.Input("%s has no observed entry: give some, or raise --oversampling", c.DataName())
+	}
+	return c.CheckMagnitude(c.energy)
+}
+
+func (c *instance) Spectral() (*mat.Dense, int, error) {
+	return c.problem.Start(c.Network, c.Asked.Seed)
+}
+
+// Curvature takes the agents to be alike: they differ mostly by the chance of what they observe, which averages out.
+func (c *instance) Curvature() (lipschitz, unlikeness float64, err error) {
+	return c.problem.Lipschitz(), 0, nil
+}
+
+func (c *instance) Batches() manifold.Problem {
+	if count := len(c.columns.Start) - 1; c.Asked.BatchSize < count {
+		return c.Job.Batches(count, c.batch)
+	}
+	return c.problem
+}
+
+func (c *instance) batch(chosen []int) manifold.Problem {
+	a := c.columns
+	part := dense.SelectLines(kernel.Sparse{}, kernel.Sparse{Start: a.Start, Index: a.Index, Value: a.Value}, chosen)
+	columns := problems.Columns{Rows: a.Rows, Start: part.Start, Index: part.Index, Value: part.Value}
+	problem := problems.NewLRMC(columns, c.Asked.Rank, c.Threads, alone{})
+	problem.Ridge = c.problem.Ridge
+	return problem
+}
+
+// alone is the network of an agent that needs no other.
+type alone struct{}
+
+func (alone) Rank() int     { return 0 }
+func (alone) Size() int     { return 1 }
+func (alone) Sum([]float64) {}
+
+func (c *instance) Advice(*spmd.Sample) string {
+	if c.Record.Learned {
+		return "the observations may barely determine a matrix of this rank: lower --rank, or raise --tol or --max-iter"
+	}
+	return "the observations may not determine a matrix of this rank: " +
+		"use --ridge auto or a larger ridge, lower --rank, or raise --max-iter"
+}

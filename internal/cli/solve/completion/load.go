@@ -1,0 +1,78 @@
+package completion
+
+import (
+	"fmt"
+	"strconv"
+
+	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/data/shard"
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/manifold"
+	"dprg-mpi/problems"
+)
+
+// Load reads or generates the entries, and those to test on.
+func (o *Options) Load(j *solvekit.Job) (_ solvekit.Instance, err error) {
+	c := &instance{Job: j, options: *o}
+	if j.Asked.HasFile() {
+		err = c.read()
+	} else {
+		err = c.generate()
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.manifold = manifold.NewStiefel(c.columns.Rows, j.Asked.Rank)
+	j.Transport.Sync()
+	if o.Test != "" {
+		source := j.Source()
+		source.Path = o.Test
+		var report shard.Report
+		if c.test, report, err = shard.TestEntries(j.Transport, source, c.data); err != nil {
+			return nil, err
+		}
+		j.Log.Read(report.Summary, report.Notices...)
+	}
+	return c, nil
+}
+
+func (c *instance) read() error {
+	data, report, err := shard.Entries(c.Transport, c.Source())
+	if err != nil {
+		return err
+	}
+	c.Announce(report)
+	c.data, c.columns = data, problems.Columns{Rows: len(data.RowIDs), Start: data.Start, Index: data.Index, Value: data.Value}
+	return c.CheckShape(c.columns.Rows, c.Asked.Rank, "rows of "+c.DataName())
+}
+
+func (c *instance) generate() (err error) {
+	s := problems.SyntheticColumns{
+		Rows: c.options.Rows, Cols: c.options.Cols, Rank: c.Asked.Rank,
+		Oversampling: c.options.Oversampling, Noise: c.options.Noise, Seed: c.Asked.Seed,
+	}
+	me, agents := c.Transport.Rank(), c.Transport.Size()
+	if err := c.CheckShape(min(s.Rows, s.Cols), s.Rank, "rows or columns of "+c.DataName()); err != nil {
+		return err
+	}
+	share := float64(c.options.Cols/agents + 1)
+	rows, rank := float64(s.Rows), float64(s.Rank)
+	values := share*(2*s.Density()*rows+4*rank) + 60*rows*rank
+	if err := c.CheckRoom(fmt.Sprintf("a matrix of %d x %d", s.Rows, s.Cols), values); err != nil {
+		return err
+	}
+	c.Transport.Sync()
+	if c.columns, c.Truth, err = s.Generate(me, agents); err != nil {
+		return err
+	}
+	c.data = &shard.Ratings{RowIDs: numbered(0, c.options.Rows), ColIDs: numbered(dense.Share(c.options.Cols, agents, me))}
+	return nil
+}
+
+func numbered(first, count int) []string {
+	ids := make([]string, count)
+	for k := range ids {
+		ids[k] = strconv.Itoa(first + k)
+	}
+	return ids
+}

@@ -1,0 +1,183 @@
+package completion
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/dprgt"
+	"dprg-mpi/internal/lrmc/bayes"
+	"dprg-mpi/internal/lrmc/newton"
+	"dprg-mpi/internal/lrmc/ratings"
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/manifold"
+	"dprg-mpi/spmd"
+)
+
+// steered reports whether the run is dprgt-acc left to itself. Only then may the objective change as it goes.
+func (c *instance) steered() bool {
+	return c.Plan.Algorithm.Name == "dprgt-acc" && !c.Asked.Gossips() && c.Asked.Step == nil &&
+		c.Plan.Schedule == "constant"
+}
+
+// Steer learns the ridges, or gives a fixed ridge its starts and its Gauss-Newton steps.
+func (c *instance) Steer(start *mat.Dense, plain func(*mat.Dense) *dprgt.Accelerated) spmd.Method {
+	switch {
+	case c.Record.Learned:
+		var offsets []float64
+		if c.options.Biases || c.options.Standardize {
+			c.model.Restore(c.columns) // They are fitted anew, with the factors.
+			offsets = c.model.RowOffsets
+		}
+		config := c.learning(c.Asked.Tol)
+		config.Offsets, config.Strict = offsets, c.Asked.TolGiven
+		if c.Truth != nil { // The trace has the distance to it.
+			config.ShowEvery = c.Plan.ReportEvery
+		}
+		if c.learner = bayes.New(config); !c.Resumed {
+			c.learner.Begin(start)
+			c.Record.StartIterations++
+		}
+		return c.learner
+	case !c.steered() || c.energy == 0:
+		return nil
+	case c.options.Starts > 1:
+		return c.newStarts(plain(start), c.Asked.Tol)
+	}
+	method := plain(start)
+	if method.Mixing() != dprgt.Exact {
+		return method
+	}
+	after := newtonAfter
+	if c.Asked.Tol == 0 { // A run of a fixed length is there to be timed or compared.
+		after = math.MaxInt
+	}
+	return c.newNewton(method, after)
+}
+
+// newtonAfter is the updates after which dprgt-acc counts as slow. Easy instances take a few dozen.
+const newtonAfter = 300
+
+func (c *instance) learning(tolerance float64) bayes.Config {
+	return bayes.Config{
+		Columns: c.columns, RowCounts: c.model.RowCounts, Rank: c.Asked.Rank, Starts: c.options.Starts,
+		Tolerance: tolerance, Graded: c.graded, Seed: c.Asked.Seed, Threads: c.Threads, Network: c.Network,
+	}
+}
+
+func (c *instance) newNewton(plain *dprgt.Accelerated, after int) *newton.Method {
+	if !newton.Affordable(c.columns.Rows, c.Asked.Rank, c.pairs) {
+		after = math.MaxInt
+	}
+	return newton.New(newton.Config{Columns: c.columns, Problem: c.problem, Manifold: c.manifold, Network: c.Network},
+		plain, after)
+}
+
+func (c *instance) newStarts(plain *dprgt.Accelerated, tolerance float64) *newton.Starts {
+	guide := c.learning(1e-6)
+	guide.Starts, guide.Graded = 1, true // Its part is only to come near.
+	c.starts = newton.NewStarts(c.newNewton(plain, 0), bayes.New(guide), c.options.Starts, tolerance, c.Asked.Seed)
+	return c.starts
+}
+
+// settleRidge decides whether the ridges are learned, and otherwise sets the one ridge. If that
+// or several starts take fits of their own, it returns the one that won.
+func (c *instance) settleRidge() (start *mat.Dense, err error) {
+	given := c.options.ridge(&c.Asked)
+	switch {
+	case c.Resumed:
+		if _, known := c.Record.Identity["--starts"]; !known && (c.options.Starts > 1 || c.options.Standardize) {
+			return nil, fault.Input("cannot resume from %s: the first run had neither --starts nor --standardize; "+
+				"repeat its settings, or choose another --out", c.Asked.Out)
+		}
+	case given != nil:
+		c.Record.Ridge = *given
+	case c.energy == 0: // Any ridge would do.
+	case c.steered():
+		c.Record.Learned = true
+	default:
+		start, err = c.searchRidge()
+	}
+	c.problem.Ridge = c.Record.Ridge
+	if err != nil || c.Resumed || c.steered() || c.options.Starts == 1 || c.energy == 0 {
+		return start, err
+	}
+	return c.bestStart(start)
+}
+
+// searchRidge serves the methods that need one fixed objective. Exact data needs no ridge once it is fitted.
+func (c *instance) searchRidge() (*mat.Dense, error) {
+	c.Log.Phase("choosing the ridge")
+	start, passes, err := c.Spectral()
+	if err != nil {
+		return nil, err
+	}
+	c.Record.StartIterations += passes
+	if !c.graded && !c.options.Biases && !c.options.Standardize {
+		learner := bayes.New(c.learning(1e-9))
+		learner.Begin(start)
+		c.runAhead(learner)
+		if fit := learner.Fit(); fit.Exact && fit.Rank == c.Asked.Rank {
+			return fit.X, nil
+		}
+	}
+	choice, err := ratings.Search{
+		Columns: c.columns, IDs: c.data.ColIDs, Density: c.entries / c.cols / float64(c.columns.Rows), Start: start,
+		Threads: c.Threads, Seed: c.Asked.Seed, Network: c.Network, Proceed: c.proceed,
+	}.Run()
+	c.Record.Ridge = choice.Ridge
+	if err == nil && !c.Network.Halted() {
+		c.Log.Printf("chose --ridge %.3g on held-out entries", choice.Ridge)
+	}
+	return choice.Start, err
+}
+
+// bestStart compares the starts ahead of a method that cannot do so itself.
+func (c *instance) bestStart(first *mat.Dense) (*mat.Dense, error) {
+	c.Log.Phase("comparing the starts")
+	if first == nil {
+		first = manifold.Random(c.manifold, c.Asked.Seed)
+	}
+	starts := c.newStarts(dprgt.NewAccelerated(dprgt.Config{
+		Manifold: c.manifold, Problem: c.problem, Network: c.Network, Start: first, Mixing: dprgt.Exact,
+	}), 1e-8)
+	c.runAhead(starts)
+	return mat.DenseCopyOf(starts.Point()), nil
+}
+
+// runAhead runs a method to its end, as a part of the set-up.
+func (c *instance) runAhead(method interface {
+	spmd.Method
+	Measure(*spmd.Sample) (filled, done bool)
+}) {
+	for k := range 1000 * (c.options.Starts + 1) {
+		if _, done := method.Measure(new(spmd.Sample)); done || !c.proceed() {
+			return
+		}
+		_ = method.Step(k) // A failed step leaves a point, which the run proper will judge.
+	}
+}
+
+// proceed counts a pass of the set-up, or reports that the agents have agreed to stop. The run then
+// ends at iteration 0 without a checkpoint, and --resume starts it afresh.
+func (c *instance) proceed() bool {
+	if c.Network.Halted() {
+		return false
+	}
+	if c.Interrupted != nil && c.Interrupted() {
+		c.Network.RequestHalt()
+	}
+	c.Record.StartIterations++
+	passes := c.Record.StartIterations
+	c.Log.Status(passes, math.NaN(), func() string { return fmt.Sprintf("pass %d of the set-up", passes) })
+	return true
+}
+
+// isGraded reports whether values could be ratings or counts on a short scale.
+func isGraded(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool {
+		return math.Abs(value) > 10 || 2*value != math.Trunc(2*value)
+	})
+}

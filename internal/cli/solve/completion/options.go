@@ -1,0 +1,92 @@
+// Package completion is the command lrmc.
+package completion
+
+import (
+	"math"
+	"slices"
+
+	"dprg-mpi/internal/cli/algorithm"
+	"dprg-mpi/internal/cli/option"
+	"dprg-mpi/internal/cli/solvekit"
+)
+
+// Options are the command's own flags.
+type Options struct {
+	Ridge               *float64 // nil for auto
+	ridgeGiven          bool
+	Biases, Standardize bool
+	Starts              int
+	Test                string
+
+	Rows, Cols          int
+	Oversampling, Noise float64
+}
+
+// LRMC returns the command, on the paper's instance with enough entries to determine it.
+func LRMC() *Options { return &Options{Starts: 1, Rows: 100, Cols: 1000, Oversampling: 3} }
+
+// About introduces the command.
+func (*Options) About() solvekit.About {
+	return solvekit.About{Name: "lrmc", Usage: "complete a partly observed matrix of low rank", Examples: []string{
+		"mpirun -np 32 dprg-mpi lrmc",
+		"mpirun -np 8 dprg-mpi lrmc --data u1.base --test u1.test --transpose --biases --out results/films",
+	}}
+}
+
+// Flags declares the command's flags.
+func (o *Options) Flags(common *solvekit.Options) []option.Flag {
+	own := []option.Flag{solvekit.RankFlag(&common.Rank, "number of factors: the rank of the completed matrix"), {
+		Name: "ridge", Head: option.Method, Role: option.Objective, Value: option.Auto(&o.Ridge), Given: &o.ridgeGiven,
+		Range: &option.Range{High: 1e30, Says: "must be a number, 0 or more, or auto"},
+		Usage: "penalty on V, or auto to learn the regularization from the data", Default: "auto with --data, else 0",
+		Means: func() any { return option.Auto(new(o.ridge(common))).Get() },
+	}, {
+		Name: "biases", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Biases),
+		Usage: "fit global, row and column offsets, and clip predictions to the range seen",
+	}, {
+		Name: "standardize", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Standardize),
+		Usage: "fit each column of the file about its mean, in units of its spread; answers are in the file's units",
+	}, {
+		Name: "starts", Head: option.Method, Role: option.Iterates, Value: option.Int(&o.Starts), Range: option.Count,
+		Usage: "keep the best of `N` starts, all but the first random",
+	}, {
+		Name: "test", Head: option.Data, Role: option.Effort, Value: option.Path(&o.Test), Means: solvekit.IfGiven(&o.Test),
+		Usage: "report the RMSE on the entries of `FILE`",
+	}, {
+		Name: "transpose", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
+		Value: option.Bool(&common.Source.Transpose),
+		Usage: "swap rows and columns, so that the agents divide the file's rows",
+	}, solvekit.LayoutFlag(&common.Source)}
+	return slices.Concat(own, common.SolveFlags(), o.syntheticFlags())
+}
+
+func (o *Options) syntheticFlags() []option.Flag {
+	return option.ForSynthetic([]option.Flag{
+		{Name: "rows", Value: option.Int(&o.Rows), Range: option.Count, Usage: "rows"},
+		{Name: "cols", Value: option.Int(&o.Cols), Range: option.Count, Usage: "columns, of all agents together"},
+		{
+			Name: "oversampling", Value: option.Float(&o.Oversampling), Usage: "observations per unknown; the paper has 1",
+			Range: &option.Range{Low: 1e-9, High: math.MaxFloat64, Says: "must be a positive number"},
+		},
+		{
+			Name: "noise", Value: option.Float(&o.Noise), Usage: "standard deviation added to each observation",
+			Range: &option.Range{High: 1e50, Says: "must be a standard deviation, 0 or more"},
+		},
+	})
+}
+
+// Check refuses an algorithm that is for eigenproblems.
+func (*Options) Check(common *solvekit.Options) error {
+	if common.Algorithm == algorithm.Lanczos {
+		return algorithm.ErrNoEigenproblem
+	}
+	return nil
+}
+
+// ridge is --ridge with its default, or nil for auto.
+func (o *Options) ridge(common *solvekit.Options) *float64 {
+	if o.Ridge == nil && !o.ridgeGiven && !common.HasFile() {
+		return new(0.0)
+	}
+	return o.Ridge
+}

@@ -1,0 +1,33 @@
+package solvekit
+
+import (
+	"fmt"
+
+	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/memory"
+)
+
+// CheckRoom refuses a job in which every agent of this process would need so many float64 values.
+func (j *Job) CheckRoom(what string, values float64) error {
+	sharing := j.Transport.Size() / j.Result.Summary.Machine.Ranks
+	if sharing > 1 && j.Transport.Rank() > 0 {
+		return nil // Agent 0 asks for all, before any has taken its part.
+	}
+	return memory.Check(what, 8*values*float64(sharing))
+}
+
+// CheckShape refuses a d x r point that cannot exist, or whose copies would not fit.
+func (j *Job) CheckShape(d, r int, dimension string) error {
+	if r > d {
+		return fault.Input("--rank %d is more than the %d %s: give --rank %d or less", r, d, dimension, d)
+	}
+	g := j.Network.Graph()
+	copies, neighbours := 60.0, float64(len(g.Neighbours(j.Transport.Rank())))
+	if j.Result.Summary.Machine.Ranks == 1 && j.Transport.Rank() == 0 {
+		neighbours = 2 * float64(len(g.Edges())) / float64(g.Agents())
+	}
+	if j.Asked.Gossips() {
+		copies += 6 * neighbours
+	}
+	return j.CheckRoom(fmt.Sprintf("working with points of %d x %d", d, r), copies*float64(d)*float64(r))
+}

@@ -1,0 +1,99 @@
+package entries
+
+import (
+	"slices"
+	"strings"
+
+	"dprg-mpi/internal/data/datafile/table"
+	"dprg-mpi/internal/message/fault"
+)
+
+// Table is a file with its layout.
+type Table struct {
+	*table.Table
+	Layout Layout
+}
+
+// Layout says how a table holds the entries of a partly observed matrix.
+type Layout struct {
+	Triplets  bool
+	Columns   []int // row id, column id and value for triplets; else the columns of values
+	Numbered  bool  // whether triplets were a guess, which rests on ids that are whole numbers
+	OwnLabels bool  // whether the file keeps row ids apart from its columns
+	Labels    int   // the column with a matrix's row ids, or -1
+
+	// Where a matrix has no ids, its rows and columns are numbered from these.
+	FirstRow, FirstCol int
+}
+
+// Request is what is known of the layout beforehand.
+type Request struct {
+	Layout string // "triplets", "matrix", or "" to tell from the first rows
+	Choice table.Choice
+	Fields []string // what Table.Fields gave for the training file, if this file goes with one
+}
+
+// Arrange finds the layout of a table.
+func Arrange(described *table.Table, request Request) (*Table, error) {
+	t := &Table{described, Layout{Labels: -1}}
+	labels, err := t.ownLabels(table.Range{Count: min(t.Rows, 1)})
+	if err != nil {
+		return nil, err
+	}
+	t.Layout.OwnLabels = labels != nil
+	return t, t.arrange(request)
+}
+
+func (t *Table) arrange(request Request) error {
+	layout, choice := strings.TrimPrefix(request.Layout, "auto"), request.Choice
+	switch {
+	case !slices.Contains([]string{"", "triplets", "matrix"}, layout):
+		return fault.Input("--layout is triplets or matrix, not %q", request.Layout)
+	case t.IsSparse() && len(choice.Keep)+len(choice.Drop) > 0:
+		return t.Errorf("--columns and --drop-columns do not apply to the completion of a sparse or Matrix Market file")
+	case t.Rows == 0 || t.IsSparse():
+		return nil
+	}
+	if layout != "matrix" && len(request.Fields) == 3 && t.Cols >= 3 && !t.isMatrixOf(request.Fields) {
+		fields, err := t.trainedFields(request.Fields)
+		if err != nil && len(choice.Keep) == 0 {
+			return err
+		} else if fields != nil && (len(fields) == 3 || len(choice.Keep) == 0) {
+			return t.layTriplets(fields, len(fields) == 3)
+		}
+	}
+	columns, dropped, err := t.Choose(choice)
+	if err != nil {
+		return err
+	}
+	fields := columns
+	if len(choice.Keep) == 0 {
+		fields = t.WithoutIndex(columns, 3)
+	}
+	if layout == "" {
+		if layout, err = t.guess(fields); err != nil {
+			return err
+		}
+	}
+	if layout == "matrix" {
+		return t.layMatrix(columns, dropped)
+	}
+	if err := t.layTriplets(fields, len(choice.Keep) > 0); err != nil {
+		return err
+	}
+	if ids := t.Layout.Columns[:2]; len(request.Fields) == 2 && t.ColumnLike(request.Fields[0]) == ids[1] {
+		slices.Reverse(ids)
+		t.Noticef("field %s was taken as the row id, as in the training file", t.Column(ids[0]))
+	}
+	return nil
+}
+
+// isMatrixOf tells whether the table is a matrix that shares just the name of its row ids with these triplets.
+func (t *Table) isMatrixOf(fields []string) bool {
+	if t.ColumnLike(fields[1]) >= 0 && t.ColumnLike(fields[0]) >= 0 {
+		return false
+	}
+	layout, _ := t.guess(t.WithoutIndex(table.Positions(t.Cols), 3))
+	t.Layout.Numbered = false
+	return layout == "matrix"
+}

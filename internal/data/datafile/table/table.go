@@ -1,0 +1,126 @@
+// Package table describes a data file of any format, and says what a format has to provide.
+package table
+
+import (
+	"fmt"
+	"strings"
+
+	"dprg-mpi/internal/data/datafile/field"
+	"dprg-mpi/internal/data/datafile/stream"
+	"dprg-mpi/internal/message/phrase"
+)
+
+// MaxSide bounds rows and columns, whose indices are kept as int32.
+const MaxSide = 1<<31 - 1
+
+// Table describes a file. It is plain data, so that one agent can inspect the file for all.
+type Table struct {
+	stream.File
+	Format     string // in words, for the user
+	Rows, Cols int
+	Names      []string // of the columns, or nil
+	Notices    []string
+	Content    Content
+	Missing    field.Missing
+
+	// LeftOut gives, for each column that holds no data, the reason.
+	LeftOut map[int]Reason
+	// Suspects are columns of data that may be ids.
+	Suspects []int
+	// Surveyed, in the order of the file, spares its inspection the reading of these parts.
+	Surveyed []Stretch
+	// Progress, which may be nil and stays with one agent, is told how far reading has come.
+	Progress func(done, total int)
+
+	// The rest holds for some formats only.
+	Sequential bool    // whether reaching a row takes reading all before it, even without compression
+	Scale      float64 // what one unit stands for, if the values are unsigned bytes
+	Single     bool    // whether the values are float32
+	Full       bool    // whether Sparse content lists every entry, so that it is better kept dense
+	FirstID    int     // the id of the first row and column of Sparse content
+	OpenEnded  bool    // whether Cols is just as far as the entries reach, and FirstID a guess
+	Decimal    byte    // see field.Number
+	Gaps       int     // rows without any field, which Rows leaves out
+	Counts     bool    // whether the first column counts the rows
+}
+
+// Reason says why a column is not data.
+type Reason string
+
+// The reasons, as they are told to the user.
+const (
+	Index  Reason = "an index"
+	ID     Reason = "an id"
+	Labels Reason = "text"
+	Blank  Reason = "empty"
+)
+
+// SetShape sets Rows and Cols from a header's claim, unless that is beyond the limit.
+func (t *Table) SetShape(rows, cols float64) error {
+	if rows > MaxSide || cols > MaxSide {
+		return t.Errorf("%.0f x %.0f is above the limit of %d rows or columns", rows, cols, MaxSide)
+	}
+	t.Rows, t.Cols = int(rows), int(cols)
+	return nil
+}
+
+// LeaveOut marks a column as no data.
+func (t *Table) LeaveOut(col int, reason Reason) {
+	if t.LeftOut == nil {
+		t.LeftOut = map[int]Reason{}
+	}
+	t.LeftOut[col] = reason
+}
+
+// Advance reports progress, in any unit. It is cheap enough to call for every block.
+func (t *Table) Advance(done, total int) {
+	if t.Progress != nil {
+		t.Progress(done, total)
+	}
+}
+
+// Seekable tells whether a range of rows can be read without reading all before it.
+func (t *Table) Seekable() bool { return t.Compression == "" && !t.Sequential }
+
+// IsSparse tells whether the content is read with ReadEntries, as against ReadFloats.
+func (t *Table) IsSparse() bool {
+	_, sparse := t.Content.(Sparse)
+	return sparse
+}
+
+// Pieces is the number of parts that a Range counts.
+func (t *Table) Pieces() int {
+	if content, sparse := t.Content.(Sparse); sparse {
+		return content.Pieces(t)
+	}
+	return t.Rows
+}
+
+// Noticef adds to what the user is told about the file.
+func (t *Table) Noticef(format string, args ...any) {
+	t.Notices = append(t.Notices, phrase.Printable(fmt.Sprintf(format, args...)))
+}
+
+// Account says in one line what was read and skipped.
+func (t *Table) Account(content string) string {
+	return phrase.Printable(strings.Join(append([]string{t.Path + ": " + t.Format + ", " + content}, t.Notices...), "; "))
+}
+
+// Name returns a column's name, or "".
+func (t *Table) Name(col int) string {
+	if t.Names == nil {
+		return ""
+	}
+	return t.Names[col]
+}
+
+// Column names a column for the user: by its number from 1, and its name if it has one.
+func (t *Table) Column(col int) string {
+	if t.Name(col) == "" {
+		return fmt.Sprint(col + 1)
+	}
+	return fmt.Sprintf("%d (%s)", col+1, phrase.Quote(t.Names[col]))
+}
+
+// ID returns the id that a field spells.
+func (t *Table) ID(text []byte) string { return field.ID(text, t.Decimal) }

@@ -1,0 +1,92 @@
+package shard
+
+import (
+	"iter"
+
+	"dprg-mpi/comm"
+	"dprg-mpi/internal/node/memory"
+)
+
+// parcels has one parcel for each agent: to be sent to it, and after exchange as received from it.
+type parcels []parcel
+
+// route sends each entry to the agent that place names, after place has had
+// the chance to renumber it. It returns what came from each agent, in order.
+func route(t comm.Transport, entries []Entry, place func(*Entry) int) parcels {
+	out := make(parcels, t.Size())
+	for k := range entries {
+		rank := place(&entries[k])
+		out.add(rank, entries[k])
+	}
+	out.exchange(t)
+	return out
+}
+
+func (all parcels) add(rank int, e Entry) {
+	// A batch fits the cache, and is smaller where there are many.
+	p := &all[rank]
+	if p.batch = append(p.batch, e); len(p.batch) >= 1024 || len(p.batch) >= 128 && len(all) > 64 {
+		p.pack()
+	}
+}
+
+func (all parcels) exchange(t comm.Transport) {
+	n, me := t.Size(), t.Rank()
+	// In each round the agents pair off, and the lower one sends first, since a Send may wait.
+	for round := range n {
+		switch peer := (round - me + n) % n; {
+		case me < peer:
+			all[peer].send(t, peer)
+			all[peer] = receiveParcel(t, peer)
+		case me > peer:
+			received := receiveParcel(t, peer)
+			all[peer].send(t, peer)
+			all[peer] = received
+		}
+	}
+}
+
+func (all parcels) entries() (n int) {
+	for _, p := range all {
+		n += p.entries + len(p.batch)
+	}
+	return n
+}
+
+func (p *parcel) send(t comm.Transport, to int) {
+	p.pack()
+	sizes := []int{p.entries}
+	for _, slab := range p.slabs {
+		sizes = append(sizes, len(slab))
+	}
+	t.Send(to, memory.Bytes(sizes))
+	for _, slab := range p.slabs {
+		t.Send(to, slab)
+	}
+}
+
+func receiveParcel(t comm.Transport, from int) parcel {
+	sizes := memory.View[int](t.Receive(from, nil))
+	p := parcel{entries: sizes[0]}
+	for _, size := range sizes[1:] {
+		p.slabs = append(p.slabs, t.Receive(from, memory.Make[byte](size)))
+	}
+	return p
+}
+
+// blocks yields the entries of all parcels, in order. If onlyCols is set, so is only Col.
+func (all parcels) blocks(onlyCols bool) iter.Seq[[]Entry] {
+	return func(yield func([]Entry) bool) {
+		var work parcel
+		for k := range all {
+			all[k].pack()
+			for _, slab := range all[k].slabs {
+				for len(slab) > 0 {
+					if slab = work.unpack(slab, onlyCols); !yield(work.batch) {
+						return
+					}
+				}
+			}
+		}
+	}
+}

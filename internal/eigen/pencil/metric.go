@@ -1,0 +1,76 @@
+package pencil
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/manifold"
+)
+
+// metric is B, which may be the identity.
+type metric struct {
+	b                         manifold.Metric // nil for the identity
+	diagonal, inverseDiagonal []float64       // of B and of B⁻¹; nil for the identity
+	// noise is how many times the rounding of a number that of a product with B is.
+	noise float64
+}
+
+func newMetric(m manifold.Manifold) metric {
+	b, generalized := m.(manifold.Metric)
+	if !generalized {
+		return metric{noise: 1}
+	}
+	made := metric{b: b}
+	if known, ok := b.(interface{ Diagonals() (b, inverse []float64) }); ok {
+		made.diagonal, made.inverseDiagonal = known.Diagonals()
+	} else {
+		d, _ := m.Dims()
+		unit, inverse := identity(d), mat.NewDense(d, d, nil)
+		b.Raise(inverse, unit)
+		made.diagonal, made.inverseDiagonal = diagonalOf(made.lowered(unit)), diagonalOf(inverse)
+	}
+	for i, entry := range made.diagonal {
+		made.noise = max(made.noise, math.Sqrt(entry*made.inverseDiagonal[i]))
+	}
+	return made
+}
+
+// at returns the entries i of the diagonals of B and B⁻¹.
+func (m metric) at(i int) (b, inverse float64) {
+	if m.b == nil {
+		return 1, 1
+	}
+	return m.diagonal[i], m.inverseDiagonal[i]
+}
+
+// lowered returns Bx, which for the identity is x itself.
+func (m metric) lowered(x *mat.Dense) *mat.Dense { return m.loweredInto(new(scratch), x) }
+
+func (m metric) loweredInto(room *scratch, x *mat.Dense) *mat.Dense {
+	if m.b == nil {
+		return x
+	}
+	dst := room.shaped(x.Dims())
+	m.b.Lower(dst, x)
+	return dst
+}
+
+// raise sets dst = B⁻¹v.
+func (m metric) raise(dst, v *mat.Dense) {
+	if m.b == nil {
+		dst.Copy(v)
+	} else {
+		m.b.Raise(dst, v)
+	}
+}
+
+// random returns directions that favour no coordinate, whatever its units.
+func (m metric) random(stream *dense.Stream, d, count int) *mat.Dense {
+	x := stream.Gaussian(d, count)
+	if m.b == nil {
+		return x
+	}
+	return scaleRows(x, func(i int) float64 { return 1 / math.Sqrt(m.diagonal[i]) })
+}

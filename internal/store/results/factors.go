@@ -1,0 +1,120 @@
+package results
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"dprg-mpi/comm"
+	"dprg-mpi/internal/data/npy"
+	"dprg-mpi/internal/message/phrase"
+	"dprg-mpi/internal/node/collective"
+)
+
+const (
+	factorFile  = "V.npy"
+	rowsFile    = "rows.csv"
+	columnsFile = "columns.csv"
+)
+
+var (
+	factorFiles = []string{factorFile, rowsFile, columnsFile, termsFile}
+	idHeader    = []string{"id", "offset"}
+)
+
+// Factors is what lrmc stores beside the point.
+type Factors struct {
+	// Among, unless nil, joins agents that each hold some of the columns, in turn. No agent ever holds all of V.
+	Among comm.Transport
+
+	RowIDs, ColumnIDs         []string
+	RowOffsets, ColumnOffsets []float64
+	V                         []float64 // r values for each column in turn
+	Terms
+}
+
+// window is how many values or ids agent 0 holds at a time.
+var window = 1 << 18
+
+func (f *Factors) write(w *writer, rank int) {
+	f.writeColumns(w, rank)
+	w.add(rowsFile, func(w io.Writer) error {
+		return writeIDs(w, collective.NewSequence(nil, len(f.RowIDs)), f.RowIDs, f.RowOffsets)
+	})
+	f.Terms.write(w)
+}
+
+// writeColumns adds the files that all agents take part in.
+func (f *Factors) writeColumns(w *writer, rank int) {
+	columns := collective.NewSequence(f.Among, len(f.ColumnIDs))
+	w.add(factorFile, func(w io.Writer) error {
+		err := npy.WriteHeader(w, rank, columns.Total)
+		for k := 0; k < rank && err == nil; k++ {
+			err = columns.Copy(w, window, func(from, to int) []byte {
+				row := make([]byte, 0, 8*(to-from))
+				for column := from; column < to; column++ {
+					row = binary.LittleEndian.AppendUint64(row, math.Float64bits(f.V[column*rank+k]))
+				}
+				return row
+			})
+		}
+		return err
+	})
+	w.add(columnsFile, func(w io.Writer) error { return writeIDs(w, columns, f.ColumnIDs, f.ColumnOffsets) })
+}
+
+// assist hands this agent's columns to agent 0's write. It takes nil.
+func (f *Factors) assist(rank int) {
+	if f == nil {
+		return
+	}
+	w := new(writer)
+	f.writeColumns(w, rank)
+	for _, file := range w.files {
+		_ = file.Write(io.Discard) // That cannot fail.
+	}
+}
+
+func writeIDs(w io.Writer, all collective.Sequence, ids []string, offsets []float64) error {
+	if _, err := fmt.Fprintln(w, strings.Join(idHeader, ",")); err != nil {
+		return err
+	}
+	return all.Copy(w, window, func(from, to int) []byte {
+		var text bytes.Buffer
+		table := csv.NewWriter(&text)
+		for k := from; k < to; k++ {
+			_ = table.Write([]string{phrase.Cell(ids[k]), strconv.FormatFloat(offsets[k], 'g', -1, 64)}) // to memory
+		}
+		table.Flush()
+		return text.Bytes()
+	})
+}
+
+func readFactors(r *reader, summary *Summary, d, rank int) *Factors {
+	f := new(Factors)
+	if f.RowIDs, f.RowOffsets = r.ids(rowsFile); len(f.RowIDs) != d {
+		r.misfit(rowsFile)
+	}
+	f.ColumnIDs, f.ColumnOffsets = r.ids(columnsFile)
+	f.V = r.transposed(factorFile, rank, len(f.ColumnIDs))
+	f.read(r, summary, d, len(f.ColumnIDs), rank)
+	return f
+}
+
+func (r *reader) ids(name string) (ids []string, offsets []float64) {
+	if r.err != nil {
+		return nil, nil
+	}
+	r.err = readTable(filepath.Join(r.dir, name), idHeader, func(cells []string) error {
+		offset, err := strconv.ParseFloat(cells[1], 64)
+		ids, offsets = append(ids, phrase.FromCell(cells[0])), append(offsets, offset)
+		return err
+	})
+	return ids, offsets
+}
