@@ -11,6 +11,7 @@ import (
 	"dprg-mpi/internal/cli/algorithm"
 	"dprg-mpi/internal/cli/solvekit"
 	"dprg-mpi/internal/node/launcher"
+	"dprg-mpi/internal/store/checkpoint"
 	"dprg-mpi/internal/store/results"
 	"dprg-mpi/spmd"
 )
@@ -65,6 +66,7 @@ func newSolver(t comm.Transport, g *comm.Graph, r *Request, host solvekit.Host, 
 	j := &solvekit.Job{
 		Asked: r.Options, Host: host, Transport: t, Network: network, Threads: seat.threads,
 		Chosen: map[string]any{"threads": seat.threads}, Contents: map[string]string{},
+		Record: checkpoint.Manifest{Format: checkpoint.Format},
 	}
 	seat.machine.MPI = host.MPI
 	j.Result.Summary = &results.Summary{

@@ -22,6 +22,7 @@ import (
 
 // Manifest is what all agents' parts have in common.
 type Manifest struct {
+	Format    int    `json:"-"` // of the files that Open found; Save always writes the newest
 	Iteration int    `json:"iteration"`
 	Folder    string `json:"folder"`
 	// Identity must be the same in the run that resumes. Its keys are words for the user.
@@ -112,9 +113,10 @@ func Remove(out string) error {
 // Open returns the manifest of out to every agent, or nil if there is none.
 func Open(t comm.Transport, out string) (*Manifest, error) {
 	var text []byte
+	format := 0
 	if t.Rank() == 0 && Exists(out) {
 		var err error
-		if text, err = readFile(manifestPath(out)); err != nil {
+		if text, format, err = readFile(manifestPath(out)); err != nil {
 			return nil, err
 		}
 	}
@@ -122,7 +124,7 @@ func Open(t comm.Transport, out string) (*Manifest, error) {
 	if text = t.Broadcast(text); len(text) == 0 {
 		return nil, nil
 	}
-	m := new(Manifest)
+	m := &Manifest{Format: int(t.Broadcast([]byte{byte(format)})[0])}
 	if json.Unmarshal(text, m) != nil {
 		return nil, damaged(manifestPath(out))
 	}
@@ -146,7 +148,7 @@ func (m *Manifest) Match(out string, identity map[string]string) error {
 // Load reads one agent's part, and refuses it if the agent's data has another checksum.
 func (m *Manifest) Load(out string, rank int, checksum uint64) (Part, error) {
 	path := m.partPath(out, rank)
-	payload, err := readFile(path)
+	payload, _, err := readFile(path)
 	if err != nil {
 		return Part{}, err
 	}

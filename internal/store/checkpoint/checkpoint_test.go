@@ -39,6 +39,9 @@ func TestOnlyTheLastCheckpointIsKept(t *testing.T) {
 	out := t.TempDir()
 	save(t, out, 4)
 	m := save(t, out, 8)
+	if m.Format != Format {
+		t.Errorf("the format is %d", m.Format)
+	}
 	for rank := range 3 {
 		want := partOf(rank, 8)
 		if got, err := m.Load(out, rank, want.Checksum); err != nil || !reflect.DeepEqual(got, want) {
@@ -84,6 +87,6 @@ func TestEveryDamagedByteIsNoticed(t *testing.T) {
 	}
 	another, _ := os.ReadFile(m.partPath(out, 1))
 	datatest.Refused(t, load(another), "damaged")
-	binary.LittleEndian.PutUint32(whole[len(magic):], format+1)
+	binary.LittleEndian.PutUint32(whole[len(magic):], Format+1)
 	datatest.Refused(t, load(whole), "use a newer dprg-mpi")
 }

@@ -68,7 +68,7 @@ func TestWhatIsWrittenReadsBack(t *testing.T) {
 
 func TestADamagedOrNewerFolderIsRefused(t *testing.T) {
 	for _, c := range []struct{ file, old, new, says string }{
-		{"summary.json", `"format": 1`, `"format": 99`, "use a newer dprg-mpi"},
+		{"summary.json", `"format": 1`, `"format": 3`, "use a newer dprg-mpi"},
 		{"summary.json", `"agents": 1`, `"agents": one`, "is damaged"},
 		{"rows.csv", "id,offset\n", "id,offset\nextra,0\n", "rows.csv does not fit"},
 		{"columns.csv", "id,offset\n", "id,offset\nextra,0\n", "V.npy does not fit"},

@@ -12,8 +12,13 @@ import (
 	"dprg-mpi/internal/message/fault"
 )
 
-// Format is the version of the result folder that this program writes.
-const Format = 1
+// The versions of a result folder. A run writes the oldest that describes its model, so that older releases
+// open all that they can apply rightly, and refuse the rest.
+const (
+	Format = 1
+	// Format2 has the same files, for a model with steps or terms that a reader of format 1 would leave out.
+	Format2 = 2
+)
 
 // Summary is summary.json. Keys may be added, but never changed or removed.
 type Summary struct {
@@ -100,8 +105,9 @@ func ReadSummary(dir string) (*Summary, error) {
 	s := new(Summary)
 	err = json.Unmarshal(text, s)
 	switch {
-	case s.Format > Format:
-		return nil, fault.Input("%s has format %d, and this program knows up to %d: use a newer dprg-mpi", path, s.Format, Format)
+	case s.Format > Format2:
+		return nil, fault.Input("%s has format %d, and this program knows up to %d: use a newer dprg-mpi",
+			path, s.Format, Format2)
 	case err != nil:
 		return nil, fault.Input("%s is damaged (%w): run the solve again", path, err)
 	case s.Format < 1:
