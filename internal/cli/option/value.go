@@ -97,6 +97,23 @@ func Auto[T int | float64](target **T) Value {
 	}}
 }
 
+// IntOrAuto is a whole number with a default of its own, or "auto".
+func IntOrAuto(target *int, automatic *bool) Value {
+	number := parsed(target, "a whole number or auto", strconv.Atoi)
+	get := func() any {
+		if *automatic {
+			return auto
+		}
+		return *target
+	}
+	return Value{Get: get, Set: func(word string) error {
+		if *automatic = word == auto; *automatic {
+			return nil
+		}
+		return number.Set(word)
+	}}
+}
+
 // Choice is one of a few words. Among them "auto" is kept as "".
 func Choice(target *string, words ...string) Value {
 	get := func() any {

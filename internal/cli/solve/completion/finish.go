@@ -25,7 +25,7 @@ func (c *instance) Finish() error {
 	s.Baseline, s.TrainRMSE = &m.Baseline, &inUnits
 	s.RelativeResidual = new(residual * math.Sqrt(c.entries/max(c.energy, 1e-300)))
 	// A close fit, or one without a ridge to few entries, says nothing of the error elsewhere.
-	if *s.RelativeResidual > small && (fit != nil || c.problem.Ridge > 0 || c.entries >= 1.5*c.unknowns(c.Asked.Rank)) {
+	if *s.RelativeResidual > small && (fit != nil || c.problem.Ridge > 0 || c.entries >= 1.5*c.unknowns(c.rank)) {
 		s.EstimatedRMSE = new(training.LeftOut(c.problem.Ridge, residual))
 	}
 	tested := []float64{m.Misfit(c.test), float64(len(c.test))}
@@ -38,23 +38,6 @@ func (c *instance) Finish() error {
 		c.collect()
 	}
 	return nil
-}
-
-// takeLearned makes the learner's fit the model, and reports what it chose.
-func (c *instance) takeLearned() *bayes.Fit {
-	fit, m, s := c.learner.Fit(), c.model, c.Result.Summary
-	m.X, m.V, m.RowOffsets, m.ColumnOffsets = fit.X, fit.V, fit.RowOffsets, fit.ColumnOffsets
-	m.Rows.Ridge, m.Columns.Ridge = &fit.RowRidge, &fit.ColumnRidge
-	c.Chosen["ridge"], s.RankFound, s.Stationarity = fit.Ridge, &fit.Rank, fit.Stationarity
-	if s.Succeeded() && c.Asked.Tol > 0 && fit.Stationarity > c.Asked.Tol {
-		c.Chosen["tol"] = min(math.Pow(10, math.Ceil(math.Log10(fit.Stationarity))), 1) // The noise hides the rest.
-	}
-	if fit.Exact && c.Truth != nil && c.options.Noise == 0 && !c.options.Biases && !c.options.Standardize {
-		optimum := []float64{c.problem.Evaluate(dense.Like(c.Truth), c.Truth) / float64(s.Agents)}
-		c.Network.Total(optimum)
-		s.Optimum = &optimum[0]
-	}
-	return fit
 }
 
 // collect brings the model to agent 0.

@@ -25,6 +25,7 @@ type instance struct {
 	data     *shard.Ratings
 	columns  problems.Columns // data's, less any offsets
 	test     []shard.Entry
+	rank     int // --rank, or the ceiling of --rank auto
 	manifold manifold.Manifold
 
 	// Prepare sets these.
@@ -67,7 +68,7 @@ func (c *instance) Prepare() (*mat.Dense, error) {
 		}
 	}
 
-	c.problem = problems.NewLRMC(a, c.Asked.Rank, c.Threads, c.Network)
+	c.problem = problems.NewLRMC(a, c.rank, c.Threads, c.Network)
 	start, err := c.settleRidge()
 	c.Chosen["ridge"], c.TruthIsOff = c.problem.Ridge, c.problem.Ridge > 0 || o.Noise > 0 || c.Record.Learned
 	return start, err
@@ -111,7 +112,7 @@ func (c *instance) batch(chosen []int) manifold.Problem {
 	a := c.columns
 	part := dense.SelectLines(kernel.Sparse{}, kernel.Sparse{Start: a.Start, Index: a.Index, Value: a.Value}, chosen)
 	columns := problems.Columns{Rows: a.Rows, Start: part.Start, Index: part.Index, Value: part.Value}
-	problem := problems.NewLRMC(columns, c.Asked.Rank, c.Threads, alone{})
+	problem := problems.NewLRMC(columns, c.rank, c.Threads, alone{})
 	problem.Ridge = c.problem.Ridge
 	return problem
 }

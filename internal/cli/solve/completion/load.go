@@ -13,7 +13,7 @@ import (
 
 // Load reads or generates the entries, and those to test on.
 func (o *Options) Load(j *solvekit.Job) (_ solvekit.Instance, err error) {
-	c := &instance{Job: j, options: *o}
+	c := &instance{Job: j, options: *o, rank: j.Asked.Rank}
 	if j.Asked.HasFile() {
 		err = c.read()
 	} else {
@@ -22,7 +22,7 @@ func (o *Options) Load(j *solvekit.Job) (_ solvekit.Instance, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c.manifold = manifold.NewStiefel(c.columns.Rows, j.Asked.Rank)
+	c.manifold = manifold.NewStiefel(c.columns.Rows, c.rank)
 	j.Transport.Sync()
 	if o.Test != "" {
 		source := j.Source()
@@ -36,6 +36,9 @@ func (o *Options) Load(j *solvekit.Job) (_ solvekit.Instance, err error) {
 	return c, nil
 }
 
+// mostRank is the ceiling of --rank auto.
+const mostRank = 100
+
 func (c *instance) read() error {
 	data, report, err := shard.Entries(c.Transport, c.Source())
 	if err != nil {
@@ -43,7 +46,10 @@ func (c *instance) read() error {
 	}
 	c.Announce(report)
 	c.data, c.columns = data, problems.Columns{Rows: len(data.RowIDs), Start: data.Start, Index: data.Index, Value: data.Value}
-	return c.CheckShape(c.columns.Rows, c.Asked.Rank, "rows of "+c.DataName())
+	if c.options.AutoRank {
+		c.rank = max(min(mostRank, report.Rows, report.Cols), 1)
+	}
+	return c.CheckShape(c.columns.Rows, c.rank, "rows of "+c.DataName())
 }
 
 func (c *instance) generate() (err error) {

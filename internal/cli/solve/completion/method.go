@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/dprgt"
-	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/newton"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/message/fault"
@@ -26,21 +25,7 @@ func (c *instance) steered() bool {
 func (c *instance) Steer(start *mat.Dense, plain func(*mat.Dense) *dprgt.Accelerated) spmd.Method {
 	switch {
 	case c.Record.Learned:
-		var offsets []float64
-		if c.options.Biases || c.options.Standardize {
-			c.model.Restore(c.columns) // They are fitted anew, with the factors.
-			offsets = c.model.RowOffsets
-		}
-		config := c.learning(c.Asked.Tol)
-		config.Offsets, config.Strict = offsets, c.Asked.TolGiven
-		if c.Truth != nil { // The trace has the distance to it.
-			config.ShowEvery = c.Plan.ReportEvery
-		}
-		if c.learner = bayes.New(config); !c.Resumed {
-			c.learner.Begin(start)
-			c.Record.StartIterations++
-		}
-		return c.learner
+		return c.learn(start)
 	case !c.steered() || c.energy == 0:
 		return nil
 	case c.options.Starts > 1:
@@ -60,15 +45,8 @@ func (c *instance) Steer(start *mat.Dense, plain func(*mat.Dense) *dprgt.Acceler
 // newtonAfter is the updates after which dprgt-acc counts as slow. Easy instances take a few dozen.
 const newtonAfter = 300
 
-func (c *instance) learning(tolerance float64) bayes.Config {
-	return bayes.Config{
-		Columns: c.columns, RowCounts: c.model.RowCounts, Rank: c.Asked.Rank, Starts: c.options.Starts,
-		Tolerance: tolerance, Graded: c.graded, Seed: c.Asked.Seed, Threads: c.Threads, Network: c.Network,
-	}
-}
-
 func (c *instance) newNewton(plain *dprgt.Accelerated, after int) *newton.Method {
-	if !newton.Affordable(c.columns.Rows, c.Asked.Rank, c.pairs) {
+	if !newton.Affordable(c.columns.Rows, c.rank, c.pairs) {
 		after = math.MaxInt
 	}
 	return newton.New(newton.Config{Columns: c.columns, Problem: c.problem, Manifold: c.manifold, Network: c.Network},
@@ -76,9 +54,7 @@ func (c *instance) newNewton(plain *dprgt.Accelerated, after int) *newton.Method
 }
 
 func (c *instance) newStarts(plain *dprgt.Accelerated, tolerance float64) *newton.Starts {
-	guide := c.learning(1e-6)
-	guide.Starts, guide.Graded = 1, true // Its part is only to come near.
-	c.starts = newton.NewStarts(c.newNewton(plain, 0), bayes.New(guide), c.options.Starts, tolerance, c.Asked.Seed)
+	c.starts = newton.NewStarts(c.newNewton(plain, 0), c.newGuide(), c.options.Starts, tolerance, c.Asked.Seed)
 	return c.starts
 }
 
@@ -116,11 +92,8 @@ func (c *instance) searchRidge() (*mat.Dense, error) {
 	}
 	c.Record.StartIterations += passes
 	if !c.graded && !c.options.Biases && !c.options.Standardize {
-		learner := bayes.New(c.learning(1e-9))
-		learner.Begin(start)
-		c.runAhead(learner)
-		if fit := learner.Fit(); fit.Exact && fit.Rank == c.Asked.Rank {
-			return fit.X, nil
+		if x := c.exactFit(start); x != nil {
+			return x, nil
 		}
 	}
 	choice, err := ratings.Search{

@@ -18,7 +18,7 @@ const small = 1e-3
 func (c *instance) adviseOrientation() {
 	const manyRows, times = 500, 4
 	rows := float64(c.columns.Rows)
-	if !c.Asked.HasFile() || rows < manyRows || rows < times*c.cols || float64(c.Asked.Rank) > c.cols {
+	if !c.Asked.HasFile() || rows < manyRows || rows < times*c.cols || float64(c.rank) > c.cols {
 		return
 	}
 	remedy := "add"
@@ -113,7 +113,7 @@ func (c *instance) warnOfLearned(fit *bayes.Fit) {
 			"that could be fitted more exactly; compare --starts 5, with and without --ridge 0", 100*fit.Concentration)
 	case c.graded || c.options.Biases:
 		c.scarce(max(fit.Rank, 1), 1) // Ratings are noisy, whatever the rank would allow.
-	case c.scarce(c.Asked.Rank, 1.5):
+	case c.scarce(c.rank, 1.5):
 		c.Note("the run ends with a ridge, but so few entries might be fitted exactly: if they have no noise, " +
 			"compare --ridge 0")
 	}
@@ -121,9 +121,9 @@ func (c *instance) warnOfLearned(fit *bayes.Fit) {
 
 func (c *instance) warnOfFixed(residual float64) {
 	s, ridge := c.Result.Summary, c.problem.Ridge
-	scarce := (ridge == 0 || !c.graded && !c.options.Biases) && c.scarce(c.Asked.Rank, 1.5)
+	scarce := (ridge == 0 || !c.graded && !c.options.Biases) && c.scarce(c.rank, 1.5)
 	if !scarce && ridge == 0 {
-		c.noteShortLines(c.Asked.Rank)
+		c.noteShortLines(c.rank)
 	}
 	switch {
 	case *s.RelativeResidual <= small:
@@ -142,7 +142,7 @@ func (c *instance) warnOfFixed(residual float64) {
 
 // unshrunkVariance estimates that of the noise from the fit to the same x without the ridge.
 func (c *instance) unshrunkVariance() float64 {
-	x, ridge, spare := c.Result.X, c.problem.Ridge, c.entries-c.unknowns(c.Asked.Rank)
+	x, ridge, spare := c.Result.X, c.problem.Ridge, c.entries-c.unknowns(c.rank)
 	if spare <= 0 {
 		return math.Inf(1)
 	}

@@ -14,7 +14,9 @@ import (
 type Options struct {
 	Ridge               *float64 // nil for auto
 	ridgeGiven          bool
+	AutoRank            bool // --rank auto
 	Biases, Standardize bool
+	Robust              bool
 	Starts              int
 	Test                string
 
@@ -35,7 +37,7 @@ func (*Options) About() solvekit.About {
 
 // Flags declares the command's flags.
 func (o *Options) Flags(common *solvekit.Options) []option.Flag {
-	own := []option.Flag{solvekit.RankFlag(&common.Rank, "number of factors: the rank of the completed matrix"), {
+	own := []option.Flag{o.rankFlag(common), {
 		Name: "ridge", Head: option.Method, Role: option.Objective, Value: option.Auto(&o.Ridge), Given: &o.ridgeGiven,
 		Range: &option.Range{High: 1e30, Says: "must be a number, 0 or more, or auto"},
 		Usage: "penalty on V, or auto to learn the regularization from the data", Default: "auto with --data, else 0",
@@ -46,6 +48,9 @@ func (o *Options) Flags(common *solvekit.Options) []option.Flag {
 	}, {
 		Name: "standardize", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Standardize),
 		Usage: "fit each column of the file about its mean, in units of its spread; answers are in the file's units",
+	}, {
+		Name: "robust", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Robust),
+		Usage: "give little weight to entries that are far from the fit, so that gross outliers do no harm",
 	}, {
 		Name: "starts", Head: option.Method, Role: option.Iterates, Value: option.Int(&o.Starts), Range: option.Count,
 		Usage: "keep the best of `N` starts, all but the first random",
@@ -58,6 +63,14 @@ func (o *Options) Flags(common *solvekit.Options) []option.Flag {
 		Usage: "swap rows and columns, so that the agents divide the file's rows",
 	}, solvekit.LayoutFlag(&common.Source)}
 	return slices.Concat(own, common.SolveFlags(), o.syntheticFlags())
+}
+
+// rankFlag is --rank, which here also takes auto.
+func (o *Options) rankFlag(common *solvekit.Options) option.Flag {
+	flag := solvekit.RankFlag(&common.Rank,
+		"the most factors that the completed matrix may have, or auto for as many as the data supports")
+	flag.Value = option.IntOrAuto(&common.Rank, &o.AutoRank)
+	return flag
 }
 
 func (o *Options) syntheticFlags() []option.Flag {
