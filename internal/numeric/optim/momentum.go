@@ -19,6 +19,11 @@ type Momentum struct {
 	steps, changes [][]float64 // newest first; allocated when first needed
 	curvatures     []float64   // ⟨step, change⟩; 0 from the first unused place on
 	weights        []float64
+
+	// On a divided x, the recursion runs on inner products ("vector-free" L-BFGS),
+	// so that each of its loops takes one sum and not one for every step.
+	slice   *Slice
+	crosses []float64 // ⟨changes[j], steps[k]⟩ at j·depth + k, for j ≤ k
 }
 
 // NewMomentum returns a momentum with no past, for vectors of the given size.
@@ -26,8 +31,20 @@ func NewMomentum(size int) *Momentum { return NewDeepMomentum(size, Depth) }
 
 // NewDeepMomentum returns one with room for Depth or more steps.
 func NewDeepMomentum(size, depth int) *Momentum {
-	return &Momentum{size, depth, make([][]float64, depth), make([][]float64, depth), make([]float64, depth),
-		make([]float64, depth)}
+	return &Momentum{
+		size: size, limit: depth, steps: make([][]float64, depth), changes: make([][]float64, depth),
+		curvatures: make([]float64, depth), weights: make([]float64, depth),
+	}
+}
+
+// Momentum returns one for this agent's rows of vectors with width values in a row. All agents make the
+// same calls, and RemoveExplained must follow each Remember.
+func (s *Slice) Momentum(width, depth int) *Momentum {
+	m := NewDeepMomentum(s.Count*width, depth)
+	if s.Divided() {
+		m.slice, m.crosses = s, make([]float64, depth*depth)
+	}
+	return m
 }
 
 // Limit keeps no more than so many steps from now on, or as many as there is room for.
@@ -41,6 +58,32 @@ func (m *Momentum) State() [][]float64 { return m.storage(0, Depth) }
 
 // DeepState is the storage of the others.
 func (m *Momentum) DeepState() [][]float64 { return m.storage(Depth, len(m.steps)) }
+
+// Parts is the storage of the steps in use, after that of their number. It allocates nothing.
+func (m *Momentum) Parts() [][]float64 {
+	n := m.count()
+	return slices.Concat([][]float64{m.curvatures, m.crosses}, m.steps[:n], m.changes[:n])
+}
+
+// Restore reads the values of Parts from the head of a state, and returns the rest, unless the state is too short.
+func (m *Momentum) Restore(state []float64) (rest []float64, ok bool) {
+	copy(m.curvatures, state)
+	for k := range m.count() {
+		m.allocate(k)
+	}
+	return Fill(m.Parts(), state)
+}
+
+// Fill copies the head of a state into the parts in turn, and returns the rest, unless the state is too short.
+func Fill(parts [][]float64, state []float64) (rest []float64, ok bool) {
+	for _, part := range parts {
+		if len(state) < len(part) {
+			return nil, false
+		}
+		state = state[copy(part, state):]
+	}
+	return state, true
+}
 
 func (m *Momentum) storage(from, to int) [][]float64 {
 	for k := from; k < to; k++ {
@@ -73,6 +116,9 @@ func (m *Momentum) Remember(step, change []float64, curvature float64) {
 	push(m.changes, change)
 	copy(m.curvatures[1:], m.curvatures[:last])
 	m.curvatures[0] = curvature
+	if m.slice != nil {
+		copy(m.crosses[len(m.steps)+1:], m.crosses) // Every pair is one step older.
+	}
 }
 
 func (m *Momentum) count() int {
@@ -84,15 +130,52 @@ func (m *Momentum) count() int {
 
 // RemoveExplained takes from a gradient the part that the past steps account for.
 func (m *Momentum) RemoveExplained(gradient []float64) {
-	for k := range m.count() {
-		m.weights[k] = kernel.Dot(m.steps[k], gradient) / m.curvatures[k]
-		dense.Add(gradient, gradient, -m.weights[k], m.changes[k])
+	n, depth := m.count(), len(m.steps)
+	if m.slice == nil || n == 0 {
+		for k := range n {
+			m.weights[k] = kernel.Dot(m.steps[k], gradient) / m.curvatures[k]
+			dense.Add(gradient, gradient, -m.weights[k], m.changes[k])
+		}
+		return
 	}
+	dots := m.slice.Dots(append(pairs(gradient, m.steps[:n]), pairs(m.changes[0], m.steps[:n])...)...)
+	copy(m.crosses, dots[n:])
+	for k := range n {
+		for j := range k {
+			dots[k] -= m.weights[j] * m.crosses[j*depth+k]
+		}
+		m.weights[k] = dots[k] / m.curvatures[k]
+		dots[k] = -m.weights[k]
+	}
+	addAll(gradient, dots[:n], m.changes[:n])
 }
 
 // AddSteps adds the past steps to the direction made from what RemoveExplained left.
 func (m *Momentum) AddSteps(direction []float64) {
-	for k := m.count() - 1; k >= 0; k-- {
-		dense.Add(direction, direction, m.weights[k]-kernel.Dot(m.changes[k], direction)/m.curvatures[k], m.steps[k])
+	n, depth := m.count(), len(m.steps)
+	if m.slice == nil || n == 0 {
+		for k := n - 1; k >= 0; k-- {
+			dense.Add(direction, direction, m.weights[k]-kernel.Dot(m.changes[k], direction)/m.curvatures[k], m.steps[k])
+		}
+		return
 	}
+	dots := m.slice.Dots(pairs(direction, m.changes[:n])...)
+	for j := n - 1; j >= 0; j-- {
+		for k := j + 1; k < n; k++ {
+			dots[j] += dots[k] * m.crosses[j*depth+k]
+		}
+		dots[j] = m.weights[j] - dots[j]/m.curvatures[j]
+	}
+	addAll(direction, dots, m.steps[:n])
+}
+
+func pairs(one []float64, others [][]float64) (list [][]float64) {
+	for _, other := range others {
+		list = append(list, one, other)
+	}
+	return list
+}
+
+func addAll(dst, factors []float64, vectors [][]float64) {
+	kernel.Combine(dst, append([]float64{1}, factors...), append([][]float64{dst}, vectors...))
 }
