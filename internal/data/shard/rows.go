@@ -25,6 +25,14 @@ type Shape struct {
 	Kind                  Kind    // the same on every agent
 	Scale                 float64 // for Bytes, a value is its byte times Scale
 	Private               bool    // whether every agent has a file of its own
+	Single, Genotypes     bool    // whether all values are float32; whether all are 0, 1, 2 or NaN
+
+	// ByFeatures tells that the sink gets the transpose: Rows and TotalRows count features, and Cols samples.
+	// The features are divided as by dense.Share, and agent 0 has the Labels of all samples.
+	ByFeatures bool
+	// Grid, if not nil, is where the features lie: the k-th in its cell Cells[k], or in cell k if Cells is nil.
+	Grid  *table.Grid
+	Cells []int
 
 	// These are set if Source.Label asks. Positions, ascending and from 0, are where this agent's rows
 	// stand among those of its file. Labels is nil if the file has none; LabelName may be "".

@@ -42,6 +42,17 @@ type Source struct {
 	Trained Trained
 	// Label asks Rows for the Positions and Labels of its Shape.
 	Label bool
+	// MayBeMissing has Rows pass a missing value on as NaN. Genotypes always may be.
+	// Otherwise it is an error, whose message ends with Remedy if that is set.
+	MayBeMissing bool
+	Remedy       string
+	// Normalize, unless 0, has Rows scale each sample to this sum, taken over all features before any are chosen.
+	Normalize float64
+	// ByFeatures, if set, is asked whether the agents should divide the features of a shared source, and not its
+	// samples. It is given the Shape for dividing the samples, without labels, and must answer alike on all agents.
+	ByFeatures func(Shape) bool
+	// Implicit has Entries take a listed pair without a value, as in a file of two fields, for a 1.
+	Implicit bool
 
 	table.Options
 
@@ -56,6 +67,7 @@ type Trained struct {
 	Cols     int
 	Fields   []string
 	FromZero bool
+	Grid     *table.Grid
 }
 
 // Report says what was read. It is the same on every agent, Checksum apart.

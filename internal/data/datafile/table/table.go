@@ -42,6 +42,12 @@ type Table struct {
 	Decimal    byte    // see field.Number
 	Gaps       int     // rows without any field, which Rows leaves out
 	Counts     bool    // whether the first column counts the rows
+	Genotypes  bool    // whether every value is 0, 1, 2 or missing
+	Grid       *Grid   // where the columns lie, or nil
+	LabelName  string  // what Labelled content calls its row labels, such as "time"
+	// ColumnRun is the least number of adjacent columns of Dense content that are worth reading alone: 1 where
+	// columns are stored apart. It is 0 where reading some columns costs as much as reading all.
+	ColumnRun int
 }
 
 // Reason says why a column is not data.
