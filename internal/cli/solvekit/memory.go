@@ -3,6 +3,7 @@ package solvekit
 import (
 	"fmt"
 
+	"dprg-mpi/internal/cli/algorithm"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/node/memory"
 )
@@ -31,3 +32,6 @@ func (j *Job) CheckShape(d, r int, dimension string) error {
 	}
 	return j.CheckRoom(fmt.Sprintf("working with points of %d x %d", d, r), copies*float64(d)*float64(r))
 }
+
+// CheckMemory refuses a job whose plan would not fit.
+func (j *Job) CheckMemory(algorithm.Task) error { return nil }

@@ -28,6 +28,25 @@ func Like(m *mat.Dense) *mat.Dense {
 	return mat.NewDense(rows, cols, nil)
 }
 
+// Identity returns the identity matrix of order n.
+func Identity(n int) *mat.Dense {
+	m := mat.NewDense(n, n, nil)
+	for j := range n {
+		m.Set(j, j, 1)
+	}
+	return m
+}
+
+// ScaleRows multiplies each row of x, which has width values, by its factor.
+func ScaleRows(x []float64, width int, factor func(row int) float64) {
+	for i := range len(x) / width {
+		row, f := x[i*width:][:width], factor(i)
+		for j := range row {
+			row[j] *= f
+		}
+	}
+}
+
 // Several returns zero matrices of one shape, in one block of memory that is cheap to touch.
 func Several(count, rows, cols int) []*mat.Dense {
 	size := rows * cols

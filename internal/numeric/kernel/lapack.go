@@ -50,7 +50,7 @@ func (s *Spectrum) Factor(a []float64, n, stride int) bool {
 	}
 	if plain() || !bool(C.have_lapack()) {
 		ok := gonum.Implementation{}.Dsyev(lapack.EVCompute, blas.Lower, n, s.Vectors, n, s.Values, s.work, size)
-		transpose(s.work, s.Vectors, n, n)
+		Transpose(s.work, s.Vectors, n, n)
 		copy(s.Vectors, s.work)
 		return ok
 	}

@@ -27,7 +27,7 @@ func packedSize(d, r int) int {
 func pack(buffer, x []float64, d, r int) []float64 {
 	buffer = resized(buffer, packedSize(d, r))
 	if plain() {
-		transpose(buffer, x, d, r)
+		Transpose(buffer, x, d, r)
 	} else {
 		C.pack(doubles(buffer), doubles(x), C.long(d), C.long(r))
 	}
@@ -36,13 +36,14 @@ func pack(buffer, x []float64, d, r int) []float64 {
 
 func unpack(dst, packed []float64, d, r int) {
 	if plain() {
-		transpose(dst, packed, r, d)
+		Transpose(dst, packed, r, d)
 	} else {
 		C.unpack(doubles(dst), doubles(packed), C.long(d), C.long(r))
 	}
 }
 
-func transpose(dst, a []float64, rows, cols int) {
+// Transpose sets dst = aᵀ, where a is rows x cols.
+func Transpose(dst, a []float64, rows, cols int) {
 	for i := range rows {
 		for j, v := range a[i*cols:][:cols] {
 			dst[j*rows+i] = v
