@@ -14,11 +14,11 @@ type Size struct {
 
 func (s Size) point() float64 { return float64(s.Dim) * float64(s.Rank) }
 
-// GossipNeed is the Need of the paper's methods and their baselines.
-func GossipNeed(_ *Plan, s Size) memory.Need { return memory.Values((20+2*s.Neighbours)*s.point(), 0) }
+// gossipNeed is the Need of the paper's methods and their baselines.
+func gossipNeed(_ *Plan, s Size) memory.Need { return memory.Values((20+2*s.Neighbours)*s.point(), 0) }
 
-// AcceleratedNeed is the Need of dprgt-acc.
-func AcceleratedNeed(_ *Plan, s Size) memory.Need { return memory.Values(30*s.point(), 0) }
+// acceleratedNeed is the Need of dprgt-acc.
+func acceleratedNeed(_ *Plan, s Size) memory.Need { return memory.Values(30*s.point(), 0) }
 
-// LanczosNeed is the Need of Lanczos.
-func LanczosNeed(_ *Plan, s Size) memory.Need { return memory.Values(2*s.point(), 0) }
+// lanczosNeed is the Need of Lanczos.
+func lanczosNeed(_ *Plan, s Size) memory.Need { return memory.Values(2*s.point(), 0) }
