@@ -23,21 +23,21 @@ const rowUnit = C.ROW_UNIT
 // with others of the same length, as that is the size of their system.
 type batches struct {
 	lanes []C.struct_lane
-	index []int32 // the row indices of each batch, interleaved and padded with the zero row
+	index []int32 // the row indices of each batch, interleaved; a shorter column repeats those of the first
 	hard  []int32 // room to list every column, and an end mark
 }
 
 // newBatches arranges the columns [from, to), leaving out the empty ones.
-func newBatches(columns Sparse, from, to, rows, r int) batches {
-	var sorted []C.struct_lane
+func newBatches(columns Sparse, from, to, r int) batches {
+	sorted := make([]C.struct_lane, 0, to-from)
 	for k := from; k < to; k++ {
 		if start, end := columns.Start[k], columns.Start[k+1]; start < end {
 			sorted = append(sorted, C.struct_lane{start: C.long(start), column: C.int32_t(k), length: C.int32_t(end - start)})
 		}
 	}
-	slices.SortStableFunc(sorted, func(a, b C.struct_lane) int { return cmp.Compare(b.length, a.length) })
+	slices.SortFunc(sorted, func(a, b C.struct_lane) int { return int(cmp.Or(b.length-a.length, a.column-b.column)) })
 
-	b := batches{hard: make([]int32, len(sorted)+1)}
+	b := batches{lanes: make([]C.struct_lane, 0, len(sorted)+(r+1)*active.lanes), hard: make([]int32, len(sorted)+1)}
 	size := 0
 	for len(sorted) > 0 {
 		longest := int(sorted[0].length)
@@ -55,11 +55,10 @@ func newBatches(columns Sparse, from, to, rows, r int) batches {
 	for batch := range slices.Chunk(b.lanes, active.lanes) {
 		for e := range batch[0].length {
 			for _, lane := range batch {
-				row := int32(rows)
-				if e < lane.length {
-					row = columns.Index[int(lane.start)+int(e)]
+				if e >= lane.length {
+					lane = batch[0]
 				}
-				b.index = append(b.index, row)
+				b.index = append(b.index, columns.Index[int(lane.start)+int(e)])
 			}
 		}
 	}
@@ -73,10 +72,9 @@ func batchScratch(r, longest int) []float64 {
 
 // fit writes v for the columns that it can solve and adds them to grad. It returns their loss, and
 // the other columns.
-func (b batches) fit(grad, v, slack, scratch, x, values []float64, r int, p penalty, shifted bool) (float64, []int32) {
-	loss := C.fit_batches(doubles(grad), doubles(v), doubles(slack), int32s(b.hard), doubles(scratch), doubles(x),
-		C.long(r),
-		C.double(p.ridge), doubles(p.each), C.bool(shifted), unsafe.SliceData(b.lanes), C.long(len(b.lanes)),
-		int32s(b.index), doubles(values))
+func (b batches) fit(grad, scratch []float64, c *Completion) (float64, []int32) {
+	loss := C.fit_batches(doubles(grad), doubles(c.v), doubles(c.slack), int32s(b.hard), doubles(scratch), doubles(c.x),
+		C.long(c.r), C.double(c.penalty.ridge), doubles(c.penalty.each), C.bool(c.width > c.r),
+		unsafe.SliceData(b.lanes), C.long(len(b.lanes)), int32s(b.index), doubles(c.columns.Value), doubles(c.Scales))
 	return float64(loss), b.hard[:slices.Index(b.hard, -1)]
 }

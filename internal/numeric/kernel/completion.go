@@ -7,6 +7,9 @@ import (
 
 // Completion fits the columns of a partly observed matrix to the span of x.
 type Completion struct {
+	// Scales, unless nil, multiplies the residual of each entry: it has the roots of their weights.
+	Scales []float64
+
 	columns Sparse
 	rows, r int
 	width   int       // of x: r, and 1 more if it has shifts
@@ -15,10 +18,11 @@ type Completion struct {
 	batches []batches // for each part; nil if the plain twin does all
 	team    *team
 	fitters []fitter // one for each worker
-	results partials // a padded gradient with a spare row, then outer, then the loss
+	// Each part sums into storage of its own. Unless rows need padding, the first gradient is the caller's.
+	gradients, totals partials // totals has outer, then the loss
 
 	// The call in progress.
-	x, v    []float64 // x is padded, and followed by a zero row
+	x, v    []float64 // x is the caller's, or a padded copy
 	penalty penalty
 	slack   []float64
 }
@@ -78,15 +82,11 @@ func newCompletion(columns Sparse, rows, r, width, threads int) *Completion {
 	for range c.team.workers(parts) {
 		c.fitters = append(c.fitters, fitter{batchScratch(r, longest), newColumn(r, longest)})
 	}
-	c.results = newPartials(parts)
-	c.x = aligned((rows + 1) * c.stride)
-	for part := range parts { // The first Solve should not pay for fresh memory.
-		c.results.zeroed(part, len(c.x)+r*r+1)
-	}
+	c.gradients, c.totals = newPartials(parts), newPartials(parts)
 	if !plain() && r > 0 {
 		c.batches = make([]batches, parts)
 		newTeam(threads, func(p, _ int) {
-			c.batches[p] = newBatches(columns, c.first[p], c.first[p+1], rows, r)
+			c.batches[p] = newBatches(columns, c.first[p], c.first[p+1], r)
 		}).run(parts)
 	}
 	return c
@@ -118,15 +118,25 @@ func (c *Completion) solve(grad, v, outer, x []float64, p penalty) float64 {
 	require(isMatrix(x, c.rows, c.width) && len(grad) == len(x), "Completion.Solve: grad and x are not rows x r")
 	require(isMatrix(v, c.first[parts], r), "Completion.Solve: v is not columns x r")
 	require(isMatrix(outer, r, r), "Completion.Solve: outer is not r x r")
+	require(c.Scales == nil || len(c.Scales) == len(c.columns.Value), "Completion.Solve: not one scale for each value")
 
-	copyRows(c.x, c.stride, x, c.width, c.rows, c.width)
+	if c.stride == c.width {
+		c.x, c.gradients.terms[0] = x, grad
+	} else {
+		c.x = resized(c.x, c.rows*c.stride)
+		copyRows(c.x, c.stride, x, c.width, c.rows, c.width)
+	}
 	c.v, c.penalty = v, p
 	c.team.run(parts)
 	c.v, c.slack = nil, nil
-	total := c.results.sum()
-	copyRows(grad, c.width, total, c.stride, c.rows, c.width)
-	copy(outer, total[len(c.x):])
-	return total[len(total)-1]
+	if sum := c.gradients.sum(); c.stride == c.width {
+		c.x, c.gradients.terms[0] = nil, nil
+	} else {
+		copyRows(grad, c.width, sum, c.stride, c.rows, c.width)
+	}
+	totals := c.totals.sum()
+	copy(outer, totals)
+	return totals[r*r]
 }
 
 func copyRows(dst []float64, dstStride int, src []float64, srcStride, rows, r int) {
@@ -138,8 +148,7 @@ func copyRows(dst []float64, dstStride int, src []float64, srcStride, rows, r in
 func (c *Completion) solvePart(part, worker int) {
 	r, w := c.r, c.fitters[worker]
 	from, to := c.first[part], c.first[part+1]
-	result := c.results.zeroed(part, len(c.x)+r*r+1)
-	grad, outer, v := result[:len(c.x)], result[len(c.x):][:r*r], c.v[from*r:to*r]
+	grad, totals, v := c.gradients.zeroed(part, len(c.x)), c.totals.zeroed(part, r*r+1), c.v[from*r:to*r]
 	clear(v)
 
 	loss := 0.0
@@ -149,24 +158,28 @@ func (c *Completion) solvePart(part, worker int) {
 		}
 	} else {
 		var hard []int32
-		loss, hard = c.batches[part].fit(grad, c.v, c.slack, w.batch, c.x, c.columns.Value, r, c.penalty, c.width > r)
+		loss, hard = c.batches[part].fit(grad, w.batch, c)
 		for _, k := range hard {
 			loss += c.solveColumn(w.column, grad, int(k))
 		}
 	}
-	Cross(outer, v, v, r, r)
-	result[len(result)-1] = loss
+	Cross(totals[:r*r], v, v, r, r)
+	totals[r*r] = loss
+}
+
+// scale is that of entry e in column k.
+func (c *Completion) scale(k, e int) float64 {
+	if c.Scales == nil {
+		return 1
+	}
+	return c.Scales[c.columns.Start[k]+e]
 }
 
 // solveColumn writes v for column k, adds to grad and returns the column's loss.
 func (c *Completion) solveColumn(w *column, grad []float64, k int) float64 {
-	index, a := c.columns.line(k)
+	index, _ := c.columns.line(k)
 	v := c.v[k*c.r:][:c.r]
-	w.gather(c.x, c.stride, index, a, c.r, c.penalty)
-	shifted := c.width > c.r
-	for e := 0; shifted && e < len(index); e++ {
-		w.target[e] -= c.x[int(index[e])*c.stride+c.r]
-	}
+	w.gather(c, k)
 	factored := w.fitNormal(v, w.target, c.penalty.ridge)
 	if !factored {
 		w.fitSVD(v, w.target, c.penalty.ridge)
@@ -179,10 +192,10 @@ func (c *Completion) solveColumn(w *column, grad []float64, k int) float64 {
 	}
 	residual := w.residual[:len(index)]
 	for e, i := range index {
-		row := grad[int(i)*c.stride:][:c.width]
-		axpy(row[:c.r], residual[e], v)
-		if shifted {
-			row[c.r] += residual[e]
+		row, pull := grad[int(i)*c.stride:][:c.width], residual[e]*c.scale(k, e)
+		axpy(row[:c.r], pull, v)
+		if c.width > c.r {
+			row[c.r] += pull
 		}
 	}
 	return dotPlain(residual, residual)

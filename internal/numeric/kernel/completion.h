@@ -11,16 +11,30 @@
 struct batch {
 	const struct lane *lanes;
 	const int32_t *index; // entry e of lane l at e·LANES + l
-	const double *values, *x, *ridges;
+	const double *values, *scales, *x, *ridges;
 	double *grad, *slack, ridge;
 	long r, stride, length; // stride of x and grad; length of the longest column
 	bool shifted;
 	mask solved;
-	vec *g, *v, *step, *y, *probe, *diagonal, *a, *residual, *z;
+	vec lengths;
+	vec *g, *v, *step, *y, *probe, *diagonal, *a, *scale, *residual, *z;
 };
 
+// Copies to dst what an array holds for entries [from, from + n) of the columns, with zeros past their ends.
+INLINE void load_entries(vec *dst, const struct batch *b, const double *array, long from, long n) {
+	const double *lines[LANES];
+	EACH(l, LANES) lines[l] = array + b->lanes[l].start + from;
+	long e = 0, shortest = min(b->lanes[LANES - 1].length - from, n);
+	for (; e + ROW_UNIT <= shortest; e += ROW_UNIT) load_transposed(dst + e, lines, e);
+	for (; e < n; e++) {
+		vec entries = {0};
+		EACH(l, LANES) entries[l] = from + e < b->lanes[l].length ? lines[l][e] : 0;
+		dst[e] = entries;
+	}
+}
+
 // Copies entries [from, from + n) of the columns to a, and their rows of x to z: entry e and column
-// c of x go to z[e·across + c·along]. Shorter columns are padded with zeros.
+// c of x go to z[e·across + c·along]. Each is multiplied by its scale, which is 0 past a column's end.
 INLINE void gather(struct batch *b, long from, long n, long across, long along) {
 	const double *x = b->x;
 	const int32_t *index = b->index + from * LANES;
@@ -36,14 +50,13 @@ INLINE void gather(struct batch *b, long from, long n, long across, long along) 
 		}
 	}
 
-	const double *values[LANES];
-	EACH(l, LANES) values[l] = b->values + b->lanes[l].start + from;
-	long e = 0, shortest = min(b->lanes[LANES - 1].length - from, n);
-	for (; e + ROW_UNIT <= shortest; e += ROW_UNIT) load_transposed(a + e, values, e);
-	for (; e < n; e++) {
-		vec entries = {0};
-		EACH(l, LANES) entries[l] = from + e < b->lanes[l].length ? values[l][e] : 0;
-		a[e] = entries;
+	load_entries(a, b, b->values, from, n);
+	long e = b->lanes[LANES - 1].length - from; // the first entry whose scale is not 1
+	if (b->scales) load_entries(b->scale, b, b->scales, from, n);
+	for (e = b->scales || e < 0 ? 0 : e; e < n; e++) {
+		vec scale = b->scales ? b->scale[e] : keep(splat(1), (mask)(splat(from + e) < b->lengths));
+		a[e] *= scale;
+		for (long c = 0; c < stride; c++) z[e * across + c * along] *= scale;
 	}
 	if (b->shifted)
 		for (e = 0; e < n; e++) a[e] -= z[e * across + b->r * along];
@@ -51,8 +64,8 @@ INLINE void gather(struct batch *b, long from, long n, long across, long along) 
 
 enum { SCATTER_UNITS = 3 };
 
-// Scatters the given units of each row from column c on, and returns the squared residuals.
-INLINE vec scatter_strip(const struct batch *b, const int32_t *index, long n, long c, int units) {
+// Scatters the given units of each row from column c on.
+INLINE void scatter_strip(const struct batch *b, const int32_t *index, long n, long c, int units) {
 	quad v[LANES][SCATTER_UNITS];
 	EACH(u, units) {
 		const vec *part = b->v + c + u * ROW_UNIT;
@@ -60,24 +73,23 @@ INLINE vec scatter_strip(const struct batch *b, const int32_t *index, long n, lo
 	}
 	double *grad = b->grad + c;
 	long stride = b->stride;
-	vec loss = {0};
 	for (const vec *residual = b->residual; n > 0; n--, residual++, index += LANES) {
-		loss = madd(*residual, *residual, loss);
 		EACH(l, LANES) {
 			double *row = grad + index[l] * stride, weight = ((const double *)residual)[l];
 			EACH(u, units) add_quad(row + u * ROW_UNIT, weight, v[l][u]);
 		}
 	}
-	return loss;
 }
 
 // Adds residual·vᵀ to the gradient for entries [from, from + n), and returns the squared residuals.
 // A lane that was not solved has v = 0, and adds nothing.
 static KERNEL vec scatter(const struct batch *b, long from, long n) {
 	vec loss = {0};
+	for (long e = 0; e < n; e++) loss = madd(b->residual[e], b->residual[e], loss);
+	for (long e = 0; b->scales && e < n; e++) b->residual[e] *= b->scale[e];
 	for (long c = 0; c < b->stride; c += SCATTER_UNITS * ROW_UNIT)
 		WITH_CONSTANT(UNITS, min((b->stride - c) / ROW_UNIT, SCATTER_UNITS), SCATTER_UNITS,
-		              loss = scatter_strip(b, b->index + from * LANES, n, c, UNITS))
+		              scatter_strip(b, b->index + from * LANES, n, c, UNITS))
 	return keep(loss, b->solved);
 }
 
@@ -110,11 +122,7 @@ INLINE void store_slack(struct batch *b, long e, vec slack) {
 // For columns of more than r entries: (x_Ωᵀx_Ω + ridge) v = x_Ωᵀa.
 INLINE vec fit_primal(struct batch *b) {
 	long r = b->r;
-	if (b->ridges) {
-		vec lengths = {0};
-		EACH(l, LANES) lengths[l] = b->lanes[l].length;
-		for (long c = 0; c < r; c++) b->diagonal[c] = b->ridges[c] + lengths * b->ridges[r + c];
-	}
+	for (long c = 0; b->ridges && c < r; c++) b->diagonal[c] = b->ridges[c] + b->lengths * b->ridges[r + c];
 	start_normal(b->g, b->v, r, b->diagonal);
 	for (long e = 0; e < b->length; e += SEGMENT) add_normal(b->g, b->v, segment(b, e, true));
 	bool refine = factor_batch(b, r);
@@ -196,9 +204,11 @@ INLINE void prefetch_batch(const struct lane *lanes, const double *values) {
 
 KERNEL double NAME(fit_batches)(double *grad, double *v, double *slack, int32_t *hard, double *scratch,
                                 const double *x, long r, double ridge, const double *ridges, bool shifted,
-                                const struct lane *lanes, long count, const int32_t *index, const double *values) {
-	struct batch b = {lanes, index, values, x, ridges, grad, slack, ridges ? 1 : ridge, r, round_up(r + shifted, ROW_UNIT)};
+                                const struct lane *lanes, long count, const int32_t *index, const double *values,
+                                const double *scales) {
+	struct batch b = {lanes, index, values, scales, x, ridges, grad, slack, ridges ? 1 : ridge, r};
 	b.shifted = shifted;
+	b.stride = round_up(r + shifted, ROW_UNIT);
 	long entries = count ? min(lanes[0].length, r > SEGMENT ? r : SEGMENT) : 0;
 	b.g = (vec *)scratch;
 	b.v = b.g + r * r;
@@ -207,7 +217,8 @@ KERNEL double NAME(fit_batches)(double *grad, double *v, double *slack, int32_t 
 	b.probe = b.y + r;
 	b.diagonal = b.probe + r;
 	b.a = b.diagonal + r;
-	b.residual = b.a + entries;
+	b.scale = b.a + entries;
+	b.residual = b.scale + entries;
 	b.z = b.residual + entries;
 	for (long c = r; c < b.stride; c++) b.v[c] = splat(0);
 	for (long c = 0; c < r; c++) b.diagonal[c] = splat(ridge);
@@ -216,6 +227,7 @@ KERNEL double NAME(fit_batches)(double *grad, double *v, double *slack, int32_t 
 	for (; count > 0; count -= LANES, b.lanes += LANES, b.index += b.length * LANES) {
 		if (count > LANES) prefetch_batch(b.lanes + LANES, values);
 		b.length = b.lanes[0].length;
+		EACH(l, LANES) b.lengths[l] = b.lanes[l].length;
 		loss += b.length > r ? fit_primal(&b) : fit_dual(&b);
 		for (long l = 0; l < LANES && b.lanes[l].column >= 0; l++) {
 			double *to = v + b.lanes[l].column * r;

@@ -171,7 +171,7 @@ func TestCompletionDoesNotHideNaN(t *testing.T) {
 	})
 }
 
-// A ridge for each coefficient and a shift have the normal equations as their truth.
+// A ridge for each coefficient, a shift and weights have the normal equations as their truth.
 func TestCompletionWithRidgesAndShifts(t *testing.T) {
 	const rows = 800
 	rng := newRand()
@@ -183,27 +183,36 @@ func TestCompletionWithRidgesAndShifts(t *testing.T) {
 		floats.Mul(ridges, ridges)
 		for width, build := range map[int]func(Sparse, int, int, int) *Completion{r: NewCompletion,
 			r + 1: NewShiftedCompletion} {
-			x := normals(rng, rows*width)
-			want, wantSlack := fitEachByGonum(t, columns, x, width, ridges)
-			for _, p := range supported() {
-				use(p)
-				grad, v, slack := nans(rows*width), nans(len(want.v)), nans(len(wantSlack))
-				loss := build(columns, rows, r, 2).SolveEach(grad, v, nans(r*r), slack, x, ridges)
-				name := fmt.Sprintf("r=%d, width=%d, on %s: ", r, width, p.name)
-				near(t, name+"slack", 1e-10, slack, wantSlack)
-				near(t, name+"v", 1e-10, v, want.v)
-				near(t, name+"grad", 1e-10, grad, want.grad)
-				near(t, name+"loss", 1e-10, []float64{loss}, []float64{want.loss})
+			for _, scales := range [][]float64{nil, normals(rng, len(columns.Value))} {
+				x := normals(rng, rows*width)
+				want, wantSlack := fitEachByGonum(t, columns, x, width, ridges, scales)
+				for _, p := range supported() {
+					use(p)
+					grad, v, slack := nans(rows*width), nans(len(want.v)), nans(len(wantSlack))
+					c := build(columns, rows, r, 2)
+					c.Scales = scales
+					loss := c.SolveEach(grad, v, nans(r*r), slack, x, ridges)
+					name := fmt.Sprintf("r=%d, width=%d, %d scales, on %s: ", r, width, len(scales), p.name)
+					near(t, name+"slack", 1e-10, slack, wantSlack)
+					near(t, name+"v", 1e-10, v, want.v)
+					near(t, name+"grad", 1e-10, grad, want.grad)
+					near(t, name+"loss", 1e-10, []float64{loss}, []float64{want.loss})
+				}
 			}
 		}
 	}
 }
 
-func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges []float64) (f *fit, slack []float64) {
+func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges, scales []float64) (
+	f *fit, slack []float64) {
 	r := len(ridges) / 2
 	f = &fit{grad: make([]float64, len(x))}
 	for k := range columns.lines() {
 		index, a := columns.line(k)
+		weight := slices.Repeat([]float64{1}, len(a))
+		if scales != nil {
+			floats.MulTo(weight, scales[columns.Start[k]:][:len(a)], scales[columns.Start[k]:][:len(a)])
+		}
 		normal, side := mat.NewDense(r, r, nil), mat.NewVecDense(r, nil)
 		for j := range r {
 			normal.Set(j, j, ridges[j]+float64(len(index))*ridges[r+j])
@@ -211,8 +220,8 @@ func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges
 		for e, i := range index {
 			row := x[int(i)*width:][:width]
 			factors := mat.NewVecDense(r, row[:r])
-			normal.RankOne(normal, 1, factors, factors)
-			side.AddScaledVec(side, a[e]-floats.Sum(row[r:]), factors)
+			normal.RankOne(normal, weight[e], factors, factors)
+			side.AddScaledVec(side, weight[e]*(a[e]-floats.Sum(row[r:])), factors)
 		}
 		v := append(make([]float64, r), 1)[:width]
 		if err := mat.NewVecDense(r, v[:r]).SolveVec(normal, side); err != nil {
@@ -224,9 +233,9 @@ func fitEachByGonum(t *testing.T, columns Sparse, x []float64, width int, ridges
 			if err := side.SolveVec(normal, factors); err != nil {
 				t.Fatal(err)
 			}
-			slack = append(slack, 1-mat.Dot(side, factors))
-			floats.AddScaled(f.grad[int(i)*width:][:width], residual, v)
-			f.loss += residual * residual
+			slack = append(slack, 1-weight[e]*mat.Dot(side, factors))
+			floats.AddScaled(f.grad[int(i)*width:][:width], weight[e]*residual, v)
+			f.loss += weight[e] * residual * residual
 		}
 		f.v = append(f.v, v[:r]...)
 	}

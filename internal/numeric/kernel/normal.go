@@ -27,9 +27,11 @@ func newColumn(r, longest int) *column {
 	}
 }
 
-// gather loads the given rows of x and the values a. Each coefficient that has a ridge of its own
-// adds a row, which holds the root of that ridge.
-func (c *column) gather(x []float64, stride int, index []int32, a []float64, r int, p penalty) {
+// gather loads column k of a call: its rows of x and its values less any shift, each times its scale.
+// Each coefficient that has a ridge of its own adds a row, which holds the root of that ridge.
+func (c *column) gather(call *Completion, k int) {
+	index, a := call.columns.line(k)
+	r, p := call.r, call.penalty
 	n := len(index) + len(p.each)/2
 	c.target = c.target[:n]
 	clear(c.target[copy(c.target, a):])
@@ -45,9 +47,14 @@ func (c *column) gather(x []float64, stride int, index []int32, a []float64, r i
 		c.z[(len(index)+j)*across+j*along] = math.Sqrt(p.each[j] + float64(len(index))*p.each[r+j])
 	}
 	for e, i := range index {
-		for j, v := range x[int(i)*stride:][:r] {
-			c.z[e*across+j*along] = v
+		row, scale := call.x[int(i)*call.stride:][:call.width], call.scale(k, e)
+		for j, v := range row[:r] {
+			c.z[e*across+j*along] = scale * v
 		}
+		if len(row) > r {
+			c.target[e] -= row[r]
+		}
+		c.target[e] *= scale
 	}
 }
 
