@@ -8,6 +8,7 @@
 package bayes
 
 import (
+	"errors"
 	"hash/crc32"
 	"math"
 	"runtime"
@@ -25,6 +26,7 @@ import (
 
 // Config must be the same on all agents, but for Columns and Threads.
 type Config struct {
+	Robust    bool             // the noise is Student-t
 	Columns   problems.Columns // not all zero
 	RowCounts []float64        // of all agents' entries
 	Rank      int
@@ -237,3 +239,14 @@ func (m *Method) follow() {
 func (m *Method) State() [][]float64 {
 	return append(m.momentum.State(), m.control[:], m.current.all, m.best.all, m.gradient, m.direction, m.blocks.storage())
 }
+
+// Restore takes the method back to the values of a State.
+func (m *Method) Restore(state []float64) error {
+	if rest, ok := optim.Fill(m.State(), state); !ok || len(rest) > 0 {
+		return errors.New("the snapshot is not that of this completion")
+	}
+	return nil
+}
+
+// FirstRank is the width that a start needs, under a ceiling on the rank.
+func FirstRank(ceiling int, offsets bool) int { return ceiling }
