@@ -59,10 +59,15 @@ func (p *program) solveCommand(problem solvekit.Problem) command {
 				return err
 			}
 			result, err := p.solve(request, how)
-			if err != nil {
+			if result == nil {
 				return err
 			}
-			return p.showResult(result.Summary, request.Out, how.json, !how.local && p.launch.Name == "")
+			out := request.Out
+			if err != nil { // The summary is all that is left of the solve.
+				out = "not written"
+				result.Summary.Notes = append(result.Summary.Notes, "this summary is not stored in "+request.Out)
+			}
+			return cmp.Or(err, p.showResult(result.Summary, out, how.json, !how.local && p.launch.Name == ""))
 		},
 	}
 }

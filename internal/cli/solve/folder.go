@@ -1,21 +1,31 @@
 package solve
 
 import (
+	"cmp"
+	"fmt"
 	"os"
 
 	"golang.org/x/sys/unix"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/store/checkpoint"
 	"dprg-mpi/internal/store/lock"
 	"dprg-mpi/internal/store/results"
+	"dprg-mpi/spmd"
 )
 
 // folder is the run's hold on --out.
 type folder struct {
-	lock   *lock.Lock // on agent 0
-	shared bool       // all agents can write there, as a checkpoint needs
+	lock        *lock.Lock // on agent 0
+	shared      bool       // all agents can write there, as a checkpoint needs
+	checkpoints *checkpoint.Writer
+}
+
+func (f *folder) release() {
+	f.checkpoints.Wait()
+	f.lock.Release()
 }
 
 // claimFolder makes sure, before any work, that the run can use --out and will destroy nothing there.
@@ -64,7 +74,8 @@ func (s *solver) checkShared(token string) error {
 			out, outsider[0], remedy)
 		s.Note("%s is on the node of rank 0 only, and holds no checkpoint", out)
 	case machine.Nodes == 1 && os.Getenv("SLURM_JOB_ID") != "" && s.Asked.CheckpointEvery > 0 && onLocalDisk(out):
-		s.Log.Printf("warning: %s is on this node's own disk, where a job on another node cannot resume: %s", out, remedy)
+		s.Log.Printf("warning: %s is on this node's own disk, where a job on another node cannot resume: %s",
+			out, remedy)
 	}
 	return nil
 }
@@ -90,22 +101,36 @@ func (s *solver) keepEarlierResults() error {
 	return err
 }
 
-// store writes the results, and removes a checkpoint that is not of this run.
-func (s *solver) store() error {
-	out := s.Asked.Out
+// store writes the results, and then the last checkpoint if the run keeps one: on a disk with room for only
+// one of them, the results matter more. All agents call account once, when the results are on disk or have failed.
+func (s *solver) store(state *spmd.State, account func()) error {
+	t, out := s.Transport, s.Asked.Out
 	if out == "" {
+		account()
 		return nil
 	}
 	s.Log.Phase("writing " + out)
-	if err := s.folder.lock.Check(); err != nil {
+	if err := collective.FirstError(t, s.folder.lock.Check()); err != nil {
+		account()
 		return err
 	}
-	s.Transport.Sync()
-	if s.Transport.Rank() > 0 {
-		return s.Result.Assist(out)
+	unsaved := s.folder.checkpoints.Settle()
+	err := s.Result.WriteTogether(t, out, account)
+	keeps := s.Asked.CheckpointEvery > 0 || s.Asked.Resume
+	if keeps {
+		unsaved = cmp.Or(unsaved, s.checkpoint(state))
 	}
-	if err := s.Result.Write(out); err != nil || s.recorder.saved > 0 || s.Asked.Resume {
+	switch {
+	case err != nil && keeps && unsaved == nil && state.Iteration > 0:
+		return fmt.Errorf("%w; or make room there and repeat the command with --resume, "+
+			"since the checkpoint holds this run's last iteration", err)
+	case err != nil:
 		return err
+	case unsaved != nil:
+		s.Log.Printf("warning: the results are whole, but there is no checkpoint of the last iteration: %v", unsaved)
 	}
-	return checkpoint.Remove(out)
+	if t.Rank() == 0 && s.recorder.saved == 0 && !s.Asked.Resume {
+		return checkpoint.Remove(out) // It is of the run that this one replaced.
+	}
+	return nil
 }

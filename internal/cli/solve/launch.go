@@ -62,7 +62,7 @@ type seat struct {
 
 func newSeat(threads int, machine results.Machine) seat {
 	kernel.SetThreads(threads)
-	machine.BLAS, machine.Kernels = kernel.BLAS(), kernel.Path()
+	machine.CPU, machine.BLAS, machine.Kernels = cores.Processor(), kernel.BLAS(), kernel.Path()
 	return seat{threads, machine}
 }
 
@@ -84,7 +84,8 @@ func shareProcess(n int, asked *int) (seat, error) {
 	const perAgent = 1 << 17
 	share := cores.Own(n, *cmp.Or(asked, new(0)))
 	machine := results.Machine{Ranks: 1, Nodes: 1, Cores: share.Cores, Oversubscribed: share.Oversubscribed}
-	return newSeat(share.Threads[0], machine), memory.Check(fmt.Sprint(n, " agents in one process"), perAgent*float64(n))
+	err := memory.Check(fmt.Sprint(n, " agents in one process"), perAgent*float64(n))
+	return newSeat(share.Threads[0], machine), err
 }
 
 func peakMemory(t comm.Transport) float64 {

@@ -3,7 +3,6 @@ package solve
 import (
 	"fmt"
 	"math"
-	"time"
 
 	"dprg-mpi/internal/store/results"
 	"dprg-mpi/manifold"
@@ -12,18 +11,14 @@ import (
 
 // recorder is what the observer of the loop remembers.
 type recorder struct {
-	trace   []results.Row // on agent 0
-	saved   int           // the iteration of the last checkpoint
-	earlier time.Duration // in the loop, before the run was resumed
-	gauge   gauge
+	trace []results.Row // on agent 0
+	saved int           // the iteration of the last checkpoint
+	gauge gauge
 }
 
 // observe writes the checkpoints, the trace and the progress.
 func (s *solver) observe(state *spmd.State) error {
 	elapsed := state.Stepping + state.Diagnosing + state.Observing
-	if s.Resumed && state.Iteration == s.Record.Iteration {
-		s.recorder.earlier = elapsed
-	}
 	if err := s.checkpointIfDue(state); err != nil || s.Transport.Rank() > 0 {
 		return err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"dprg-mpi/internal/cli/algorithm"
 	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/store/checkpoint"
 	"dprg-mpi/internal/store/results"
 	"dprg-mpi/spmd"
@@ -20,6 +21,7 @@ func (s *solver) openCheckpoint() error {
 		return err
 	}
 	s.Record, s.Resumed = *m, true
+	s.folder.checkpoints = checkpoint.NewWriter(s.Transport, out, m)
 	plan := algorithm.Choose(s.Asked.Options, nil, m.Identity["--algorithm"])
 	if plan.MaxIter < m.Iteration {
 		return fault.Input("cannot resume from %s: it is at iteration %d, past --max-iter %d: raise the limit",
@@ -45,28 +47,42 @@ func (s *solver) resume() ([]float64, error) {
 	}
 	s.recorder.saved = s.Record.Iteration
 	s.Log.Printf("resuming from the checkpoint at iteration %d", s.Record.Iteration)
-	return part.Snapshot, nil
+	return part.Snapshot[0], nil
 }
 
-// checkpointIfDue saves the state before this iteration's row enters the trace,
-// since a resumed run makes that row again if it is due.
+// checkpointIfDue saves the state of a run that goes on, or that a signal has stopped.
+// That of a finished run comes after its results.
 func (s *solver) checkpointIfDue(state *spmd.State) error {
 	every := s.Asked.CheckpointEvery
-	periodic := every > 0 && state.Iteration%every == 0
-	last := state.Status != spmd.Running && (every > 0 || s.Asked.Resume)
-	if !s.folder.shared || state.Iteration == s.recorder.saved || !periodic && !last && state.Status != spmd.Interrupted {
+	if state.Status == spmd.Interrupted || state.Status == spmd.Running && every > 0 && state.Iteration%every == 0 {
+		return s.checkpoint(state)
+	}
+	return nil
+}
+
+// checkpoint saves the state, unless that has been done or cannot be.
+func (s *solver) checkpoint(state *spmd.State) error {
+	if !s.folder.shared || state.Iteration == s.recorder.saved {
 		return nil
 	}
-	if err := s.folder.lock.Check(); err != nil {
+	if err := collective.FirstError(s.Transport, s.folder.lock.Check()); err != nil {
 		return err
 	}
-	s.recorder.saved = state.Iteration
-	part := checkpoint.Part{Checksum: s.Checksum, Snapshot: state.Snapshot()}
+	part := checkpoint.Part{Checksum: s.Checksum, Snapshot: [][]float64{state.Snapshot()}}
 	for _, row := range s.recorder.trace {
-		part.Trace = append(part.Trace, row[:]...)
+		if int(row[results.Iteration]) < state.Iteration { // A resumed run makes this iteration's row again.
+			part.Trace = append(part.Trace, row[:]...)
+		}
 	}
 	manifest := s.Record
 	manifest.Iteration, manifest.Identity = state.Iteration, s.request.identity(s.Plan, s.Network.Graph())
 	maps.Copy(manifest.Identity, s.Contents)
-	return checkpoint.Save(s.Transport, s.Asked.Out, manifest, part)
+	err := s.folder.checkpoints.Save(manifest, part)
+	if err == nil && state.Status != spmd.Running {
+		err = s.folder.checkpoints.Settle()
+	}
+	if err == nil {
+		s.recorder.saved = state.Iteration
+	}
+	return err
 }

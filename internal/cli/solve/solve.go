@@ -26,7 +26,7 @@ type solver struct {
 	folder   folder
 }
 
-// run is the whole of one agent's solve.
+// run is the whole of one agent's solve. If only the storing fails, it returns the result with the error.
 func run(t comm.Transport, g *comm.Graph, r *Request, host solvekit.Host, seat seat) (*results.Result, error) {
 	began := time.Now()
 	s, err := newSolver(t, g, r, host, seat)
@@ -34,7 +34,7 @@ func run(t comm.Transport, g *comm.Graph, r *Request, host solvekit.Host, seat s
 		return nil, err
 	}
 	defer s.Log.Clear()
-	defer func() { s.folder.lock.Release() }()
+	defer s.folder.release()
 	if err := s.claimFolder(); err != nil {
 		return nil, err
 	}
@@ -54,11 +54,11 @@ func run(t comm.Transport, g *comm.Graph, r *Request, host solvekit.Host, seat s
 	if err != nil {
 		return nil, err
 	}
+	ended := time.Now()
 	if err := s.summarize(state); err != nil {
 		return nil, err
 	}
-	s.account(state, loaded.Sub(began), ready.Sub(loaded), time.Since(began))
-	return &s.Result, s.store()
+	return &s.Result, s.store(state, func() { s.account(state, loaded.Sub(began), ready.Sub(loaded), time.Since(ended)) })
 }
 
 func newSolver(t comm.Transport, g *comm.Graph, r *Request, host solvekit.Host, seat seat) (*solver, error) {
@@ -73,7 +73,7 @@ func newSolver(t comm.Transport, g *comm.Graph, r *Request, host solvekit.Host, 
 		Format: results.Format, Version: host.Version, Problem: r.Problem.About().Name, Agents: t.Size(),
 		Machine: seat.machine,
 	}
-	return &solver{Job: j, request: r}, err
+	return &solver{Job: j, request: r, folder: folder{checkpoints: checkpoint.NewWriter(t, r.Out, nil)}}, err
 }
 
 // load reads the data and the small files, and chooses the algorithm.
@@ -87,6 +87,9 @@ func (s *solver) load() (err error) {
 		return err
 	}
 	s.Plan = algorithm.Choose(s.Asked.Options, s.instance, s.Record.Identity["--algorithm"])
+	if err := s.CheckMemory(s.instance); err != nil {
+		return err
+	}
 	return s.readPoints()
 }
 
@@ -114,6 +117,7 @@ func (s *solver) setUp() (agent spmd.Agent, settings spmd.Settings, err error) {
 	}
 	agent = spmd.Agent{Network: s.Network, Manifold: s.instance.Manifold(), Problem: s.instance.Objective()}
 	agent.Method, settings.Patience, err = s.Plan.Algorithm.Build(s.Plan, s.agent(), s.start)
+	s.start = nil // The method has its own copy.
 	if c, ok := s.instance.(interface{ Confirm(spmd.Method) bool }); ok {
 		settings.Confirm = func() bool { return c.Confirm(agent.Method) }
 	}

@@ -66,12 +66,11 @@ func (s *solver) advise(state *spmd.State) {
 }
 
 // account adds up the agents' traffic, time and memory.
-func (s *solver) account(state *spmd.State, load, setup, total time.Duration) {
+func (s *solver) account(state *spmd.State, load, setup, write time.Duration) {
 	summary := s.Result.Summary
 	sums := []float64{float64(state.BytesSent)}
 	for _, spent := range []time.Duration{
-		load, setup, total + s.recorder.earlier, state.Stepping - state.Waiting, state.Waiting, state.Diagnosing,
-		state.Observing,
+		load, setup, write, state.Stepping - state.Waiting, state.Waiting, state.Diagnosing, state.Observing,
 	} {
 		sums = append(sums, spent.Seconds())
 	}
@@ -79,7 +78,7 @@ func (s *solver) account(state *spmd.State, load, setup, total time.Duration) {
 	summary.BytesSent = int64(sums[0])
 	floats.Scale(1/float64(summary.Agents), sums)
 	summary.Seconds = results.Seconds{
-		Load: sums[1], Setup: sums[2], Total: sums[3], Solve: floats.Sum(sums[4:]),
+		Load: sums[1], Setup: sums[2], Write: sums[3], Solve: floats.Sum(sums[4:]), Total: floats.Sum(sums[1:]),
 		Compute: sums[4], Exchange: sums[5], Diagnostics: sums[6], Checkpoint: sums[7],
 	}
 	summary.Machine.PeakMemoryMiB = peakMemory(s.Transport)

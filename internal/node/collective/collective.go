@@ -4,9 +4,12 @@ package collective
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/gob"
+	"errors"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/message/fault"
 )
 
 // envelope lets gob carry any value, empty ones included.
@@ -61,4 +64,21 @@ func Total(t comm.Transport, count int) int {
 	sum := []float64{float64(count)}
 	t.Reduce(sum, comm.Sum)
 	return int(sum[0])
+}
+
+// FirstError gives all agents the error of the lowest that has one, or nil. Unlike Sync, it lets them go on.
+func FirstError(t comm.Transport, err error) error {
+	type report struct {
+		Status int
+		Text   string
+	}
+	mine, failed := report{}, 0
+	if err != nil {
+		mine, failed = report{fault.Status(err), err.Error()}, 1
+	}
+	if t.Sync(); Total(t, failed) == 0 { // Sync ends the job in good order if an agent has left it.
+		return nil
+	}
+	first := Merge(t, mine, func(all []report) report { return cmp.Or(all...) })
+	return &fault.Error{Status: first.Status, Err: errors.New(first.Text)}
 }

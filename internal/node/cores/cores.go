@@ -2,11 +2,13 @@
 package cores
 
 import (
+	"bufio"
 	"cmp"
 	"maps"
 	"os"
 	"runtime"
 	"slices"
+	"strings"
 	"syscall"
 
 	"dprg-mpi/comm"
@@ -97,4 +99,17 @@ func PeakMemory() float64 {
 		return 0
 	}
 	return float64(usage.Maxrss) / 1024
+}
+
+// Processor names this node's CPU, or only its architecture where Linux gives no name.
+func Processor() string {
+	if info, err := os.Open("/proc/cpuinfo"); err == nil {
+		defer info.Close()                                                         //nolint:errcheck // It is only read.
+		for lines := bufio.NewScanner(info); lines.Scan() && lines.Text() != ""; { // The first core will do.
+			if key, name, _ := strings.Cut(lines.Text(), ":"); strings.TrimSpace(key) == "model name" {
+				return strings.Join(strings.Fields(name), " ")
+			}
+		}
+	}
+	return runtime.GOARCH
 }

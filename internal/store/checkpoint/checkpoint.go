@@ -1,15 +1,15 @@
 // Package checkpoint stores the state of all agents, so that a run can be resumed.
 //
-// Each agent writes its part into a new folder. Only when all parts are on disk
-// does agent 0 replace the manifest, which names that folder, and then remove
-// the older ones. A crash at any moment leaves one whole checkpoint.
+// Each agent writes its part into a folder, and agent 0 then replaces the manifest, which names that folder.
+// A crash at any moment leaves a whole checkpoint.
 package checkpoint
 
 import (
-	"crypto/rand"
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
+	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -18,12 +18,13 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/collective"
 )
 
 // Manifest is what all agents' parts have in common.
 type Manifest struct {
-	Format    int    `json:"-"` // of the files that Open found; Save always writes the newest
 	Iteration int    `json:"iteration"`
+	Format    int    `json:"format"` // Save always writes the newest.
 	Folder    string `json:"folder"`
 	// Identity must be the same in the run that resumes. Its keys are words for the user.
 	Identity map[string]string `json:"identity"`
@@ -34,13 +35,15 @@ type Manifest struct {
 	StartIterations int     `json:"start_iterations"`
 	// Learned says that lrmc learns its ridges, which are then in the snapshots.
 	Learned bool `json:"learned,omitempty"`
+	// Previous, unless nil, is the checkpoint to resume from if these parts did not all reach the disk.
+	Previous *Manifest `json:"previous,omitempty"`
 }
 
 // Part is one agent's share.
 type Part struct {
-	Checksum uint64    // of the agent's data
-	Snapshot []float64 // from spmd
-	Trace    []float64 // the rows before this iteration, on agent 0
+	Checksum uint64      // of the agent's data
+	Snapshot [][]float64 // from spmd, in pieces; Load returns one
+	Trace    []float64   // the rows before this iteration, on agent 0
 }
 
 // partHeader precedes a part's values.
@@ -59,76 +62,47 @@ func Exists(out string) bool {
 	return err == nil
 }
 
-// Save stores a checkpoint in the result folder out. Every agent calls it.
-func Save(t comm.Transport, out string, m Manifest, part Part) error {
-	m.Folder = string(t.Broadcast(fmt.Appendf(nil, "iteration-%d-%.6s", m.Iteration, rand.Text())))
-	path := m.partPath(out, t.Rank())
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return fmt.Errorf("cannot write a checkpoint: %w; choose an --out that all ranks can write, with room", err)
-	}
-	header := partHeader{uint64(t.Rank()), uint64(m.Iteration), part.Checksum, uint64(len(part.Snapshot)), uint64(len(part.Trace))}
-	var payload []byte
-	for _, section := range []any{header, part.Snapshot, part.Trace} {
-		payload, _ = binary.Append(payload, binary.LittleEndian, section) // These all have a fixed size.
-	}
-	if err := writeFile(path, payload); err != nil {
-		return err
-	}
-	t.Sync()
-	if t.Rank() == 0 {
-		text, err := json.Marshal(m)
-		if err != nil {
-			return err
-		}
-		if err := writeFile(manifestPath(out), text); err != nil {
-			return err
-		}
-		prune(out, m.Folder)
-	}
-	t.Sync()
-	return nil
-}
-
-// prune removes all folders of parts but one. What it cannot remove only takes room.
-func prune(out, keep string) {
-	entries, _ := os.ReadDir(root(out))
-	for _, entry := range entries {
-		if name := entry.Name(); name != keep && strings.HasPrefix(name, "iteration-") {
-			_ = os.RemoveAll(filepath.Join(root(out), name))
-		}
-	}
-}
-
 // Remove deletes the checkpoint of out, if there is one.
 func Remove(out string) error {
 	if !Exists(out) {
 		return nil
 	}
 	err := os.Remove(manifestPath(out))
-	prune(out, "")
+	prune(out)
 	_ = os.Remove(root(out)) // It stays if the user has put something there.
 	return err
 }
 
-// Open returns the manifest of out to every agent, or nil if there is none.
+// Open returns the manifest of the latest whole checkpoint in out to every agent, or nil if there is none.
 func Open(t comm.Transport, out string) (*Manifest, error) {
-	var text []byte
-	format := 0
+	var m *Manifest
+	var err error
 	if t.Rank() == 0 && Exists(out) {
-		var err error
-		if text, format, err = readFile(manifestPath(out)); err != nil {
-			return nil, err
-		}
+		m, err = readManifest(manifestPath(out))
 	}
-	t.Sync()
-	if text = t.Broadcast(text); len(text) == 0 {
-		return nil, nil
+	if err = collective.FirstError(t, err); err != nil {
+		return nil, err
 	}
-	m := &Manifest{Format: int(t.Broadcast([]byte{byte(format)})[0])}
-	if json.Unmarshal(text, m) != nil {
-		return nil, damaged(manifestPath(out))
+	text, _ := json.Marshal(m) // It came from JSON.
+	if err = json.Unmarshal(t.Broadcast(text), &m); m == nil {
+		return nil, err
 	}
+	whole := func(m *Manifest) bool { return collective.FirstError(t, m.verify(out, t.Rank())) == nil }
+	if m.Previous != nil && !whole(m) && whole(m.Previous) {
+		m = m.Previous
+	}
+	m.Previous = nil
 	return m, nil
+}
+
+func readManifest(path string) (m *Manifest, err error) {
+	m = new(Manifest)
+	format, err := unseal(path, func(payload io.Reader, _ int64) error {
+		text, err := io.ReadAll(payload)
+		return cmp.Or(err, json.Unmarshal(text, m))
+	})
+	m.Format = format
+	return m, err
 }
 
 // Match refuses an identity that differs from the checkpoint's in a key that both have.
@@ -140,29 +114,71 @@ func (m *Manifest) Match(out string, identity map[string]string) error {
 		}
 	}
 	if differences != nil {
-		return fault.Input("cannot resume from %s: %s; repeat the first run's settings, or choose another --out", root(out), strings.Join(differences, ", "))
+		return fault.Input("cannot resume from %s: %s; repeat the first run's settings, or choose another --out",
+			root(out), strings.Join(differences, ", "))
 	}
 	return nil
 }
 
 // Load reads one agent's part, and refuses it if the agent's data has another checksum.
-func (m *Manifest) Load(out string, rank int, checksum uint64) (Part, error) {
+func (m *Manifest) Load(out string, rank int, checksum uint64) (part Part, err error) {
+	err = m.readPart(out, rank, func(h partHeader, payload io.Reader) error {
+		values := make([]float64, h.Snapshot+h.Trace)
+		part = Part{h.Checksum, [][]float64{values[:h.Snapshot]}, values[h.Snapshot:]}
+		for block := range slices.Chunk(values, 1<<13) {
+			if err := binary.Read(payload, binary.LittleEndian, block); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err == nil && part.Checksum != checksum {
+		err = fault.Input("cannot resume from %s: the data of agent %d is not what the first run read; "+
+			"give the same --data, or choose another --out", root(out), rank)
+	}
+	return part, err
+}
+
+// verify checks an agent's part without holding it.
+func (m *Manifest) verify(out string, rank int) error {
+	return m.readPart(out, rank, func(_ partHeader, payload io.Reader) error {
+		_, err := io.Copy(io.Discard, payload)
+		return err
+	})
+}
+
+// readPart passes on the values of a part whose header fits the manifest and the file's size.
+func (m *Manifest) readPart(out string, rank int, values func(partHeader, io.Reader) error) error {
 	path := m.partPath(out, rank)
-	payload, _, err := readFile(path)
-	if err != nil {
-		return Part{}, err
+	_, err := unseal(path, func(payload io.Reader, size int64) error {
+		var h partHeader
+		count := uint64(size-int64(binary.Size(h))) / 8
+		if binary.Read(payload, binary.LittleEndian, &h) != nil || h.Rank != uint64(rank) ||
+			h.Iteration != uint64(m.Iteration) || h.Snapshot > count || h.Trace != count-h.Snapshot {
+			return damaged(path)
+		}
+		return values(h, payload)
+	})
+	return err
+}
+
+// write makes no copy of the values.
+func (p Part) write(file io.Writer, rank, iteration int) error {
+	h := partHeader{Rank: uint64(rank), Iteration: uint64(iteration), Checksum: p.Checksum, Trace: uint64(len(p.Trace))}
+	for _, piece := range p.Snapshot {
+		h.Snapshot += uint64(len(piece))
 	}
-	var h partHeader
-	used, err := binary.Decode(payload, binary.LittleEndian, &h)
-	values := make([]float64, (len(payload)-used)/8)
-	if err == nil {
-		_, err = binary.Decode(payload[used:], binary.LittleEndian, values)
-	}
-	if count := uint64(len(values)); err != nil || h.Rank != uint64(rank) || h.Iteration != uint64(m.Iteration) || h.Snapshot > count || h.Trace != count-h.Snapshot {
-		return Part{}, damaged(path)
-	}
-	if h.Checksum != checksum {
-		return Part{}, fault.Input("cannot resume from %s: the data of agent %d is not what the first run read; give the same --data, or choose another --out", root(out), rank)
-	}
-	return Part{checksum, values[:h.Snapshot], values[h.Snapshot:]}, nil
+	return seal(file, func(payload io.Writer) error {
+		err := binary.Write(payload, binary.LittleEndian, h)
+		block := make([]byte, 1<<16)
+		for _, piece := range append(slices.Clip(p.Snapshot), p.Trace) {
+			for values := range slices.Chunk(piece, len(block)/8) {
+				size, _ := binary.Encode(block, binary.LittleEndian, values) // They fit.
+				if err == nil {
+					_, err = payload.Write(block[:size])
+				}
+			}
+		}
+		return err
+	})
 }

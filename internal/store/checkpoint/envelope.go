@@ -1,14 +1,13 @@
 package checkpoint
 
 import (
-	"bytes"
+	"bufio"
 	"encoding/binary"
 	"hash/crc32"
 	"io"
 	"os"
 
 	"dprg-mpi/internal/message/fault"
-	"dprg-mpi/internal/store/durable"
 )
 
 // Every file is the magic, the format as a uint32, a payload, and the CRC-32 of
@@ -23,32 +22,48 @@ const magic = "DPRGCKPT"
 // Format is the version of the checkpoints that this program writes. It reads all earlier ones.
 const Format = 3
 
-func writeFile(path string, payload []byte) error {
-	data := append(binary.LittleEndian.AppendUint32([]byte(magic), Format), payload...)
-	data = binary.LittleEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
-	return durable.Write(durable.File{Path: path, Write: func(w io.Writer) error {
-		_, err := w.Write(data)
+// seal writes the envelope around a payload.
+func seal(w io.Writer, payload func(io.Writer) error) error {
+	sum := crc32.NewIEEE()
+	summed := bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16)
+	_, _ = summed.Write(binary.LittleEndian.AppendUint32([]byte(magic), Format)) // Flush reports.
+	if err := payload(summed); err != nil {
 		return err
-	}})
+	}
+	if err := summed.Flush(); err != nil {
+		return err
+	}
+	return binary.Write(w, binary.LittleEndian, sum.Sum32())
 }
 
-func readFile(path string) (payload []byte, format int, err error) {
-	data, err := os.ReadFile(path)
+// unseal has read take the whole payload of a file, and returns the file's format.
+// What was read is sound only if there is no error.
+func unseal(path string, read func(payload io.Reader, size int64) error) (format int, err error) {
+	file, err := os.Open(path)
 	if err != nil {
-		return nil, 0, fault.Input("cannot read the checkpoint: %w; %s", err, startAfresh)
+		return 0, fault.Input("cannot read the checkpoint: %w; %s", err, startAfresh)
 	}
-	head, end := len(magic)+4, len(data)-4
-	if end < head || !bytes.HasPrefix(data, []byte(magic)) {
-		return nil, 0, damaged(path)
+	defer file.Close() //nolint:errcheck // It is only read.
+	sum := crc32.NewIEEE()
+	summed, head := io.TeeReader(file, sum), make([]byte, len(magic)+4)
+	if _, err := io.ReadFull(summed, head); err != nil || string(head[:len(magic)]) != magic {
+		return 0, damaged(path)
 	}
-	if format = int(binary.LittleEndian.Uint32(data[len(magic):])); format < 1 || format > Format {
-		return nil, 0, fault.Input("%s has checkpoint format %d, and this program knows 1 to %d: use a newer dprg-mpi",
+	if format = int(binary.LittleEndian.Uint32(head[len(magic):])); format < 1 || format > Format {
+		return 0, fault.Input("%s has checkpoint format %d, and this program knows 1 to %d: use a newer dprg-mpi",
 			path, format, Format)
 	}
-	if binary.LittleEndian.Uint32(data[end:]) != crc32.ChecksumIEEE(data[:end]) {
-		return nil, 0, damaged(path)
+	info, err := file.Stat()
+	if err != nil {
+		return 0, damaged(path)
 	}
-	return data[head:end], format, nil
+	var stored uint32
+	size := info.Size() - int64(len(head)) - crc32.Size
+	if size < 0 || read(io.LimitReader(summed, size), size) != nil ||
+		binary.Read(file, binary.LittleEndian, &stored) != nil || stored != sum.Sum32() {
+		return 0, damaged(path)
+	}
+	return format, nil
 }
 
 const startAfresh = "restore it, or start afresh with --overwrite in place of --resume"

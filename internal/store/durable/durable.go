@@ -15,7 +15,7 @@ import (
 	"dprg-mpi/internal/message/fault"
 )
 
-// File is a file to write.
+// File is a file to write. The writer that Write gets is also an io.WriterAt.
 type File struct {
 	Path  string
 	Write func(io.Writer) error
@@ -23,20 +23,60 @@ type File struct {
 
 // Write replaces some files of one folder, in order, but only once all of them are on disk.
 func Write(files ...File) error {
+	var b Batch
+	defer b.Discard()
 	for _, file := range files {
-		defer os.Remove(staged(file.Path)) //nolint:errcheck // Normally it has been renamed.
-		if err := file.stage(); err != nil {
-			return explain(file.Path, err)
+		if err := b.Add(file); err != nil {
+			return err
 		}
 	}
-	for _, file := range files {
-		if err := os.Rename(staged(file.Path), file.Path); err != nil {
-			return explain(file.Path, err)
+	return b.Commit()
+}
+
+// Batch is files of one folder that are on disk under hidden names.
+type Batch struct{ paths []string }
+
+// Add puts a file on disk, beside the one that it is to replace.
+func (b *Batch) Add(file File) error {
+	if info, err := os.Lstat(file.Path); err == nil && info.IsDir() { // Commit would fail half way.
+		return Explain(file.Path, errNotPlain)
+	}
+	b.paths = append(b.paths, file.Path)
+	return Explain(file.Path, file.stage())
+}
+
+// Commit gives the files their names.
+func (b *Batch) Commit() error {
+	for _, path := range b.paths {
+		if err := os.Rename(staged(path), path); err != nil {
+			return Explain(path, err)
 		}
 	}
-	syncFolder(filepath.Dir(files[0].Path))
+	if b.paths != nil {
+		SyncFolder(filepath.Dir(b.paths[0]))
+	}
+	b.paths = nil
 	return nil
 }
+
+// Discard removes the files that have not been committed.
+func (b *Batch) Discard() {
+	for _, path := range b.paths {
+		_ = os.Remove(staged(path))
+	}
+}
+
+// Remove deletes a file for good, if it exists.
+func Remove(path string) error {
+	err := os.Remove(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	SyncFolder(filepath.Dir(path))
+	return Explain(path, err)
+}
+
+var errNotPlain = errors.New("it is not a plain file")
 
 // Probe finds out early whether path can be written, making its folder if need be.
 func Probe(path string) error {
@@ -47,10 +87,10 @@ func Probe(path string) error {
 		err = os.WriteFile(probe, []byte{0}, 0o666)
 	}
 	if info, missing := os.Stat(path); err == nil && missing == nil && !info.Mode().IsRegular() {
-		err = errors.New("it is not a plain file")
+		err = errNotPlain
 	}
 	if err != nil {
-		return &fault.Error{Status: fault.BadInput, Err: explain(path, err)}
+		return &fault.Error{Status: fault.BadInput, Err: Explain(path, err)}
 	}
 	return nil
 }
@@ -65,7 +105,7 @@ func (f File) stage() error {
 		return err
 	}
 	defer file.Close() //nolint:errcheck // Sync has reported on the contents.
-	buffered := bufio.NewWriterSize(file, 1<<16)
+	buffered := output{bufio.NewWriterSize(file, 1<<16), file}
 	if err := f.Write(buffered); err != nil {
 		return err
 	}
@@ -75,17 +115,23 @@ func (f File) stage() error {
 	return file.Sync()
 }
 
-// syncFolder makes a rename last. Some file systems cannot, and need not.
-func syncFolder(path string) {
+// output buffers what is written in order.
+type output struct {
+	*bufio.Writer
+	io.WriterAt
+}
+
+// SyncFolder makes a new name last. Some file systems cannot, and need not.
+func SyncFolder(path string) {
 	if folder, err := os.Open(path); err == nil {
 		_ = folder.Sync()
 		_ = folder.Close()
 	}
 }
 
-// explain passes on an error in the input, and names the file for any other.
-func explain(path string, err error) error {
-	if fault.Status(err) == fault.BadInput {
+// Explain passes on nil or an error in the input, and names the file for any other.
+func Explain(path string, err error) error {
+	if err == nil || fault.Status(err) == fault.BadInput {
 		return err
 	}
 	if detail := new(fs.PathError); errors.As(err, &detail) {

@@ -1,17 +1,15 @@
 package results
 
 import (
-	"io"
-	"os"
 	"path/filepath"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/comm"
 	"dprg-mpi/internal/data/npy"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/numeric/dense"
-	"dprg-mpi/internal/store/durable"
 )
 
 // The files of every result folder.
@@ -28,62 +26,12 @@ type Result struct {
 	Summary *Summary
 	Trace   []Row
 	X       *mat.Dense
+	// Sliced, unless nil, joins agents that each hold only some rows of X, in turn. One with none may have a nil X.
+	Sliced comm.Transport
 
 	Scaling          // for pca and gevp
 	Answers          // likewise
 	Factors *Factors // for lrmc
-}
-
-// Write stores r in dir, in place of any earlier result. The summary comes last,
-// so that it vouches for the rest.
-func (r *Result) Write(dir string) error {
-	w := &writer{dir: dir}
-	d, rank := r.X.Dims()
-	w.matrix(pointFile, d, dense.Data(r.X))
-	r.write(w)
-	r.writeEigen(w)
-	if r.Factors != nil {
-		r.Factors.write(w, rank)
-	}
-	w.add(traceFile, func(w io.Writer) error { return writeTrace(w, r.Trace) })
-	w.add(summaryFile, r.Summary.Write)
-	if err := durable.Write(w.files...); err != nil {
-		return err
-	}
-	for _, name := range present(dir) {
-		path := filepath.Join(dir, name)
-		if !slices.ContainsFunc(w.files, func(f durable.File) bool { return f.Path == path }) &&
-			!r.Scores.ofAnother(name) {
-			if err := os.Remove(path); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// Assist is the part of every agent but 0 in Write.
-func (r *Result) Assist(dir string) error {
-	_, rank := r.X.Dims()
-	r.Factors.assist(rank)
-	return r.Scores.Assist(dir)
-}
-
-// writer lists the files to write.
-type writer struct {
-	dir   string
-	files []durable.File
-}
-
-func (w *writer) add(name string, write func(io.Writer) error) {
-	w.files = append(w.files, durable.File{Path: filepath.Join(w.dir, name), Write: write})
-}
-
-// matrix adds a .npy file, unless data is nil.
-func (w *writer) matrix(name string, rows int, data []float64) {
-	if data != nil {
-		w.add(name, func(w io.Writer) error { return npy.Write(w, rows, len(data)/rows, data) })
-	}
 }
 
 // ReadModel reads all of a result folder but its trace.

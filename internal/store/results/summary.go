@@ -68,16 +68,18 @@ type Machine struct {
 	Cores          int     `json:"cores"` // that the ranks may use, on all nodes
 	Oversubscribed bool    `json:"oversubscribed"`
 	PeakMemoryMiB  float64 `json:"peak_memory_mib"` // of the largest rank
+	CPU            string  `json:"cpu"`             // of rank 0
 	MPI            string  `json:"mpi"`
 	BLAS           string  `json:"blas"`
 	Kernels        string  `json:"kernels"`
 }
 
-// Seconds are means over the agents. The last four add up to Solve.
+// Seconds are means over the agents. The first four add up to Total, and the last four to Solve.
 type Seconds struct {
 	Load        float64 `json:"load"`
 	Setup       float64 `json:"setup"`
 	Solve       float64 `json:"solve"`
+	Write       float64 `json:"write"` // working out the results and writing them
 	Total       float64 `json:"total"`
 	Compute     float64 `json:"compute"`
 	Exchange    float64 `json:"exchange"`

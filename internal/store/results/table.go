@@ -55,7 +55,8 @@ func (s *Summary) WriteTable(w io.Writer, dir string) error {
 	s.Spectrum.show(t)
 	s.Fit.show(t)
 	spent := s.Seconds
-	t.row("seconds", "%.3g (load %.2g, set-up %.2g, solve %.2g)", spent.Total, spent.Load, spent.Setup, spent.Solve)
+	t.row("seconds", "%.3g (load %.2g, set-up %.2g, solve %.2g, write %.2g)",
+		spent.Total, spent.Load, spent.Setup, spent.Solve, spent.Write)
 	t.row("results", "%s", cmp.Or(dir, NothingSaved))
 	for _, note := range s.Notes {
 		t.row("note", "%s", note)
