@@ -9,15 +9,10 @@ import (
 	"dprg-mpi/spmd"
 )
 
-const acceleratedName = "dprgt-acc"
+const acceleratedName, acceleratedPatience = "dprgt-acc", 1000
 
-// Steered is a Task that may take charge of dprgt-acc, to change the objective between steps or try several starts.
-type Steered interface {
-	// Steer returns nil to leave it alone; plain builds the usual method from a point.
-	Steer(start *mat.Dense, plain func(start *mat.Dense) *dprgt.Accelerated) spmd.Method
-}
-
-var accelerated = &Algorithm{
+// Accelerated is dprgt-acc.
+var Accelerated = &Algorithm{
 	Name:  acceleratedName,
 	Suits: func(Options, Task) bool { return true },
 	Refuse: func(asked Options) error {
@@ -27,7 +22,7 @@ var accelerated = &Algorithm{
 		}
 		return refuseBatches(asked)
 	},
-	Exact: true,
+	Exact: true, Need: acceleratedNeed,
 	Defaults: func(asked Options) Defaults {
 		d := Defaults{Schedule: "constant", Init: "spectral", MaxIter: 10_000, ReportEvery: 20}
 		if asked.ConsensusSteps != nil {
@@ -37,14 +32,7 @@ var accelerated = &Algorithm{
 	},
 	Step: func(*Plan, Agent) (float64, error) { return 1, nil },
 	Build: func(p *Plan, a Agent, start *mat.Dense) (spmd.Method, int, error) {
-		const patience = 1000
-		plain := func(start *mat.Dense) *dprgt.Accelerated { return dprgt.NewAccelerated(p.config(a, start)) }
-		if task, ok := a.Task.(Steered); ok {
-			if method := task.Steer(start, plain); method != nil {
-				return method, patience, nil
-			}
-		}
-		return plain(start), patience, nil
+		return dprgt.NewAccelerated(p.config(a, start)), acceleratedPatience, nil
 	},
 	Report: func(p *Plan, a Agent, settings map[string]any) {
 		d, r := a.Task.Manifold().Dims()

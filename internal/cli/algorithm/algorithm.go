@@ -8,12 +8,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/node/memory"
 	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
 
-// Offered lists the algorithms that --algorithm names. For auto, the first that Suits is taken.
-var Offered = []*Algorithm{lanczos, accelerated, tracking, descent, retractedTracking, retractedDescent, rextra}
+// Offered lists the algorithms that every command that minimizes knows. For auto, the first that Suits is taken.
+var Offered = []*Algorithm{lanczos, Accelerated, tracking, descent, retractedTracking, retractedDescent, rextra}
 
 // Algorithm is all that a solve knows of a method.
 type Algorithm struct {
@@ -28,6 +29,11 @@ type Algorithm struct {
 	Exact bool
 	// DrawsStart says that Build takes a nil start for a random one, which it draws itself.
 	DrawsStart bool
+	// StandsIn says that it may run in place of dprgt-acc. A checkpoint then knows it by that name, as earlier
+	// releases did, so that the same command resumes it.
+	StandsIn bool
+	// Need is the memory that the method takes, beside that of the task.
+	Need func(p *Plan, s Size) memory.Need
 
 	// Step chooses the step, the same on all agents, where none was given.
 	Step func(p *Plan, a Agent) (float64, error)
@@ -75,7 +81,7 @@ type Agent struct {
 
 // named returns nil for a name that no algorithm has.
 func named(name string) *Algorithm {
-	all := append(slices.Clip(Offered), consensus)
+	all := slices.Concat(Offered, completions, []*Algorithm{consensus})
 	if k := slices.IndexFunc(all, func(a *Algorithm) bool { return a.Name == name }); k >= 0 {
 		return all[k]
 	}

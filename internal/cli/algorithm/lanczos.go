@@ -13,22 +13,21 @@ const Lanczos = "lanczos"
 // Eigenproblem is the Task that Lanczos needs.
 type Eigenproblem interface {
 	Task
-	// SuitsLanczos reports whether passes over the data are the cost. All agents give the same answer.
-	SuitsLanczos() bool
 	// Lanczos returns the method, ready for the loop. The guess may be nil.
 	Lanczos(guess *mat.Dense) (spmd.Method, error)
 }
 
 var lanczos = &Algorithm{
-	Name: Lanczos, Exact: true, DrawsStart: true,
+	Name: Lanczos, Exact: true, DrawsStart: true, Need: lanczosNeed,
 	Suits: func(asked Options, task Task) bool {
-		problem, ok := task.(Eigenproblem)
+		// It holds where passes over the data are the cost. All agents give the same answer.
+		problem, ok := task.(interface{ SuitsLanczos() bool })
 		return ok && gradientFlag(asked) == "" && asked.Mixing == "" && problem.SuitsLanczos()
 	},
 	Refuse: func(asked Options) error {
 		if flag := gradientFlag(asked); flag != "" {
-			return fault.Input("lanczos takes no gradient steps and sums exactly, so %s means nothing to it: "+
-				"leave that out, or use --algorithm dprgt-acc", flag)
+			return fault.Input("%s takes no gradient steps and sums exactly, so %s means nothing to it: "+
+				"leave that out, or use --algorithm dprgt-acc", asked.Algorithm, flag)
 		}
 		return refuseBatches(asked)
 	},
@@ -37,11 +36,7 @@ var lanczos = &Algorithm{
 	},
 	Step: func(*Plan, Agent) (float64, error) { return 1, nil },
 	Build: func(_ *Plan, a Agent, start *mat.Dense) (spmd.Method, int, error) {
-		problem, ok := a.Task.(Eigenproblem)
-		if !ok {
-			return nil, 0, ErrNoEigenproblem
-		}
-		method, err := problem.Lanczos(start)
+		method, err := a.Task.(Eigenproblem).Lanczos(start)
 		return method, 0, err
 	},
 	Report: func(_ *Plan, _ Agent, settings map[string]any) { settings["mixing"] = "exact" },
@@ -56,9 +51,6 @@ var lanczos = &Algorithm{
 		return ""
 	},
 }
-
-// ErrNoEigenproblem refuses Lanczos to another kind of problem.
-var ErrNoEigenproblem = fault.Input("--algorithm lanczos finds eigenvectors, for pca and gevp: leave it out here")
 
 // gradientFlag names a flag that was given and that only the gradient methods understand, or is "".
 func gradientFlag(asked Options) string {

@@ -47,14 +47,7 @@ func (o *Options) LoopFlags() []option.Flag {
 
 // MethodFlags are those of every command that minimizes.
 func (o *Options) MethodFlags() []option.Flag {
-	names := []string{"auto"}
-	for _, a := range Offered {
-		names = append(names, a.Name)
-	}
-	return []option.Flag{{
-		Name: "algorithm", Head: option.Method, Value: option.Choice(&o.Algorithm, names...),
-		Usage: option.Either(names) + "; the paper's are dprgt and dprgd",
-	}, {
+	return []option.Flag{o.algorithmFlag(Offered), {
 		Name: "mixing", Head: option.Network, Role: option.Tuning,
 		Value: option.Choice(&o.Mixing, "auto", "chebyshev", "exact"),
 		Usage: "how dprgt-acc averages along the edges: exact, in a finite run of exchanges; chebyshev, nearly; " +
@@ -76,6 +69,17 @@ func (o *Options) MethodFlags() []option.Flag {
 	}}
 }
 
+func (o *Options) algorithmFlag(algorithms []*Algorithm) option.Flag {
+	names := []string{"auto"}
+	for _, a := range algorithms {
+		names = append(names, a.Name)
+	}
+	return option.Flag{
+		Name: "algorithm", Head: option.Method, Value: option.Choice(&o.Algorithm, names...),
+		Usage: option.Either(names) + "; the paper's are dprgt and dprgd",
+	}
+}
+
 // chebyshev reports whether the flags ask dprgt-acc for that mixing.
 func (o Options) chebyshev() bool { return o.Mixing == "chebyshev" || o.ConsensusSteps != nil }
 
@@ -89,7 +93,7 @@ func (o Options) Gossips() bool {
 func (o Options) Check() error {
 	a := named(o.Algorithm)
 	if a == nil {
-		a = accelerated // Of those that auto may take, it understands the most.
+		a = Accelerated // Of those that auto may take, it understands the most.
 	}
 	if a.Refuse == nil {
 		return nil

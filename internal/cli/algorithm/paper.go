@@ -27,7 +27,7 @@ var (
 const Consensus = "consensus"
 
 var consensus = &Algorithm{
-	Name: Consensus,
+	Name: Consensus, Need: gossipNeed,
 	Defaults: func(Options) Defaults {
 		return Defaults{Schedule: "constant", Init: "random", ConsensusSteps: 1, MaxIter: 1_000_000, ReportEvery: 1}
 	},
@@ -39,7 +39,7 @@ var consensus = &Algorithm{
 // exact is the entry of a method that converges at a constant step.
 func exact[M spmd.Method](name string, build func(dprgt.Config) M, rule optim.StepRule) *Algorithm {
 	return &Algorithm{
-		Name: name, Exact: true, Step: stepBy(rule),
+		Name: name, Exact: true, Step: stepBy(rule), Need: gossipNeed,
 		Refuse: func(asked Options) error { return cmp.Or(refuseBatches(asked), refuseExactMixing(asked)) },
 		Defaults: func(Options) Defaults {
 			return Defaults{Schedule: "constant", Init: "random", ConsensusSteps: 1, MaxIter: 1_000_000, ReportEvery: 50}
@@ -54,7 +54,7 @@ func exact[M spmd.Method](name string, build func(dprgt.Config) M, rule optim.St
 // inexact is the entry of a method that needs a vanishing step, and in return takes batches.
 func inexact(name string, build func(dprgd.Config) *dprgd.Method) *Algorithm {
 	return &Algorithm{
-		Name: name, Refuse: refuseExactMixing, Step: stepBy(optim.Descent),
+		Name: name, Refuse: refuseExactMixing, Step: stepBy(optim.Descent), Need: gossipNeed,
 		Defaults: func(Options) Defaults {
 			return Defaults{Schedule: "sqrt", Init: "random", ConsensusSteps: 1, MaxIter: 10_000, ReportEvery: 50}
 		},

@@ -25,6 +25,9 @@ func Choose(asked Options, task Task, earlier string) *Plan {
 	if a == nil {
 		a = automatic(asked, task, earlier)
 	}
+	if completion, ok := task.(Completion); ok && a == Accelerated && asked.LeftToItself() {
+		a = completion.Favourite()
+	}
 	p := &Plan{Algorithm: a, Asked: asked, Defaults: a.Defaults(asked)}
 	p.Schedule = cmp.Or(asked.Schedule, p.Schedule)
 	p.ConsensusSteps = *cmp.Or(asked.ConsensusSteps, &p.ConsensusSteps)
@@ -38,9 +41,18 @@ func automatic(asked Options, task Task, earlier string) *Algorithm {
 		if a := named(earlier); a != nil && a.Suits != nil {
 			return a
 		}
-		return accelerated // The checkpoint is then refused as another algorithm's.
+		return Accelerated // The checkpoint is then refused as another algorithm's.
 	}
-	return Offered[slices.IndexFunc(Offered, func(a *Algorithm) bool { return a.Suits != nil && a.Suits(asked, task) })]
+	all := slices.Concat(completions, Offered)
+	return all[slices.IndexFunc(all, func(a *Algorithm) bool { return a.Suits != nil && a.Suits(asked, task) })]
+}
+
+// RecordedName is the algorithm's name in a checkpoint.
+func (p *Plan) RecordedName() string {
+	if p.Algorithm.StandsIn {
+		return acceleratedName
+	}
+	return p.Algorithm.Name
 }
 
 // Choices returns what the plan made of the flags, by their names. It leaves out the step, which depends on the data.
@@ -51,7 +63,7 @@ func (p *Plan) Choices() map[string]any {
 	if p.ConsensusSteps > 0 {
 		choices["consensus-steps"] = p.ConsensusSteps
 	}
-	if p.Algorithm.Name == acceleratedName { // What a resumed run must repeat; Report has the last word.
+	if p.RecordedName() == acceleratedName { // What a resumed run must repeat; Report has the last word.
 		choices["mixing"] = string(dprgt.Exact)
 		if p.Asked.chebyshev() {
 			choices["mixing"] = string(dprgt.Chebyshev)

@@ -56,6 +56,9 @@ func (r *Request) settings(plan *algorithm.Plan, others map[string]any) map[stri
 func (r *Request) identity(plan *algorithm.Plan, g *comm.Graph) map[string]string {
 	identity := option.Identity(r.Flags(), r.settings(plan, nil))
 	identity["the command"], identity["the number of agents"] = r.Problem.About().Name, fmt.Sprint(g.Agents())
+	if _, chosen := identity["--algorithm"]; chosen {
+		identity["--algorithm"] = plan.RecordedName()
+	}
 	if r.Graph.IsFile() {
 		identity["--graph"] = solvekit.Fingerprint(g.Edges())
 	}

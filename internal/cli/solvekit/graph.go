@@ -34,7 +34,8 @@ func (g *Graph) IsFile() bool { return !slices.Contains(Graphs, g.Name) }
 func (g *Graph) Flags() []option.Flag {
 	return []option.Flag{{
 		Name: "graph", Head: option.Network, Value: option.Path(&g.Name, Graphs...), Given: &g.given,
-		Usage: "who talks to whom: " + strings.Join(Graphs, ", ") + ", or an edge-list `FILE` with agents counted from 0",
+		Usage: "who talks to whom: the `NAME` " + option.Either(Graphs) +
+			"; or a file of edges, with agents counted from 0",
 	}, {
 		Name: "edge-prob", Head: option.Network, Value: option.Float(&g.EdgeProb),
 		Range: &option.Range{High: 1, Says: "must lie between 0 and 1"},

@@ -16,23 +16,21 @@ import (
 type hessian struct {
 	d, r   int
 	blocks []float64
-	factor *cholesky // on the agent that solves
+	factor dense.Triangle // on the agent that solves
 }
 
-func packed(i, j int) int { return max(i, j)*(max(i, j)+1)/2 + min(i, j) }
-
 func newHessian(d, r int) *hessian {
-	return &hessian{d: d, r: r, blocks: make([]float64, packed(d, 0)*packed(r, 0))}
+	return &hessian{d: d, r: r, blocks: make([]float64, dense.Packed(d, 0)*dense.Packed(r, 0))}
 }
 
 // assemble makes it one agent's part at x, given the V there.
 func (h *hessian) assemble(a problems.Columns, x *mat.Dense, v []float64, ridge float64) {
-	r, size := h.r, packed(h.r, 0)
+	r, size := h.r, dense.Packed(h.r, 0)
 	product, weights := make([]float64, size), make([]float64, h.d)
 	clear(h.blocks)
 	for j := range len(a.Start) - 1 {
 		for k := range r {
-			floats.ScaleTo(product[packed(k, 0):][:k+1], v[j*r+k], v[j*r:][:k+1])
+			floats.ScaleTo(product[dense.Packed(k, 0):][:k+1], v[j*r+k], v[j*r:][:k+1])
 		}
 		index := a.Index[a.Start[j]:a.Start[j+1]]
 		basis := hatRoot(x, index, ridge)
@@ -43,7 +41,7 @@ func (h *hessian) assemble(a problems.Columns, x *mat.Dense, v []float64, ridge 
 			for k := range r {
 				floats.AddScaled(row, -basis.At(k, e), basis.RawRowView(k)[:e+1])
 			}
-			blocks := h.blocks[packed(int(i), 0)*size:]
+			blocks := h.blocks[dense.Packed(int(i), 0)*size:]
 			for f, weight := range row {
 				floats.AddScaled(blocks[int(index[f])*size:][:size], weight, product)
 			}
@@ -78,22 +76,21 @@ func hatRoot(x *mat.Dense, index []int32, ridge float64) *mat.Dense {
 // solve replaces the gradient g at x by the step against it, and reports whether it could.
 // outer is VVᵀ, and the damping is relative to the mean of the diagonal.
 func (h *hessian) solve(g, x *mat.Dense, outer []float64, ridge, damping float64) bool {
-	r, n, size := h.r, h.d*h.r, packed(h.r, 0)
+	r, n, size := h.r, h.d*h.r, dense.Packed(h.r, 0)
 	typical := 0.0
 	for k := range n {
-		typical += h.blocks[packed(k/r, k/r)*size+packed(k%r, k%r)] / float64(n)
+		typical += h.blocks[dense.Packed(k/r, k/r)*size+dense.Packed(k%r, k%r)] / float64(n)
 	}
 	if h.factor == nil {
-		h.factor = newCholesky(n)
+		h.factor = make(dense.Triangle, dense.Packed(n, 0))
 	}
-	overlap := make([]float64, h.d)
+	overlap, row := make([]float64, h.d), make([]float64, n)
 	for i := range h.d {
 		// Moving within the span of x changes nothing, so such moves are made to cost.
 		kernel.MulAdd(overlap, nil, typical, dense.Data(x), x.RawRowView(i), r, 1)
 		for a := range r {
-			row := h.factor.row[:(i+1)*r]
 			for b := range r {
-				place := packed(i, 0)*size + packed(a, b)
+				place := dense.Packed(i, 0)*size + dense.Packed(a, b)
 				for l := range i + 1 {
 					row[l*r+b] = h.blocks[place+l*size]
 				}
@@ -101,10 +98,14 @@ func (h *hessian) solve(g, x *mat.Dense, outer []float64, ridge, damping float64
 			for l := range i + 1 {
 				row[l*r+a] += overlap[l]
 			}
-			floats.AddScaled(row[i*r:], ridge, outer[a*r:][:r]) // from the manifold's curvature
+			floats.AddScaled(row[i*r:][:r], ridge, outer[a*r:][:r]) // from the manifold's curvature
 			row[i*r+a] += damping * typical
-			h.factor.setRow(i*r + a)
+			copy(h.factor.Row(i*r+a), row)
 		}
 	}
-	return h.factor.solve(dense.Data(g))
+	if !h.factor.Cholesky(0) {
+		return false
+	}
+	h.factor.Solve(dense.Data(g), 1)
+	return true
 }

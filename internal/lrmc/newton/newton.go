@@ -55,13 +55,16 @@ func New(c Config, plain *dprgt.Accelerated, after int) *Method {
 	return &Method{Accelerated: plain, Config: c, after: after}
 }
 
+// Turned reports whether the steps have become those of Gauss-Newton.
+func (m *Method) Turned() bool { return m.control[damping] != 0 }
+
 // Step makes update k.
 func (m *Method) Step(k int) error {
-	if k < m.after {
+	if k < m.after && !m.Turned() {
 		return m.Accelerated.Step(k)
 	}
 	x, c := m.Point(), &m.control
-	if c[damping] == 0 {
+	if !m.Turned() {
 		c[damping] = firstDamping
 		m.Restart()
 	}
@@ -147,13 +150,13 @@ func (m *Method) propose(here figures) *mat.Dense {
 	h.assemble(m.Columns, x, m.Problem.Coefficients(), ridge)
 	m.Network.Mean(h.blocks, 0)
 	step := dense.Like(x)
-	if m.Network.Rank() == 0 {
+	optim.Decide(m.Network, dense.Data(step), func() {
 		if step.Copy(here.gradient); !h.solve(step, x, here.curvature, ridge, m.control[damping]) ||
 			!dense.Finite(dense.Data(step)...) {
 			step.Zero()
 		}
-	}
-	if m.Network.Sum(dense.Data(step)); mat.Norm(step, 1) == 0 {
+	})
+	if mat.Norm(step, 1) == 0 {
 		return nil
 	}
 	return step
@@ -161,7 +164,7 @@ func (m *Method) propose(here figures) *mat.Dense {
 
 // Stationarity is the agents' common estimate of it.
 func (m *Method) Stationarity() float64 {
-	if m.control[damping] == 0 {
+	if !m.Turned() {
 		return m.Accelerated.Stationarity()
 	}
 	return m.control[stationarity]
@@ -169,7 +172,7 @@ func (m *Method) Stationarity() float64 {
 
 // value is f at Point, or infinite if the agents do not all know it.
 func (m *Method) value() float64 {
-	if m.control[damping] != 0 {
+	if m.Turned() {
 		return m.control[objective]
 	}
 	if value, means := m.Evaluated(); means != nil {

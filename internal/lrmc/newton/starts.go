@@ -1,10 +1,13 @@
 package newton
 
 import (
+	"errors"
+
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/spmd"
 )
 
@@ -148,6 +151,18 @@ func (s *Starts) Point() *mat.Dense {
 
 // Agreeing is the number of starts that reached the best objective.
 func (s *Starts) Agreeing() int { return int(s.course[agreeing]) }
+
+// Restore takes the method back to the values of a State.
+func (s *Starts) Restore(state []float64) error {
+	tail := [][]float64{dense.Data(s.best), s.course[:]}
+	rest, ok := optim.Fill(s.method.State(), state)
+	guide := len(rest) - len(tail[0]) - len(tail[1])
+	if !ok || guide < 0 {
+		return errors.New("the snapshot is not that of these starts")
+	}
+	optim.Fill(tail, rest[guide:])
+	return s.guide.Restore(rest[:guide])
+}
 
 // State is all that the next step depends on.
 func (s *Starts) State() [][]float64 {

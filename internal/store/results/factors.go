@@ -69,18 +69,6 @@ func (f *Factors) writeColumns(w *writer, rank int) {
 	w.add(columnsFile, func(w io.Writer) error { return writeIDs(w, columns, f.ColumnIDs, f.ColumnOffsets) })
 }
 
-// assist hands this agent's columns to agent 0's write. It takes nil.
-func (f *Factors) assist(rank int) {
-	if f == nil {
-		return
-	}
-	w := new(writer)
-	f.writeColumns(w, rank)
-	for _, file := range w.files {
-		_ = file.Write(io.Discard) // That cannot fail.
-	}
-}
-
 func writeIDs(w io.Writer, all collective.Sequence, ids []string, offsets []float64) error {
 	if _, err := fmt.Fprintln(w, strings.Join(idHeader, ",")); err != nil {
 		return err

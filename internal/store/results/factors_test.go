@@ -38,11 +38,10 @@ func spreadOver(dir string, whole Factors) (most int, err error) {
 		mine.ColumnIDs, mine.ColumnOffsets = whole.ColumnIDs[from:to], whole.ColumnOffsets[from:to]
 		r := Result{Summary: &Summary{Format: Format, Agents: 1, Problem: "lrmc"}, X: mat.NewDense(1, rank, nil),
 			Factors: &mine}
-		if r.Summary.Baseline = new(Baseline); t.Rank() > 0 {
-			return r.Assist(dir)
+		if r.Summary.Baseline = new(Baseline); t.Rank() == 0 {
+			defer func() { most = m.most }()
 		}
-		defer func() { most = m.most }()
-		return r.Write(dir)
+		return r.WriteTogether(t, dir, func() {})
 	})
 	return most, err
 }

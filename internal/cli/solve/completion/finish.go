@@ -3,6 +3,7 @@ package completion
 import (
 	"math"
 
+	"dprg-mpi/internal/cli/algorithm"
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/node/collective"
@@ -19,6 +20,9 @@ func (c *instance) Finish() error {
 	} else {
 		c.problem.Evaluate(dense.Like(c.Result.X), c.Result.X)
 		m.X, m.V = c.Result.X, c.problem.Coefficients()
+	}
+	if c.hybrid != nil && c.hybrid.Turned() {
+		s.Algorithm += "+" + algorithm.GaussNewton.Name
 	}
 	training := ratings.Training{Model: m, Entries: c.columns, Net: fit == nil, Network: c.Network}
 	residual, inUnits := training.RMSE()

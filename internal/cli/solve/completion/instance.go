@@ -36,9 +36,10 @@ type instance struct {
 	graded                bool    // the values look like ratings
 	spreads               spreads // zero unless they were measured
 
-	// At most one of these is set, by Steer.
+	// At most one of these is set, when the method is built.
 	learner *bayes.Method
 	starts  *newton.Starts
+	hybrid  *newton.Method
 }
 
 func (c *instance) Manifold() manifold.Manifold { return c.manifold }
@@ -68,6 +69,9 @@ func (c *instance) Prepare() (*mat.Dense, error) {
 		}
 	}
 
+	if err := c.reviseAlgorithm(); err != nil {
+		return nil, err
+	}
 	c.problem = problems.NewLRMC(a, c.rank, c.Threads, c.Network)
 	start, err := c.settleRidge()
 	c.Chosen["ridge"], c.TruthIsOff = c.problem.Ridge, c.problem.Ridge > 0 || o.Noise > 0 || c.Record.Learned

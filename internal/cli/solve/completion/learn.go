@@ -7,17 +7,19 @@ import (
 
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/spmd"
 )
 
 func (c *instance) learning(tolerance float64) bayes.Config {
 	return bayes.Config{
 		Columns: c.columns, RowCounts: c.model.RowCounts, Rank: c.rank, Starts: c.options.Starts,
-		Tolerance: tolerance, Graded: c.graded, Seed: c.Asked.Seed, Threads: c.Threads, Network: c.Network,
+		Tolerance: tolerance, Graded: c.graded, Robust: c.options.Robust,
+		Seed: c.Asked.Seed, Threads: c.Threads, Network: c.Network,
 	}
 }
 
-// learn returns the method that learns the ridges, ready for the loop.
-func (c *instance) learn(start *mat.Dense) *bayes.Method {
+// Learner returns the method that learns the ridges, ready for the loop.
+func (c *instance) Learner(start *mat.Dense) spmd.Method {
 	var offsets []float64
 	if c.options.Biases || c.options.Standardize {
 		c.model.Restore(c.columns) // They are fitted anew, with the factors.

@@ -63,7 +63,7 @@ func (c *instance) generate() (err error) {
 	}
 	share := float64(c.options.Cols/agents + 1)
 	rows, rank := float64(s.Rows), float64(s.Rank)
-	values := share*(2*s.Density()*rows+4*rank) + 60*rows*rank
+	values := share*(2*s.Density()*rows+4) + rows*(rank+4)
 	if err := c.CheckRoom(fmt.Sprintf("a matrix of %d x %d", s.Rows, s.Cols), values); err != nil {
 		return err
 	}

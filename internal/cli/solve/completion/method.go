@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/dprgt"
+	"dprg-mpi/internal/cli/algorithm"
 	"dprg-mpi/internal/lrmc/newton"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/message/fault"
@@ -15,31 +16,51 @@ import (
 	"dprg-mpi/spmd"
 )
 
-// steered reports whether the run is dprgt-acc left to itself. Only then may the objective change as it goes.
-func (c *instance) steered() bool {
-	return c.Plan.Algorithm.Name == "dprgt-acc" && !c.Asked.Gossips() && c.Asked.Step == nil &&
-		c.Plan.Schedule == "constant"
+// Favourite learns the ridges unless one is given. A resumed run goes on as it began.
+func (c *instance) Favourite() *algorithm.Algorithm {
+	switch {
+	case c.Record.Learned || !c.Resumed && c.options.ridge(&c.Asked) == nil:
+		return algorithm.VB
+	case c.options.Starts > 1:
+		return algorithm.GaussNewton
+	}
+	return algorithm.Hybrid
 }
 
-// Steer learns the ridges, or gives a fixed ridge its starts and its Gauss-Newton steps.
-func (c *instance) Steer(start *mat.Dense, plain func(*mat.Dense) *dprgt.Accelerated) spmd.Method {
+// reviseAlgorithm gives the plan a method that suits the data, where the flags alone chose one that does not.
+func (c *instance) reviseAlgorithm() error {
+	plan := c.Plan
+	switch affordable := newton.Affordable(c.columns.Rows, c.rank, c.pairs); {
+	case !plan.Algorithm.StandsIn:
+	case c.energy == 0: // Every point is a solution.
+		plan.Algorithm = algorithm.Accelerated
+	case c.Resumed && c.Record.Learned != (plan.Algorithm == algorithm.VB):
+		return fault.Input("cannot resume from %s: the first run was not one of --algorithm %s; "+
+			"repeat its settings, or choose another --out", c.Asked.Out, plan.Algorithm.Name)
+	case plan.Algorithm != algorithm.GaussNewton || affordable:
+	case c.Asked.Algorithm == algorithm.GaussNewton.Name:
+		return fault.Input("a step of gauss-newton would take too long on %d rows at rank %d: leave out --algorithm",
+			c.columns.Rows, c.rank)
+	default:
+		plan.Algorithm = algorithm.Hybrid
+	}
+	return nil
+}
+
+// Newton gives a fixed ridge its starts and its Gauss-Newton steps.
+func (c *instance) Newton(plain *dprgt.Accelerated) spmd.Method {
 	switch {
-	case c.Record.Learned:
-		return c.learn(start)
-	case !c.steered() || c.energy == 0:
-		return nil
 	case c.options.Starts > 1:
-		return c.newStarts(plain(start), c.Asked.Tol)
+		return c.newStarts(plain, c.Asked.Tol)
+	case c.Plan.Algorithm == algorithm.GaussNewton:
+		return c.newNewton(plain, 0)
+	case plain.Mixing() != dprgt.Exact:
+		return plain
+	case c.Asked.Tol == 0: // A run of a fixed length is there to be timed or compared.
+		return c.newNewton(plain, math.MaxInt)
 	}
-	method := plain(start)
-	if method.Mixing() != dprgt.Exact {
-		return method
-	}
-	after := newtonAfter
-	if c.Asked.Tol == 0 { // A run of a fixed length is there to be timed or compared.
-		after = math.MaxInt
-	}
-	return c.newNewton(method, after)
+	c.hybrid = c.newNewton(plain, newtonAfter)
+	return c.hybrid
 }
 
 // newtonAfter is the updates after which dprgt-acc counts as slow. Easy instances take a few dozen.
@@ -64,23 +85,31 @@ func (c *instance) settleRidge() (start *mat.Dense, err error) {
 	given := c.options.ridge(&c.Asked)
 	switch {
 	case c.Resumed:
-		if _, known := c.Record.Identity["--starts"]; !known && (c.options.Starts > 1 || c.options.Standardize) {
-			return nil, fault.Input("cannot resume from %s: the first run had neither --starts nor --standardize; "+
-				"repeat its settings, or choose another --out", c.Asked.Out)
-		}
+		err = c.refuseNewerFlags()
 	case given != nil:
 		c.Record.Ridge = *given
 	case c.energy == 0: // Any ridge would do.
-	case c.steered():
+	case c.Plan.Algorithm == algorithm.VB:
 		c.Record.Learned = true
 	default:
 		start, err = c.searchRidge()
 	}
 	c.problem.Ridge = c.Record.Ridge
-	if err != nil || c.Resumed || c.steered() || c.options.Starts == 1 || c.energy == 0 {
+	if err != nil || c.Resumed || c.Plan.Algorithm.StandsIn || c.options.Starts == 1 || c.energy == 0 {
 		return start, err
 	}
 	return c.bestStart(start)
+}
+
+// refuseNewerFlags catches a flag that the release which wrote the checkpoint did not have, and so did not record.
+func (c *instance) refuseNewerFlags() error {
+	for _, flag := range c.options.modelFlags() {
+		if _, known := c.Record.Identity[flag]; !known {
+			return fault.Input("cannot resume from %s: the first run had no %s; "+
+				"repeat its settings, or choose another --out", c.Asked.Out, flag)
+		}
+	}
+	return nil
 }
 
 // searchRidge serves the methods that need one fixed objective. Exact data needs no ridge once it is fitted.

@@ -12,13 +12,14 @@ import (
 
 // Options are the command's own flags.
 type Options struct {
-	Ridge               *float64 // nil for auto
-	ridgeGiven          bool
-	AutoRank            bool // --rank auto
-	Biases, Standardize bool
-	Robust              bool
-	Starts              int
-	Test                string
+	Ridge                   *float64 // nil for auto
+	ridgeGiven              bool
+	AutoRank                bool // --rank auto
+	Biases, Standardize     bool
+	Robust, Log1p, Implicit bool
+	Holdout                 float64
+	Starts                  int
+	Test                    string
 
 	Rows, Cols          int
 	Oversampling, Noise float64
@@ -62,7 +63,16 @@ func (o *Options) Flags(common *solvekit.Options) []option.Flag {
 		Value: option.Bool(&common.Source.Transpose),
 		Usage: "swap rows and columns, so that the agents divide the file's rows",
 	}, solvekit.LayoutFlag(&common.Source)}
-	return slices.Concat(own, common.SolveFlags(), o.syntheticFlags())
+	shared := common.SolveFlags()
+	for k, flag := range shared {
+		switch flag.Name {
+		case "algorithm":
+			shared[k] = common.CompletionFlag()
+		case "tol":
+			shared[k].Usage += ". Unless it is given, vb loosens it on noisy data, where more digits change nothing"
+		}
+	}
+	return slices.Concat(own, shared, o.syntheticFlags())
 }
 
 // rankFlag is --rank, which here also takes auto.
@@ -88,17 +98,9 @@ func (o *Options) syntheticFlags() []option.Flag {
 	})
 }
 
-// Check refuses an algorithm that is for eigenproblems.
-func (*Options) Check(common *solvekit.Options) error {
-	if common.Algorithm == algorithm.Lanczos {
-		return algorithm.ErrNoEigenproblem
-	}
-	return nil
-}
-
 // ridge is --ridge with its default, or nil for auto.
 func (o *Options) ridge(common *solvekit.Options) *float64 {
-	if o.Ridge == nil && !o.ridgeGiven && !common.HasFile() {
+	if o.Ridge == nil && !o.ridgeGiven && !common.HasFile() && !o.Robust && common.Algorithm != algorithm.VB.Name {
 		return new(0.0)
 	}
 	return o.Ridge
