@@ -19,7 +19,15 @@ type workshop struct {
 	decoder
 }
 
-// cursor reads the values of one chunk in order. It skips the pages before the first that it is asked for.
+// source gives the values of a leaf in order.
+type source[V any] interface {
+	// begin moves to a value of a group of rows, and keeps the buffers.
+	begin(l *leaf, group, first int)
+	// take returns the next values, at least one and at most n. They last until the next call.
+	take(n int) ([]V, error)
+}
+
+// cursor is a source that reads one chunk. It skips the pages before the first that it is asked for.
 type cursor[V any] struct {
 	*workshop
 	view[V]
@@ -32,16 +40,15 @@ type cursor[V any] struct {
 
 	pending          *header // the dictionary's, until a page needs it
 	dictionary, page []V
+	repetitions      []byte // of the page, if the lists vary in length; 0 begins a row
 }
 
-// begin points c at a value of a chunk, and keeps its buffers.
 func (c *cursor[V]) begin(l *leaf, group, first int) {
 	c.leaf, c.chunk, c.next = l, l.Chunks[group], first
 	c.offset, c.passed, c.pending = c.chunk.start(), 0, nil
 	c.dictionary, c.page = c.dictionary[:0], c.page[:0]
 }
 
-// take returns the next values, at least one and at most n. They last until the next call.
 func (c *cursor[V]) take(n int) ([]V, error) {
 	for c.next >= c.passed {
 		if err := c.turn(); err != nil {
@@ -52,6 +59,22 @@ func (c *cursor[V]) take(n int) ([]V, error) {
 	values = values[:min(n, len(values))]
 	c.next += len(values)
 	return values, nil
+}
+
+// appendRow appends the next row of a leaf that has one value in each, or lists of varying length.
+func (c *cursor[V]) appendRow(dst []V) ([]V, error) {
+	for begun := false; !begun || c.leaf.Repeated > 0 && c.next < int(c.chunk.Values); begun = true {
+		value, err := c.take(1)
+		if err != nil {
+			return nil, err
+		}
+		if begun && c.repetitions[len(c.page)-1-(c.passed-c.next)] == 0 {
+			c.next--
+			break
+		}
+		dst = append(dst, value[0])
+	}
+	return dst, nil
 }
 
 // turn moves past one page, and decodes it if it has the next value.
@@ -172,7 +195,9 @@ func (c *cursor[V]) readLevels(h *header, body []byte) (rest []byte, present int
 		if err != nil {
 			return nil, 0, err
 		}
-		if !beginsEvery(l.Width, levels, c.passed-n) {
+		if l.Width < 0 {
+			c.repetitions = append(c.repetitions[:0], levels...)
+		} else if !beginsEvery(l.Width, levels, c.passed-n) {
 			return nil, 0, errRagged
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/bits"
+	"slices"
 
 	"github.com/parquet-go/parquet-go/encoding/bytestreamsplit"
 	"github.com/parquet-go/parquet-go/encoding/delta"
@@ -197,6 +198,10 @@ func runsFor(src []byte, width, n int) ([]byte, error) {
 		count, length := int(lead>>1), (width+7)/8
 		if lead&1 == 1 || count == 0 {
 			count, length = 8*count, count*width
+			// Old Impala ends the last run with its last number, and the library wants whole groups of eight.
+			if lacking := end + size + length - len(src); lacking > 0 && count >= n && length-lacking >= (n*width+7)/8 {
+				return append(slices.Clip(src), make([]byte, lacking)...), nil
+			}
 		}
 		if end, n = end+size+length, n-count; end > len(src) {
 			return nil, errPage

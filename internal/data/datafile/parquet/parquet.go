@@ -53,10 +53,13 @@ func (Format) Inspect(t *table.Table, _ table.Options) error {
 	if err != nil {
 		return damaged(t, err)
 	}
+	if err := c.joinVectors(t, file.SectionReader); err != nil {
+		return err
+	}
 	c.dropNested(t)
 	cols := 0.0
 	for _, l := range c.Leaves {
-		if cols += float64(l.Width); slices.ContainsFunc(l.Chunks, func(c chunk) bool { return codecs[c.Codec] == nil }) {
+		if cols += float64(l.Width); !l.isReadable() {
 			return t.Errorf("is compressed with something other than Snappy, zstd, gzip and LZ4_RAW; %s", rewrite(t))
 		}
 	}
@@ -70,12 +73,16 @@ func (Format) Inspect(t *table.Table, _ table.Options) error {
 		return err
 	}
 	t.Format, t.Content = "Parquet", c
+	if t.Compression == "" && !slices.ContainsFunc(c.Leaves, func(l leaf) bool { return l.Width > 1 }) {
+		t.ColumnRun = 1
+	}
 	c.adoptColumns(t, pandasIndex(f))
 	return nil
 }
 
 func rewrite(t *table.Table) string {
-	return fmt.Sprintf(`convert it with python -c "import pandas; pandas.read_parquet('%s').to_parquet('data.parquet')"`, t.Path)
+	return fmt.Sprintf(`convert it with python -c "import pandas; pandas.read_parquet('%s').to_parquet('data.parquet')"`,
+		t.Path)
 }
 
 func (c *content) rows() int {
@@ -85,7 +92,7 @@ func (c *content) rows() int {
 	return c.Ends[len(c.Ends)-1]
 }
 
-// contentOf checks the footer against itself and the file's size. The Width of a leaf is -1 where it varies.
+// contentOf checks the footer against itself and the file's size.
 func contentOf(f *footer, size int64) (c *content, err error) {
 	c = &content{}
 	if c.Leaves, err = leavesOf(f.Schema); err != nil {
@@ -195,6 +202,10 @@ func (c *content) adoptColumns(t *table.Table, index []string) {
 
 func isUnnamedIndex(l leaf) bool {
 	return strings.HasPrefix(l.Name, "__index_level_") || l.Name == "__null_dask_index__"
+}
+
+func (l *leaf) isReadable() bool {
+	return !slices.ContainsFunc(l.Chunks, func(c chunk) bool { return codecs[c.Codec] == nil })
 }
 
 func (l *leaf) isSingle() bool { return l.Number == "f4" || l.Number == "f2" }

@@ -30,7 +30,7 @@ type band[V, K any] struct {
 	keep    func(dst []K, src []V)
 	leaves  []*leaf
 	values  [][]K // of each leaf, by rows
-	cursors []*cursor[V]
+	cursors []source[V]
 	picks   []pick
 	room    []K
 }
@@ -40,7 +40,7 @@ type pick struct{ leaf, offset, width int }
 
 func newBand[V, K any](c *content, w *workshop, columns []int, v view[V], keep func([]K, []V)) *band[V, K] {
 	leaves, picks := c.find(columns)
-	return &band[V, K]{w, v, keep, leaves, make([][]K, len(leaves)), make([]*cursor[V], len(leaves)), picks, nil}
+	return &band[V, K]{w, v, keep, leaves, make([][]K, len(leaves)), make([]source[V], len(leaves)), picks, nil}
 }
 
 // find returns the leaves that hold some columns, and where each column is among them.
@@ -88,21 +88,25 @@ func (b *band[V, K]) load(s stretch) error {
 	return nil
 }
 
-func (b *band[V, K]) cursorFor(k int, s stretch) *cursor[V] {
-	place := k
-	if s.begins && s.ends {
+func (b *band[V, K]) cursorFor(k int, s stretch) source[V] {
+	place, l := k, b.leaves[k]
+	if s.begins && s.ends && l.Parts == nil && b.leaves[0].Parts == nil {
 		place = 0
 	}
-	if b.cursors[place] == nil {
+	switch {
+	case b.cursors[place] != nil:
+	case l.Parts != nil:
+		b.cursors[place] = newVectors(b.workshop, b.view)
+	default:
 		b.cursors[place] = &cursor[V]{workshop: b.workshop, view: b.view}
 	}
-	if l := b.leaves[k]; s.begins {
+	if s.begins {
 		b.cursors[place].begin(l, s.group, s.first*l.Width)
 	}
 	return b.cursors[place]
 }
 
-func (b *band[V, K]) read(c *cursor[V], dst []K) error {
+func (b *band[V, K]) read(c source[V], dst []K) error {
 	for len(dst) > 0 {
 		values, err := c.take(len(dst))
 		if err != nil {

@@ -23,8 +23,9 @@ type leaf struct {
 
 	Defined  uint8 // the definition level of a value that is not null
 	Repeated int   // how deep it lies in lists
-	Width    int   // values in a row
+	Width    int   // values in a row, or -1 where that varies
 	Chunks   []chunk
+	Parts    []leaf // of a column of Spark's vectors, which is no leaf of the file
 }
 
 type meaning int
