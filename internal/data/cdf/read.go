@@ -14,7 +14,7 @@ import (
 	"dprg-mpi/internal/node/memory"
 )
 
-var errTruncated = errors.New("the file is truncated, or its header is damaged; copy or download it again")
+var errTruncated = errors.New("the NetCDF file is truncated, or its header is damaged; copy or download it again")
 
 // ReadHeader returns the variables of a file, once it is clear that the file holds all their values.
 // Its error is in words that can follow the file's name.

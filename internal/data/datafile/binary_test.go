@@ -136,7 +136,7 @@ var binaryFiles = []struct {
 	{name: "many.h5", dataset: "lzf"},
 	{name: "many.h5", dataset: "zstd"},
 	{name: "many.h5", dataset: "columns"},
-	{"new.h5ad", "", `AnnData ("X", sparse float32)`, true, true},
+	{"new.h5ad", "", `AnnData ("X", sparse float32), ; "layers/csc", "layers/dense", "raw/X" were not read`, true, true},
 	{"new.h5ad", "layers/csc", "", true, true},
 	{"new.h5ad", "layers/dense", "", true, true},
 	{"new.h5ad", "raw/X", "", true, true},
@@ -149,7 +149,7 @@ var binaryFiles = []struct {
 	{name: "v73.mat", dataset: "A", says: "MATLAB 7.3"},
 	{name: "v73.mat", dataset: "S", says: "sparse"},
 	{name: "v73.mat", dataset: "plain"},
-	{name: "one.npz", says: `"y" (23) was not read; read its member "x.npy"`},
+	{name: "one.npz", says: `"y" (23), "names" (6, not numbers) were not read; read its member "x.npy"`},
 	{name: "many.npz", dataset: "train", says: "zipped .npy (int64)"},
 	{name: "many.npz", dataset: "fortran.npy"},
 	{name: "fortran.npz"},
@@ -229,7 +229,7 @@ func TestPackedHDF5(t *testing.T) {
 func TestBinaryRefusals(t *testing.T) {
 	for _, c := range [][]string{
 		{"many.h5", "", `">f2" (23 x 6), `, "choose one with --dataset NAME"},
-		{"many.h5", "complex", `no matrix named "complex"; give --dataset one of`},
+		{"many.h5", "complex", `"complex" (2 x 2, complex) is no array of real numbers`},
 		{"many.h5", "f4/below", "no matrix named"},
 		{"many.h5", "unwritten", "never written"},
 		{"many.h5", "virtual", "kept in other files", "h5repack"},

@@ -12,7 +12,10 @@ import (
 	"dprg-mpi/internal/data/datafile/h5"
 	"dprg-mpi/internal/data/datafile/libsvm"
 	"dprg-mpi/internal/data/datafile/market"
+	"dprg-mpi/internal/data/datafile/matlab"
+	"dprg-mpi/internal/data/datafile/netcdf"
 	"dprg-mpi/internal/data/datafile/parquet"
+	"dprg-mpi/internal/data/datafile/plink"
 	"dprg-mpi/internal/data/datafile/stream"
 	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/data/datafile/zipped"
@@ -23,6 +26,9 @@ var formats = []table.Format{
 	array.NPY{},
 	array.IDX{},
 	h5.Format{},
+	netcdf.Classic{},
+	matlab.Format{},
+	plink.Format{},
 	parquet.Format{},
 	archive,
 	foreign.Format{},
@@ -58,6 +64,9 @@ func Probe(path string) (file stream.File, dataset string, err error) {
 	}
 	return file, dataset, err
 }
+
+// IsCompanion tells whether a file only describes another that lies beside it, as a .bim does a .bed.
+func IsCompanion(path string) bool { return plink.IsCompanion(path) }
 
 // Locate splits FILE:NAME into a file and one of its datasets. A path that exists as it is written has no dataset.
 func Locate(path string) (file, dataset string) {

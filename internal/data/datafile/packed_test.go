@@ -99,8 +99,7 @@ func TestSparsePartsMustAgree(t *testing.T) {
 func TestForeignFormats(t *testing.T) {
 	tar := "data.csv" + strings.Repeat("\x00", 249) + "ustar\x0000"
 	for content, says := range map[string][]string{
-		"MATLAB 5.0 MAT-file, Platform":          {"MATLAB", "loadmat('"},
-		"CDF\x01\x00\x00":                        {"NetCDF", "nccopy -k nc4 "},
+		"##fileformat=VCFv4.2\n":                 {"VCF", "plink2 --vcf "},
 		"\x80\x04\x95":                           {"pickle", "read_pickle('"},
 		datatest.Gzip("X\n\x00\x00\x00\x03\x00"): {".rds", "readRDS('"},
 		"ARROW1\x00\x00":                         {"Feather", "read_feather('"},

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"unsafe"
+
+	"dprg-mpi/internal/data/cdf"
 )
 
 // mostAxes is the library's own limit.
@@ -20,7 +22,7 @@ func (s *session) describe(path string, attributes []string) *Object {
 		return nil
 	}
 	kind := C.h5Iget_type(object)
-	o := &Object{Path: path, Group: kind == C.GROUP, Attributes: map[string]Attribute{}}
+	o := &Object{Path: path, Group: kind == C.GROUP, Attributes: map[string]cdf.Attribute{}}
 	for _, name := range attributes {
 		if must(C.h5Aexists(object, cString(name))) > 0 {
 			o.Attributes[name] = s.attribute(s.keep(C.h5Aopen(object, cString(name), 0)))
@@ -53,7 +55,7 @@ func isBrokenLink(reason string) bool {
 		func(words string) bool { return strings.Contains(reason, words) })
 }
 
-func (s *session) attribute(attribute C.hid) (a Attribute) {
+func (s *session) attribute(attribute C.hid) (a cdf.Attribute) {
 	stored := s.keep(C.h5Aget_type(attribute))
 	n := int(C.h5Sget_simple_extent_npoints(s.keep(C.h5Aget_space(attribute))))
 	switch class := C.h5Tget_class(stored); {
@@ -61,7 +63,7 @@ func (s *session) attribute(attribute C.hid) (a Attribute) {
 		a.Text = decodeStrings(stored, 1,
 			func(dst []byte) { must(C.h5Aread(attribute, stored, unsafe.Pointer(&dst[0]))) })[0]
 	case n > 0 && n <= mostAxes && (class == C.INTEGER || class == C.FLOAT):
-		a.Numbers = make([]float64, n)
+		a.Numbers, a.Real = make([]float64, n), class == C.FLOAT
 		must(C.h5Aread(attribute, native("DOUBLE"), unsafe.Pointer(&a.Numbers[0])))
 	}
 	return a
@@ -74,7 +76,12 @@ func (s *session) describeDataset(o *Object, dataset C.hid) {
 	var as C.hid
 	if o.Type, as = s.numberType(stored); o.Type == "" && s.isText(stored) {
 		o.Type = Text
+	} else if o.Type == "" && s.isComplex(stored) {
+		o.Type = Complex
 	}
+	var fill C.int
+	must(C.h5Pfill_value_defined(settings, &fill))
+	o.Scales, o.Filled = s.scales(dataset, len(o.Shape)), fill == C.FILL_VALUE_USER_DEFINED
 	switch layout, bytes := must(C.h5Pget_layout(settings)), float64(o.Size)*product(o.Shape); {
 	case layout == C.VIRTUAL || must(C.h5Pget_external_count(settings)) > 0:
 		o.Elsewhere = true
@@ -96,6 +103,35 @@ func (s *session) describeDataset(o *Object, dataset C.hid) {
 			o.Offset = max(0, int64(C.h5Dget_offset(dataset)))
 		}
 	}
+}
+
+// scales follows the references in which NetCDF-4 keeps a variable's dimensions.
+func (s *session) scales(dataset C.hid, axes int) (paths []string) {
+	name := cString("DIMENSION_LIST")
+	if axes == 0 || must(C.h5Aexists(dataset, name)) == 0 {
+		return nil
+	}
+	attribute, lists := s.keep(C.h5Aopen(dataset, name, 0)), make([]C.sequence, axes)
+	as := s.keep(C.h5Tvlen_create(C.h5constant(cString("H5T_STD_REF_OBJ_g"))))
+	if int(C.h5Sget_simple_extent_npoints(s.keep(C.h5Aget_space(attribute)))) != axes ||
+		C.h5Aread(attribute, as, unsafe.Pointer(&lists[0])) < 0 {
+		return nil
+	}
+	for _, list := range lists {
+		var path [1024]C.char
+		// h5copy and the like leave references that lead nowhere, in files that are otherwise sound.
+		if list.length > 0 {
+			if scale := C.h5Rdereference2(dataset, 0, 0, list.items); scale >= 0 &&
+				C.h5Iget_name(s.keep(scale), &path[0], C.size_t(len(path))) > 0 {
+				paths = append(paths, strings.TrimPrefix(C.GoString(&path[0]), "/"))
+			}
+		}
+		C.h5free_memory(list.items)
+	}
+	if len(paths) < axes {
+		return nil
+	}
+	return paths
 }
 
 func lackingFilter(settings C.hid) string {
@@ -141,6 +177,14 @@ func (s *session) isText(stored C.hid) bool {
 		stored = s.keep(C.h5Tget_member_type(stored, 0))
 	}
 	return C.h5Tget_class(stored) == C.STRING
+}
+
+func (s *session) isComplex(stored C.hid) bool {
+	if C.h5Tget_class(stored) != C.COMPOUND {
+		return false
+	}
+	part := s.keep(C.h5Tget_member_type(stored, 0))
+	return C.h5Tget_class(part) == C.FLOAT && C.h5Tget_size(stored) == 2*C.h5Tget_size(part)
 }
 
 func native(name string) C.hid { return C.h5constant(cString("H5T_NATIVE_" + name + "_g")) }

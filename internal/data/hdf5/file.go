@@ -8,6 +8,7 @@ package hdf5
 import (
 	"math"
 
+	"dprg-mpi/internal/data/cdf"
 	"dprg-mpi/internal/data/npy"
 )
 
@@ -22,10 +23,13 @@ type File struct {
 type Object struct {
 	Path       string
 	Group      bool
-	Attributes map[string]Attribute
+	Attributes map[string]cdf.Attribute
+
+	Scales []string // the path of each axis's dimension scale, or nil unless all have one
+	Filled bool     // whether the writer chose a fill value
 
 	Shape  []int
-	Type   string // a key of npy.Types, Text, or "" for anything else
+	Type   string // a key of npy.Types, Text, Complex, or "" for anything else
 	Chunk  []int  // nil unless the dataset is stored in chunks
 	Size   int    // of an element in the file
 	Offset int64  // where the values lie in the file, just as Read would return them, or 0
@@ -35,14 +39,11 @@ type Object struct {
 	Written   float64 // the share of the values that is stored; the rest reads as the fill value
 }
 
-// Text is the type of strings, and of records that begin with one.
-const Text = "text"
-
-// Attribute is one string, or a few numbers.
-type Attribute struct {
-	Text    string
-	Numbers []float64
-}
+// The types that are not real numbers.
+const (
+	Text    = "text"    // strings, and records that begin with one
+	Complex = "complex" // records of two floats
+)
 
 // ChunksIn counts the chunks of a box that begins where one does.
 func (o *Object) ChunksIn(box []int) float64 {

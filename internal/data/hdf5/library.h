@@ -10,6 +10,13 @@ typedef uint64_t hsize;
 enum { GROUP = 2, DATASET = 5 };
 enum { INTEGER = 0, FLOAT = 1, STRING = 3, COMPOUND = 6, ENUMERATION = 8 };
 enum { CONTIGUOUS = 1, CHUNKED = 2, VIRTUAL = 3 };
+enum { FILL_VALUE_USER_DEFINED = 2 };
+
+// This is hvl_t.
+typedef struct {
+  size_t length;
+  void *items;
+} sequence;
 
 #define FUNCTIONS(F) \
   F(int, open, (void), ()) \
@@ -21,6 +28,8 @@ enum { CONTIGUOUS = 1, CHUNKED = 2, VIRTUAL = 3 };
   F(int, Idec_ref, (hid a), (a)) \
   F(int, Iget_type, (hid a), (a)) \
   F(hid, Iget_file_id, (hid a), (a)) \
+  F(ptrdiff_t, Iget_name, (hid a, char *b, size_t c), (a, b, c)) \
+  F(hid, Rdereference2, (hid a, hid b, int c, const void *d), (a, b, c, d)) \
   F(hid, Fopen, (const char *a, unsigned b, hid c), (a, b, c)) \
   F(hid, Oopen, (hid a, const char *b, hid c), (a, b, c)) \
   F(int, Lexists, (hid a, const char *b, hid c), (a, b, c)) \
@@ -39,6 +48,7 @@ enum { CONTIGUOUS = 1, CHUNKED = 2, VIRTUAL = 3 };
   F(int, Pset_fapl_stdio, (hid a), (a)) \
   F(int, Pget_layout, (hid a), (a)) \
   F(int, Pget_chunk, (hid a, int b, hsize *c), (a, b, c)) \
+  F(int, Pfill_value_defined, (hid a, int *b), (a, b)) \
   F(int, Pget_nfilters, (hid a), (a)) \
   F(int, Pget_external_count, (hid a), (a)) \
   F(int, Pget_filter2, (hid a, unsigned b, unsigned *c, size_t *d, unsigned *e, size_t f, char *g, unsigned *h), \
@@ -49,6 +59,7 @@ enum { CONTIGUOUS = 1, CHUNKED = 2, VIRTUAL = 3 };
   F(int, Sselect_hyperslab, (hid a, int b, const hsize *c, const hsize *d, const hsize *e, const hsize *f), \
     (a, b, c, d, e, f)) \
   F(hid, Tcreate, (int a, size_t b), (a, b)) \
+  F(hid, Tvlen_create, (hid a), (a)) \
   F(int, Tinsert, (hid a, const char *b, size_t c, hid d), (a, b, c, d)) \
   F(int, Tequal, (hid a, hid b), (a, b)) \
   F(int, Tget_class, (hid a), (a)) \

@@ -31,7 +31,7 @@ func (IDX) Inspect(t *table.Table, _ table.Options) error {
 		return err
 	}
 	sides := int(word[3])
-	a := &content{npy.Header{Offset: int64(4 + 4*sides), Type: idxTypes[word[2]], BigEndian: true}}
+	a := npy.Header{Offset: int64(4 + 4*sides), Type: idxTypes[word[2]], BigEndian: true}
 	for range sides {
 		if err := t.ReadFull(in, word); err != nil {
 			return err
@@ -42,5 +42,5 @@ func (IDX) Inspect(t *table.Table, _ table.Options) error {
 		t.Scale = 1.0 / 255
 		t.Noticef("IDX bytes were divided by 255")
 	}
-	return a.adopt(t, "IDX")
+	return adoptAlone(t, a, "IDX")
 }

@@ -30,8 +30,5 @@ func (NPY) Inspect(t *table.Table, _ table.Options) error {
 	} else if err != nil {
 		return err
 	}
-	if header.Type == "u1" || header.Type == "b1" {
-		t.Scale = 1
-	}
-	return (&content{header}).adopt(t, ".npy")
+	return adoptAlone(t, header, ".npy")
 }

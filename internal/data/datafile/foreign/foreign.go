@@ -33,17 +33,15 @@ func pandas(read string) string {
 
 func rscript(program string) string { return `convert it with Rscript -e "` + program + `"` }
 
+func plink(input string) string { return "convert it with plink2 " + input + " --make-bed --out data" }
+
 var kinds = []kind{
-	{at(0, "MATLAB 5.0 MAT"), "a MATLAB file from before version 7.3", "save it in MATLAB with -v7.3, or " +
-		python("import numpy, scipy.io; numpy.savez('data.npz', **scipy.io.loadmat('FILE'))") +
-		", with scipy.sparse.save_npz for a sparse matrix"},
-	{at(0, "MATLAB 7.3 MAT"), "a MATLAB file that is truncated or damaged", "copy or download it again"},
+	{at(0, "MATLAB 5.0 MAT", "MATLAB 7.3 MAT"), "a MATLAB file that is truncated or damaged", "copy or download it again"},
 	{at(0, "# Created by Octave"), "Octave text",
 		`convert it with octave --eval "load FILE; dlmwrite('data.csv', NAME, 'precision', 17)"`},
 	{at(0, "\x89HDF"), "an HDF5 file that is truncated, or was copied as text",
 		"copy or download it again, in binary mode"},
 	{at(0, "\x0e\x03\x13\x01"), "an HDF4 file", "convert it with h4toh5 FILE data.h5"},
-	{at(0, "CDF\x01", "CDF\x02", "CDF\x05"), "a classic NetCDF file", "convert it with nccopy -k nc4 FILE data.nc"},
 	{isGRIB, "a GRIB file", "convert it with cdo -f nc4 copy FILE data.nc"},
 	{at(0, "SIMPLE  =  "), "a FITS file",
 		python("import numpy, astropy.io.fits as f; numpy.save('data.npy', f.getdata('FILE'))")},
@@ -70,8 +68,10 @@ var kinds = []kind{
 	{at(0, "HEADER RECORD*******LIB"), "a SAS transport file", pandas("read_sas('FILE', format='xport')")},
 	{isSafetensors, "a safetensors file",
 		python("import numpy, safetensors.numpy as s; numpy.savez('data.npz', **s.load_file('FILE'))")},
-	{at(0, "\x6c\x1b\x01"), "a PLINK .bed file", "convert it with plink --bfile PREFIX --recode A"},
-	{at(0, "##fileformat=VCF", "BCF\x02"), "a VCF or BCF file", "convert it with plink --vcf FILE --recode A (or --bcf)"},
+	{at(0, "\x6c\x1b\x00"), "a PLINK .bed file that is stored person by person", plink("--bfile PREFIX")},
+	{at(0, "\x6c\x1b"), "a PLINK 2 .pgen file", plink("--pfile PREFIX")},
+	{at(0, "##fileformat=VCF"), "a VCF file", plink("--vcf FILE")},
+	{at(0, "BCF\x02"), "a BCF file", plink("--bcf FILE")},
 	{at(344, "n+1\x00"), "a NIfTI image",
 		python("import numpy, nibabel; numpy.save('data.npy', nibabel.load('FILE').get_fdata().T)")},
 	{at(0, "\x89PNG", "\xff\xd8\xff", "II*\x00", "MM\x00*"), "an image",
@@ -158,9 +158,6 @@ func RefuseFolder(folder string) error {
 		case strings.HasPrefix(name, "matrix.mtx"):
 			return refuse(f, "a 10x Genomics folder",
 				"name the .h5 file that came with it, or give "+path.Join(folder, name)+" with --transpose")
-		case strings.HasSuffix(name, ".parquet"):
-			return refuse(f, "a directory of Parquet files", "name one, give each agent its own with {agent}, or "+
-				python("import pandas; pandas.read_parquet('FILE').to_parquet('data.parquet')"))
 		}
 	}
 	return nil

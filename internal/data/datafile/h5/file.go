@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 
+	"dprg-mpi/internal/data/datafile/netcdf"
 	"dprg-mpi/internal/data/datafile/stream"
 	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/data/hdf5"
@@ -38,10 +39,10 @@ func (f *file) explain(err error) error {
 }
 
 // attributes are all that any layout gives a meaning.
-var attributes = []string{
+var attributes = append([]string{
 	"encoding-type", "shape", "_index", "h5sparse_format", "h5sparse_shape", "dims", "pandas_type",
-	"MATLAB_class", "MATLAB_sparse", "MATLAB_empty", "_FillValue", "missing_value", "scale_factor", "add_offset",
-}
+	"MATLAB_class", "MATLAB_sparse", "MATLAB_empty", "MATLAB_object_decode", "_NCProperties", "NAME",
+}, netcdf.Attributes...)
 
 // inspector looks into a file. After a failure it finds nothing more, and keeps the error.
 type inspector struct {

@@ -6,11 +6,9 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/gob"
-	"path"
 	"slices"
 	"strings"
 
-	"dprg-mpi/internal/data/datafile/container"
 	"dprg-mpi/internal/data/datafile/stream"
 	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/data/hdf5"
@@ -22,6 +20,7 @@ func init() {
 	gob.Register(&dense{})
 	gob.Register(&sparse{})
 	gob.Register(vector{})
+	gob.Register(&names{})
 }
 
 // Format is HDF5.
@@ -47,95 +46,6 @@ func (Format) Inspect(t *table.Table, options table.Options) error {
 		err = in.adopt(matrix)
 	}
 	return cmp.Or(in.err, err)
-}
-
-func (in *inspector) choose(wanted string, asked bool) (*hdf5.Object, error) {
-	if !asked {
-		wanted = in.usualMatrix()
-		asked = wanted != ""
-	}
-	if o := in.at(wanted); asked && in.isMatrix(o) {
-		return o, nil
-	}
-	objects, candidates, err := in.candidates()
-	if err != nil {
-		return nil, err
-	}
-	if asked {
-		return nil, container.Absent(in.Table, wanted, candidates)
-	}
-	k, err := container.Choose(in.Table, candidates)
-	if err != nil {
-		return nil, err
-	}
-	return objects[k], nil
-}
-
-// usualMatrix returns where AnnData, 10x Genomics and Loom keep their data, or "".
-func (in *inspector) usualMatrix() string {
-	switch {
-	case in.at("obs") != nil && in.at("var") != nil:
-		return "X"
-	case in.at("matrix/barcodes", "col_attrs") != nil:
-		return "matrix"
-	}
-	return ""
-}
-
-func (in *inspector) isMatrix(o *hdf5.Object) bool {
-	if o == nil {
-		return false
-	}
-	if o.Group {
-		pointers, indices, data := in.sparseParts(o)
-		return pointers != nil && indices != nil && data != nil
-	}
-	_, empty := o.Attributes["MATLAB_empty"]
-	return o.IsNumeric() && len(o.Shape) > 0 && !empty && o.Attributes["MATLAB_class"].Text != "char"
-}
-
-// candidates lists the matrices and vectors, but not the parts of a sparse one.
-func (in *inspector) candidates() (objects []*hdf5.Object, candidates []container.Candidate, err error) {
-	if in.err != nil {
-		return nil, nil, in.err
-	}
-	paths, err := in.library.Paths()
-	if err != nil {
-		return nil, nil, in.explain(err)
-	}
-	if len(paths) == hdf5.MostPaths {
-		return nil, nil, in.Errorf("holds %d datasets or more, such as %s; choose one with --dataset NAME",
-			len(paths), phrase.Quote(paths[len(paths)-1]))
-	}
-	// MATLAB keeps the insides of cells and objects under the first two.
-	passed := map[string]bool{"#refs#": true, "#subsystem#": true}
-	for _, name := range append([]string{""}, paths...) {
-		if parent, _ := path.Split(name); passed[name] || passed[strings.TrimSuffix(parent, "/")] {
-			passed[name] = true
-			continue
-		}
-		o := in.at(name)
-		if err := in.refusePandas(o); err != nil {
-			return nil, nil, err
-		}
-		if in.isMatrix(o) {
-			c := container.Candidate{Name: name, Shape: slices.Clone(o.Shape)}
-			if o.Attributes["MATLAB_class"].Text != "" {
-				slices.Reverse(c.Shape)
-			}
-			objects, candidates = append(objects, o), append(candidates, c)
-			passed[name] = true
-		}
-	}
-	return objects, candidates, nil
-}
-
-// refusePandas keeps one block of a data frame's columns from passing for the whole.
-func (in *inspector) refusePandas(o *hdf5.Object) error {
-	if o == nil || o.Attributes["pandas_type"].Text == "" {
-		return nil
-	}
-	return in.Errorf(`is a pandas store; convert it with python -c "import pandas; pandas.read_hdf('%s').to_csv('data.csv')"`, in.Path)
 }
 
 func (in *inspector) adopt(matrix *hdf5.Object) error {

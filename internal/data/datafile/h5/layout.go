@@ -34,6 +34,9 @@ func (in *inspector) layoutOf(matrix *hdf5.Object) layout {
 			cols: in.namesAt("row_attrs/Gene", "row_attrs/var_names"),
 		}
 	}
+	if in.isNetCDF(matrix) {
+		return layout{name: "NetCDF-4"}
+	}
 	// A MuData file has several AnnData objects below its root.
 	for root := matrix.Path; root != "." && root != "/"; {
 		if root = path.Dir(root); in.at(path.Join(root, "obs")) != nil && in.at(path.Join(root, "var")) != nil {
@@ -48,9 +51,12 @@ func (in *inspector) annData(root, name string) layout {
 	part, _, _ := strings.Cut(name, "/")
 	frames, known := map[string][2]string{
 		"X": {"obs", "var"}, "layers": {"obs", "var"}, "raw": {"obs", "raw/var"}, "raw.X": {"obs", "raw.var"},
-		"obsm": {"obs"}, "obsp": {"obs", "obs"}, "varm": {"var"}, "varp": {"var", "var"},
+		"obsm": {"obs"}, "obsp": {"obs", "obs"}, "varm": {"var"}, "varp": {"var", "var"}, "var": {"var"},
 	}[part]
 	l := layout{name: "AnnData"}
+	if strings.HasPrefix(name, "raw/var/") {
+		frames, part = [2]string{"raw/var"}, "var"
+	}
 	if !known || part == "raw" && name != "raw/X" {
 		return l
 	}

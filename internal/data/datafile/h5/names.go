@@ -18,7 +18,8 @@ type names struct {
 	Codes *hdf5.Object // if set, the list is these places in Text
 }
 
-func (n *names) ofRows(t *table.Table, first, count int) ([]string, error) {
+// RowLabels implements table.Labelled.
+func (n *names) RowLabels(t *table.Table, first, count int) ([]string, error) {
 	if n.Text == nil {
 		return nil, nil
 	}

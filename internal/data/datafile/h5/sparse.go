@@ -20,7 +20,7 @@ type sparse struct {
 
 // RowLabels implements table.Labelled.
 func (s *sparse) RowLabels(t *table.Table, first, count int) ([]string, error) {
-	return s.Labels.ofRows(t, first, count)
+	return s.Labels.RowLabels(t, first, count)
 }
 
 // vector is a container.Vector.
@@ -29,7 +29,7 @@ type vector struct{ *hdf5.Object }
 func (v vector) Len() int { return v.Shape[0] }
 
 func (v vector) Open(t *table.Table, first, count int) (container.Values, error) {
-	return (&dense{Dataset: v.Object, Scale: 1}).OpenRows(t, table.Range{First: first, Count: count, Columns: []int{0}})
+	return (&dense{Dataset: v.Object}).OpenRows(t, table.Range{First: first, Count: count, Columns: []int{0}})
 }
 
 // sparseParts returns what a group has of them, under SciPy's names or MATLAB's.

@@ -5,15 +5,14 @@ import (
 	"encoding/gob"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
+	"dprg-mpi/internal/data/datafile/array"
 	"dprg-mpi/internal/data/datafile/container"
 	"dprg-mpi/internal/data/datafile/stream"
 	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/data/npy"
 	"dprg-mpi/internal/message/phrase"
-	"dprg-mpi/internal/node/memory"
 )
 
 func init() { gob.Register(vector{}) }
@@ -129,25 +128,6 @@ func (a archive) vector(name string) (vector, error) {
 
 func (v vector) Len() int { return v.Shape[0] }
 
-func (v vector) Open(_ *table.Table, first, _ int) (container.Values, error) {
-	element := npy.Types[v.Type]
-	in, err := v.File.Open(v.Offset + int64(first)*int64(element.Size))
-	return &values{vector: v, Reader: in, element: element}, err
-}
-
-type values struct {
-	vector
-	*stream.Reader
-	element npy.Type
-	work    []float64
-}
-
-func (r *values) ReadFloats(dst []float64) error {
-	r.work = slices.Grow(r.work[:0], len(dst))
-	stored := memory.Bytes(r.work[:len(dst)])[:len(dst)*r.element.Size]
-	if err := r.File.ReadFull(r.Reader, stored); err != nil {
-		return err
-	}
-	r.element.Decode(dst, stored, r.BigEndian)
-	return nil
+func (v vector) Open(_ *table.Table, first, count int) (container.Values, error) {
+	return (&array.Stored{Header: v.Header, Alone: true}).Open(&table.Table{File: v.File}, first, count)
 }

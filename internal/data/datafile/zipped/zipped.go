@@ -4,6 +4,7 @@ package zipped
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
 	"errors"
 	"path"
 	"slices"
@@ -116,9 +117,9 @@ func (a archive) choose(wanted string) (*zip.File, error) {
 		if isArray {
 			v, err := a.array(member)
 			if _, unusable := errors.AsType[npy.Unusable](err); unusable && v.Type != "" && len(a.members) > 1 {
-				continue // names, or Python's objects
+				candidate.Unusable = cmp.Or(map[byte]string{'c': container.Complex, 'O': "objects"}[v.Type[0]], "not numbers")
 			}
-			if err == nil {
+			if err == nil || candidate.Unusable != "" {
 				candidate.Shape = append([]int{}, v.Shape...)
 			}
 		}
