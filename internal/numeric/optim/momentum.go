@@ -56,8 +56,8 @@ func (m *Momentum) Limit(steps int) {
 // State is the storage of the newest Depth steps.
 func (m *Momentum) State() [][]float64 { return m.storage(0, Depth) }
 
-// DeepState is the storage of the others.
-func (m *Momentum) DeepState() [][]float64 { return m.storage(Depth, len(m.steps)) }
+// DeepState is the rest of the storage.
+func (m *Momentum) DeepState() [][]float64 { return append(m.storage(Depth, len(m.steps)), m.crosses) }
 
 // Parts is the storage of the steps in use, after that of their number. It allocates nothing.
 func (m *Momentum) Parts() [][]float64 {
