@@ -40,12 +40,15 @@ type Traffic struct {
 	Waiting time.Duration // spent in exchanges, less the work that they overlapped
 }
 
-// NewNetwork places the transport's agent in the graph.
+// NewNetwork places the transport's agent in the graph. Every agent calls it, since MPI is told the graph too.
 func NewNetwork(t Transport, g *Graph) (*Network, error) {
 	if t.Size() != g.Agents() {
 		return nil, fault.Input("the graph has %d agents but %d are running", g.Agents(), t.Size())
 	}
 	me := t.Rank()
+	if joiner, ok := t.(interface{ Join(neighbours []int) }); ok {
+		joiner.Join(g.neighbours[me])
+	}
 	n := &Network{transport: t, graph: g, neighbours: g.neighbours[me], self: 1, haltAt: math.Inf(1)}
 	n.inbox = make([][]float64, len(n.neighbours))
 	n.timedMeanwhile = func() {

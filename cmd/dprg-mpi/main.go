@@ -59,6 +59,7 @@ func (p *program) start(words []string) error {
 	switch {
 	case solves && !p.launch.Single && (!p.launch.Unconfirmed() || !mentions(words, "agents")):
 		p.log.Phase("starting MPI")
+		_ = setTimeout(cmp.Or(valueOf(words, "timeout"), defaultTimeout())) // The parser reports a bad one.
 		return mpi.Run(p.run)
 	case p.launch.Rank == 0:
 		err := comm.RunLocal(1, p.run)
@@ -83,6 +84,18 @@ func mentions(words []string, flag string) bool {
 		name, _, _ := strings.Cut(word, "=")
 		return name == "-"+flag || name == "--"+flag
 	})
+}
+
+// valueOf returns the last value that the words give a flag, or "".
+func valueOf(words []string, flag string) (value string) {
+	for k, word := range words {
+		if _, attached, joined := strings.Cut(word, "="); joined && mentions(words[k:k+1], flag) {
+			value = attached
+		} else if k > 0 && !strings.Contains(words[k-1], "=") && mentions(words[k-1:k], flag) {
+			value = word
+		}
+	}
+	return value
 }
 
 func (p *program) run(t comm.Transport) error {

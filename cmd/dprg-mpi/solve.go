@@ -31,19 +31,21 @@ func (i *invocation) flags() []option.Flag {
 		Usage: "run `N` agents in this process, with no launcher", Default: "one in each MPI rank",
 	}, {
 		Name: "timeout", Head: option.Network, Role: option.Invocation, Value: option.String(&i.timeout),
-		Usage:   "end the job when a rank is silent for this `TIME`, such as 90s; 0 never does",
+		Usage:   "end the job if MPI does not start, or a rank is silent, for this `TIME`, such as 90s; 0 never does",
 		Default: "$DPRG_MPI_TIMEOUT, or 10m",
 	}, jsonFlag(&i.json, "print summary.json in place of the table")}
 }
 
-func (i *invocation) setTimeout() error {
-	text := i.timeout
+func defaultTimeout() string { return cmp.Or(os.Getenv("DPRG_MPI_TIMEOUT"), "10m") }
+
+func setTimeout(given string) error {
+	text := given
 	if _, err := strconv.ParseFloat(text, 64); err == nil {
 		text += "s"
 	}
 	timeout, err := time.ParseDuration(text)
 	if err != nil || timeout < 0 {
-		return fault.Input("--timeout %s is not a length of time: write it as 90s, 10m or 2h", i.timeout)
+		return fault.Input("--timeout %s is not a length of time: write it as 90s, 10m or 2h", given)
 	}
 	mpi.SetTimeout(timeout)
 	return nil
@@ -51,11 +53,11 @@ func (i *invocation) setTimeout() error {
 
 func (p *program) solveCommand(problem solvekit.Problem) command {
 	about, request := problem.About(), solve.NewRequest(problem)
-	how := &invocation{timeout: cmp.Or(os.Getenv("DPRG_MPI_TIMEOUT"), "10m")}
+	how := &invocation{timeout: defaultTimeout()}
 	return command{
 		name: about.Name, usage: about.Usage, examples: about.Examples, flags: append(request.Flags(), how.flags()...),
 		action: func(c *cli.Context) error {
-			if err := cmp.Or(require(c), checkScopes(c, request), how.setTimeout()); err != nil {
+			if err := cmp.Or(require(c), checkScopes(c, request), setTimeout(how.timeout)); err != nil {
 				return err
 			}
 			result, err := p.solve(request, how)

@@ -1,10 +1,6 @@
 package mpi
 
-/*
-#cgo noescape dprg_next_note
-#cgo nocallback dprg_next_note
-#include "binding.h"
-*/
+// #include "binding.h"
 import "C"
 
 import (
@@ -32,8 +28,11 @@ func Exit(status int, farewell func()) {
 		time.Sleep(grace) // for the message
 		os.Exit(int(failed))
 	}
-	if w := running.Load(); w != nil {
+	switch w := running.Load(); {
+	case w != nil && w.anyThread:
 		w.exit(status, farewell)
+	case w != nil && w.rank > 0: // Only the launcher can end the others. Let rank 0 speak first, if it will.
+		time.Sleep(grace)
 	}
 	farewell()
 	os.Exit(status)
@@ -80,9 +79,8 @@ func (w *world) seize() bool {
 
 // heard reports whether another rank says within limit that it ends the job.
 func heard(limit time.Duration) bool {
-	var from, kind C.int
 	for began := time.Now(); time.Since(began) < limit; time.Sleep(time.Millisecond) {
-		if C.dprg_next_note(&from, &kind) != 0 && kind >= failing {
+		if mail := C.dprg_next_note(); mail.found != 0 && mail.kind >= failing {
 			return true
 		}
 	}

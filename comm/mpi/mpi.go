@@ -9,11 +9,10 @@ import "C"
 import (
 	"errors"
 	"fmt"
-	"os"
 	"runtime"
 	"strings"
+	"sync"
 	"time"
-	"unsafe"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/message/fault"
@@ -24,13 +23,13 @@ import (
 func init() { runtime.LockOSThread() }
 
 // Version names the MPI library that the program is linked with.
-func Version() string {
-	var text [256]C.char
-	C.dprg_version(&text[0], C.int(len(text)))
-	line, _, _ := strings.Cut(C.GoString(&text[0]), "\n")
+func Version() string { return version() }
+
+var version = sync.OnceValue(func() string {
+	line, _, _ := strings.Cut(C.GoString(C.dprg_version()), "\n")
 	line, _, _ = strings.Cut(line, ",")
 	return strings.Join(strings.Fields(strings.Replace(line, "Version:", "", 1)), " ")
-}
+})
 
 // Run starts MPI, runs body as this rank's agent, and ends MPI. Call it once,
 // from the main goroutine. Without a launcher, body is the only agent.
@@ -51,37 +50,46 @@ func Run(body func(comm.Transport) error) error {
 		return refuse(started)
 	}
 
-	w := start(started)
-	defer bounded("MPI_Finalize", func() {
-		running.Store(nil)
-		C.dprg_finalize()
-	})
+	w, threads := start(started)
+	defer w.finalize()
 	if w.size == 1 && started.Size > 1 {
 		return refuse(started)
+	}
+	if threads == C.DPRG_ONLY_THREAD {
+		return w.conclude(fault.Input("%s provides only MPI_THREAD_SINGLE, but a Go program always has several threads: "+
+			"use an MPI that is built for MPI_THREAD_FUNNELED or higher", Version()))
 	}
 	return w.conclude(fault.Guard(w.rank, func() error { return body(w) }))
 }
 
 // maySpeakPMI1 reports whether to try an srun that offers no process manager. An MPI linked
 // with SLURM's PMI-1 library needs none. Of those that are not, only Open MPI aborts.
-func maySpeakPMI1() bool {
-	component := []byte("pmix_s1_priority\x00")
-	return !isOpenMPI() || C.dprg_has_setting((*C.char)(unsafe.Pointer(&component[0]))) != 0
-}
+func maySpeakPMI1() bool { return !isOpenMPI() || C.dprg_has_pmi1() != 0 }
 
-func start(l launcher.Launch) *world {
+func start(l launcher.Launch) (w *world, threads C.int) {
 	starting.Store(true)
 	defer starting.Store(false)
 	tuneOpenMPI()
-	var rank, size C.int
-	bounded("MPI_Init", func() {
-		C.dprg_init(&rank, &size)
+	w = &world{rank: l.Rank, bySlurm: l.BySlurm, stage: stage{longest: pieceLength()}}
+	w.connect("starting MPI", func() {
+		found := C.dprg_init()
+		w.rank, w.size, w.culprit, threads = int(found.rank), int(found.size), int(found.size), found.threads
 		awaitPeers(l)
-		C.dprg_open_channels()
+		C.dprg_open_control()
+		w.Broadcast(nil) // These open the links that collectives use.
+		w.Gather([]byte{0})
+		w.Sync()
 	})
-	w := &world{rank: int(rank), size: int(size), culprit: int(size), bySlurm: l.BySlurm, longest: longestMessage()}
+	w.anyThread = threads == C.DPRG_ANY_THREAD
 	running.Store(w)
-	return w
+	return w, threads
+}
+
+func (w *world) finalize() {
+	running.Store(nil)
+	w.bounded(time.Minute, func() { C.dprg_finalize() }, func(limit time.Duration) error {
+		return fmt.Errorf("MPI_Finalize has not returned in %v: a rank or its node has stopped answering", limit)
+	})
 }
 
 // conclude brings all ranks to the same result, given this one's.
@@ -133,16 +141,4 @@ func refuse(l launcher.Launch) error {
 		time.Sleep(grace) // Let the first one speak before the launcher kills it.
 	}
 	return err
-}
-
-// bounded puts the time-out on an MPI call that has no non-blocking form.
-func bounded(name string, call func()) {
-	if limit := timeout; limit > 0 {
-		limit = max(limit, time.Minute)
-		defer time.AfterFunc(limit, func() {
-			fault.Report(fmt.Errorf("%s has not returned in %v: a rank or its node has stopped answering", name, limit))
-			os.Exit(fault.Failure)
-		}).Stop()
-	}
-	call()
 }

@@ -1,15 +1,12 @@
 package mpi
 
-// #include "binding.h"
-import "C"
-
 import (
 	"syscall"
 	"time"
 	"unsafe"
 )
 
-// poll tests the pending requests for one slice, and reports whether they ended.
+// poll advances the pending transfers for one slice, and reports whether they ended.
 //
 // MPI_Waitall spins, which starves the awaited rank when ranks share cores. So
 // this yields between tests, and naps once the wait is so long that a nap adds
@@ -18,7 +15,7 @@ import (
 //
 // The system calls are raw. Go's scheduler takes any other for a blocked thread,
 // and its response costs several times the exchange itself on a crowded node.
-func poll(long bool) bool {
+func (s *stage) poll(long bool) bool {
 	const (
 		longWait, shortNap = 10 * time.Millisecond, 200 * time.Microsecond
 		// A yield that takes this long has let another process run.
@@ -26,13 +23,16 @@ func poll(long bool) bool {
 		crowdedHandovers, longNap = 12, time.Millisecond
 	)
 	began, handovers := time.Now(), 0
-	for C.dprg_test() == 0 {
+	moved, movedAt := s.moved, time.Duration(0)
+	for !s.advance() {
 		switch waited := time.Since(began); {
 		case waited > slice:
 			return false
+		case s.moved != moved:
+			moved, movedAt, long = s.moved, waited, false
 		case handovers >= crowdedHandovers || long:
 			nap(longNap)
-		case waited > longWait:
+		case waited-movedAt > longWait:
 			nap(shortNap)
 		default:
 			_, _, _ = syscall.RawSyscall(syscall.SYS_SCHED_YIELD, 0, 0, 0)

@@ -4,10 +4,7 @@ package mpi
 import "C"
 
 import (
-	"os"
-	"runtime"
 	"slices"
-	"strconv"
 	"unsafe"
 
 	"dprg-mpi/comm"
@@ -17,61 +14,57 @@ import (
 // world is the transport over MPI_COMM_WORLD.
 type world struct {
 	rank, size int
-	pinned     runtime.Pinner // the buffers of pending requests
-	culprit    int            // the lowest rank known to have failed, or size
-	longest    int            // message, in bytes
+	neighbours []int // in the graph last joined, ascending
+	culprit    int   // the lowest rank known to have failed, or size
 	bySlurm    bool
+	anyThread  bool // may call MPI, and not only the agent's
+	stage
 	watchdog
 }
 
 func (w *world) Rank() int { return w.rank }
 func (w *world) Size() int { return w.size }
 
-// longestMessage keeps MPI's counts, which are C ints, from overflowing. Tests lower it, for all ranks alike.
-func longestMessage() int {
-	const most, least = 1 << 30, 8
-	if bytes, err := strconv.Atoi(os.Getenv("DPRG_MPI_MESSAGE_BYTES")); err == nil {
-		return min(max(bytes, least), most)
+// Join moves the traffic between neighbours onto a communicator that has their graph. comm.NewNetwork calls it.
+func (w *world) Join(neighbours []int) {
+	w.Sync() // Making a communicator blocks, so no rank may be missing.
+	if w.neighbours != nil {
+		changed := []float64{0}
+		if !slices.Equal(neighbours, w.neighbours) {
+			changed[0] = 1
+		}
+		if w.Reduce(changed, comm.Max); changed[0] == 0 {
+			return
+		}
 	}
-	return most
-}
-
-// lend pins a buffer until the next wait ends, and returns its address.
-func lend[T any](w *world, buffer []T) unsafe.Pointer {
-	if len(buffer) == 0 {
-		return nil
+	ranks := make([]C.int, len(neighbours))
+	for k, peer := range neighbours {
+		ranks[k] = C.int(peer)
 	}
-	w.pinned.Pin(&buffer[0])
-	return unsafe.Pointer(&buffer[0])
+	w.connect("connecting the neighbours", func() {
+		C.dprg_open_graph(unsafe.SliceData(ranks), C.int(len(ranks)))
+		w.neighbours = neighbours
+		// MPI opens a link at its first message. One that is blocked should show now, and not in the loop.
+		w.Exchange(nil, neighbours, make([][]float64, len(neighbours)), neighbours, nil)
+		w.Sync()
+	})
 }
 
-// post lends a buffer, and starts each of the messages that it takes. An empty one takes one.
-func post[T any](w *world, buffer []T, start func(data unsafe.Pointer, bytes C.int)) {
-	size := int(unsafe.Sizeof(buffer[0]))
-	for more := true; more; more = len(buffer) > 0 {
-		count := min(len(buffer), w.longest/size)
-		start(lend(w, buffer), C.int(count*size))
-		buffer = buffer[count:]
+// message describes a send or a receive. Both ends choose the same channel, since an edge has no direction.
+func (w *world) message(kind C.int, data []byte, peer int, tag C.int) transfer {
+	channel := C.int(C.DPRG_DATA)
+	if _, joined := slices.BinarySearch(w.neighbours, peer); joined {
+		channel = C.DPRG_GRAPH
 	}
-}
-
-func send[T any](w *world, buffer []T, to int, tag C.int) {
-	post(w, buffer, func(data unsafe.Pointer, bytes C.int) { C.dprg_send(data, bytes, C.int(to), tag) })
-}
-
-func receive[T any](w *world, buffer []T, from int, tag C.int) {
-	post(w, buffer, func(data unsafe.Pointer, bytes C.int) { C.dprg_receive(data, bytes, C.int(from), tag) })
+	return transfer{C.dprg_operation{kind, channel, C.int(peer), tag}, data, kind == C.DPRG_SEND, kind == C.DPRG_RECEIVE}
 }
 
 func (w *world) Exchange(message []float64, to []int, inbox [][]float64, from []int, meanwhile func()) {
-	if len(from) > len(w.neighbours) {
-		w.neighbours = slices.Clone(from)
-	}
 	for k, peer := range from {
-		receive(w, inbox[k], peer, C.DPRG_TAG_EXCHANGE)
+		w.post(w.message(C.DPRG_RECEIVE, bytesOf(inbox[k]), peer, C.DPRG_TAG_EXCHANGE), len(from)+len(to))
 	}
 	for _, peer := range to {
-		send(w, message, peer, C.DPRG_TAG_EXCHANGE)
+		w.post(w.message(C.DPRG_SEND, bytesOf(message), peer, C.DPRG_TAG_EXCHANGE), len(from)+len(to))
 	}
 	defer w.wait(to, from) // Deferred, so that a panic in meanwhile leaves no request behind.
 	if meanwhile != nil {
@@ -80,29 +73,27 @@ func (w *world) Exchange(message []float64, to []int, inbox [][]float64, from []
 }
 
 func (w *world) Send(to int, data []byte) {
-	send(w, []int64{int64(len(data))}, to, C.DPRG_TAG_LENGTH)
-	send(w, data, to, C.DPRG_TAG_BYTES)
+	w.post(w.message(C.DPRG_SEND, bytesOf([]int64{int64(len(data))}), to, C.DPRG_TAG_LENGTH), 2)
+	w.post(w.message(C.DPRG_SEND, data, to, C.DPRG_TAG_BYTES), 2)
 	w.wait([]int{to}, nil)
 }
 
 func (w *world) Receive(from int, buffer []byte) []byte {
 	length := []int64{0}
-	receive(w, length, from, C.DPRG_TAG_LENGTH)
+	w.post(w.message(C.DPRG_RECEIVE, bytesOf(length), from, C.DPRG_TAG_LENGTH), 1)
 	w.wait(nil, []int{from})
 	buffer = slices.Grow(buffer[:0], int(length[0]))[:length[0]]
-	receive(w, buffer, from, C.DPRG_TAG_BYTES)
+	w.post(w.message(C.DPRG_RECEIVE, buffer, from, C.DPRG_TAG_BYTES), 1)
 	w.wait(nil, []int{from})
 	return buffer
 }
 
 func (w *world) startReduce(channel C.int, values []float64, op comm.Op) {
-	maximum := C.int(0)
+	operation := C.dprg_operation{kind: C.DPRG_SUM, channel: channel}
 	if op == comm.Max {
-		maximum = 1
+		operation.kind = C.DPRG_MAX
 	}
-	post(w, values, func(data unsafe.Pointer, bytes C.int) {
-		C.dprg_reduce(channel, (*C.double)(data), bytes/C.sizeof_double, maximum)
-	})
+	w.post(transfer{operation, bytesOf(values), true, true}, 1)
 }
 
 func (w *world) Reduce(values []float64, op comm.Op) {
@@ -115,18 +106,17 @@ func (w *world) Reduce(values []float64, op comm.Op) {
 func (w *world) Broadcast(data []byte) []byte { return w.broadcast(C.DPRG_DATA, data, 0) }
 
 func (w *world) broadcast(channel C.int, data []byte, root int) []byte {
+	spread := func(bytes []byte) {
+		operation := C.dprg_operation{kind: C.DPRG_BROADCAST, channel: channel, peer: C.int(root)}
+		w.post(transfer{operation, bytes, w.rank == root, w.rank != root}, 1)
+		w.wait(nil, nil)
+	}
 	length := []int64{int64(len(data))}
-	spread(w, channel, length, root)
-	if w.rank != root {
+	if spread(bytesOf(length)); w.rank != root {
 		data = make([]byte, length[0])
 	}
-	spread(w, channel, data, root)
+	spread(data)
 	return data
-}
-
-func spread[T any](w *world, channel C.int, buffer []T, root int) {
-	post(w, buffer, func(data unsafe.Pointer, bytes C.int) { C.dprg_broadcast(channel, data, bytes, C.int(root)) })
-	w.wait(nil, nil)
 }
 
 func (w *world) Gather(data []byte) [][]byte {
@@ -137,37 +127,31 @@ func (w *world) Gather(data []byte) [][]byte {
 	for rank, length := range lengths {
 		starts[rank+1] = starts[rank] + int(length)
 	}
-	var all []byte
-	if w.rank == 0 {
-		all = make([]byte, starts[w.size])
+	if w.rank == 0 { // Its own come first.
+		data = append(make([]byte, 0, starts[w.size]), data...)[:starts[w.size]]
 	}
-	for from := 0; from < starts[w.size]; from += w.longest {
-		w.gatherWindow(all, data, starts, from, min(from+w.longest, starts[w.size]))
+	counts := make([]C.int, w.size)
+	for from := starts[1]; from < starts[w.size]; from += w.longest {
+		within := func(place int) int { return min(max(place, from), from+w.longest) }
+		for rank := range counts {
+			counts[rank] = C.int(within(starts[rank+1]) - within(starts[rank]))
+		}
+		C.dprg_shares(&counts[0], C.int(w.size))
+		part := data[min(max(from-starts[w.rank], 0), len(data)):]
+		if w.rank > 0 {
+			part = part[:counts[w.rank]]
+		}
+		w.post(transfer{C.dprg_operation{kind: C.DPRG_GATHER}, part[:min(len(part), w.longest)], w.rank > 0, w.rank == 0}, 1)
+		w.wait(nil, nil)
 	}
 	if w.rank > 0 {
 		return nil
 	}
 	parts := make([][]byte, w.size)
 	for rank := range parts {
-		parts[rank] = slices.Clip(all[starts[rank]:starts[rank+1]])
+		parts[rank] = slices.Clip(data[starts[rank]:starts[rank+1]])
 	}
 	return parts
-}
-
-// gatherWindow fills all[from:to] on rank 0, given where in all each rank's data starts.
-func (w *world) gatherWindow(all, data []byte, starts []int, from, to int) {
-	within := func(place int) C.int { return C.int(min(max(place, from), to) - from) }
-	counts, offsets := make([]C.int, w.size), make([]C.int, w.size)
-	for rank := range counts {
-		offsets[rank], counts[rank] = within(starts[rank]), within(starts[rank+1])-within(starts[rank])
-	}
-	sent := min(max(from-starts[w.rank], 0), len(data))
-	if w.rank == 0 {
-		all = all[from:]
-	}
-	C.dprg_gather(lend(w, data[sent:]), counts[w.rank], lend(w, all), (*C.int)(lend(w, counts)),
-		(*C.int)(lend(w, offsets)))
-	w.wait(nil, nil)
 }
 
 func (w *world) Sync() {

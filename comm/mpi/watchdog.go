@@ -1,10 +1,6 @@
 package mpi
 
-/*
-#cgo noescape dprg_next_note
-#cgo nocallback dprg_next_note
-#include "binding.h"
-*/
+// #include "binding.h"
 import "C"
 
 import (
@@ -40,30 +36,32 @@ var timeout = 10 * time.Minute
 
 // SetTimeout sets how long a rank may stay silent before a rank that waits for it
 // ends the job; 0 is for ever. The default is ten minutes. It must exceed the
-// longest stretch of computing or reading between two messages.
+// longest stretch of computing or reading between two messages. Set before Run,
+// it also limits the start of MPI, to no less than five seconds.
 func SetTimeout(limit time.Duration) { timeout = limit }
 
 // watchdog tells a stopped rank from those that merely wait for it: a waiting
 // rank answers pings.
 type watchdog struct {
-	neighbours []int
+	connecting bool        // a limit of its own covers the wait
 	unanswered map[int]int // pings to each rank since it was last heard from
 	served     time.Time
 	outranked  atomic.Bool // another rank is ending the job, and will say why
 }
 
-// wait completes all pending requests, which involve the given peers; none are
+// wait completes all pending transfers, which involve the given peers; none are
 // given for a collective.
 func (w *world) wait(to, from []int) {
 	if time.Since(w.served) > slice {
 		w.serve()
 	}
 	for thirds := 1; !w.complete(timeout / 3); thirds++ {
-		if timeout == 0 {
+		if timeout == 0 || w.connecting {
 			continue
 		}
 		if thirds == 3*patience {
-			w.abort(fmt.Errorf("rank %d has waited %v although the ranks around it answer: check the network, or raise the time-out", w.rank, patience*timeout))
+			w.abort(fmt.Errorf("rank %d has waited %v although the ranks around it answer, so a link may be blocked: %s",
+				w.rank, patience*timeout, checkNetwork()))
 		}
 		if thirds == 1 {
 			w.unanswered = map[int]int{}
@@ -87,7 +85,8 @@ func (w *world) check(peers []int) {
 	// So if several are silent, a neighbour that can tell which one goes first.
 	if len(silent) == 1 || len(silent) > 1 && time.Duration(w.unanswered[silent[0]]-2)*max(timeout/3, 4*slice) > grace {
 		names := strings.ReplaceAll(strings.Trim(fmt.Sprint(silent[:min(len(silent), 4)]), "[]"), " ", " or ")
-		w.abort(fmt.Errorf("rank %s has not answered its neighbour, rank %d, within the time-out of %v: check its node, or raise the time-out if it is only busy",
+		w.abort(fmt.Errorf("rank %s has not answered its neighbour, rank %d, within the time-out of %v: "+
+			"check its node, or raise the time-out if it is only busy",
 			names, w.rank, timeout))
 	}
 	for _, peer := range peers {
@@ -96,13 +95,16 @@ func (w *world) check(peers []int) {
 	}
 }
 
-// complete reports whether the pending requests ended within limit, or within a
-// few slices if that is longer.
+// complete reports whether the pending transfers ended before they had stood still
+// for limit, or for a few slices if that is longer.
 func (w *world) complete(limit time.Duration) bool {
-	for k := range max(limit/slice, 4) {
-		if poll(k > 0) {
-			w.pinned.Unpin()
+	for idle := 0; idle < int(max(limit/slice, 4)); {
+		moved := w.moved
+		if w.poll(idle > 0) {
 			return true
+		}
+		if idle++; w.moved != moved {
+			idle = 0
 		}
 		w.serve()
 	}
@@ -112,17 +114,16 @@ func (w *world) complete(limit time.Duration) bool {
 // serve reads the notes that have arrived.
 func (w *world) serve() {
 	w.served = time.Now()
-	var from, kind C.int
-	for C.dprg_next_note(&from, &kind) != 0 {
-		delete(w.unanswered, int(from))
-		switch kind {
+	for mail := C.dprg_next_note(); mail.found != 0; mail = C.dprg_next_note() {
+		delete(w.unanswered, int(mail.from))
+		switch mail.kind {
 		case ping:
-			C.dprg_note(from, pong)
+			C.dprg_note(mail.from, pong)
 		case failing:
 			w.outranked.Store(true)
 		case pong:
 		default:
-			os.Exit(int(kind - leaving))
+			os.Exit(int(mail.kind - leaving))
 		}
 	}
 }
@@ -147,4 +148,41 @@ func (w *world) linger(limit time.Duration) {
 		time.Sleep(time.Millisecond)
 		w.serve()
 	}
+}
+
+// connect puts the time-out on work in which MPI opens its links, and in which no rank can be asked whether it lives.
+func (w *world) connect(doing string, work func()) {
+	const least = 5 * time.Second // A busy node may need that long to start its ranks.
+	w.connecting = true
+	defer func() { w.connecting = false }()
+	w.bounded(least, work, func(limit time.Duration) error {
+		return fmt.Errorf("%s has not ended within the time-out of %v, so a rank is late or a link is blocked: %s",
+			doing, limit, checkNetwork())
+	})
+}
+
+// checkNetwork is the remedy for a blocked link.
+func checkNetwork() string {
+	choose := "for Open MPI, OMPI_MCA_btl_tcp_if_include=eth0 or mpirun --mca btl_tcp_if_include eth0"
+	if !isOpenMPI() {
+		choose = "UCX_NET_DEVICES=eth0 or FI_TCP_IFACE=eth0; Open MPI's name for it is btl_tcp_if_include"
+	}
+	return "the usual cause is an interface such as docker0 that has the same address on every host. " +
+		"Name the one that joins the nodes (" + choose + "), check the firewall, or raise the time-out"
+}
+
+// bounded ends the process if work that cannot be interrupted outlasts both the time-out and least.
+func (w *world) bounded(least time.Duration, work func(), explain func(limit time.Duration) error) {
+	if timeout > 0 {
+		limit, delay := max(timeout, least), time.Duration(0)
+		if w.rank > 0 { // The launcher has usually ended them by then, so that only rank 0 speaks.
+			delay = 5 * grace
+		}
+		defer time.AfterFunc(limit+delay, func() {
+			failure.Store(fault.Failure)
+			fault.Report(explain(limit))
+			os.Exit(fault.Failure)
+		}).Stop()
+	}
+	work()
 }

@@ -35,7 +35,7 @@ func TestAPanicOnOneRankEndsTheJob(t *testing.T) {
 
 func TestTheWrongLauncherIsRefused(t *testing.T) {
 	if len(flavours) < 2 {
-		t.Skip("there is only one MPI")
+		lacks(t, "a second MPI")
 	}
 	inTempDir(t, nil)
 	for k, f := range flavours {
@@ -120,4 +120,22 @@ func TestAFullDiskLeavesTheLastCheckpoint(t *testing.T) {
 		t.Error("a failed run wrote a summary")
 	}
 	finishAndCompare(t, f, 3, flags)
+}
+
+// A limit on the size of a file stands for a disk with room for the results, but not for a checkpoint.
+func TestResultsComeBeforeTheLastCheckpoint(t *testing.T) {
+	const flags = "lrmc --rows 1000 --cols 100 --algorithm dprgt --tol 0 --agents 2 --json --resume --out" // x has 40 kB
+	inTempDir(t, nil)
+	run(t, binary, flags, "whole --max-iter 9")
+	run(t, binary, flags, "run --max-iter 3; cp -r run before")
+
+	p := start(t, "ulimit -f 30;", binary, flags, "run --max-iter 9").expect(1).says("cannot write run/x.npy")
+	if s := p.summary(); s.Iterations != 9 || !strings.Contains(strings.Join(s.Notes, ""), "not stored in run") {
+		t.Errorf("it printed %+v", s)
+	}
+	run(t, "diff -r before run")
+
+	run(t, "ulimit -f 60;", binary, flags, "run --max-iter 9").says("the results are whole, but there is no checkpoint")
+	mustMatch(t, "run", "whole")
+	run(t, "diff -r before/checkpoint run/checkpoint")
 }

@@ -36,7 +36,8 @@ func TestMain(m *testing.M) {
 	for _, setting := range []string{
 		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
 		"OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
-		"OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_btl_tcp_if_include=lo", "HYDRA_IFACE=lo", "UCX_TLS=self,sm", "FI_PROVIDER=shm",
+		"OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_btl_tcp_if_include=lo", "HYDRA_IFACE=lo",
+		"UCX_TLS=self,sm", "FI_PROVIDER=shm",
 	} {
 		name, value, _ := strings.Cut(setting, "=")
 		_ = os.Setenv(name, value)
@@ -100,6 +101,27 @@ func onEachMPI(t *testing.T, test func(*testing.T, flavour)) {
 	}
 }
 
+// lacks skips a test that needs something which this machine does not have. CI must have it.
+func lacks(t *testing.T, what string) {
+	t.Helper()
+	if os.Getenv("CI") != "" {
+		t.Fatal("CI needs " + what)
+	}
+	t.Skip("it needs " + what)
+}
+
+// unshare is the start of a command line that runs in new namespaces of the given kinds.
+func unshare(t *testing.T, kinds string) string {
+	t.Helper()
+	if os.Geteuid() != 0 {
+		kinds += " --map-root-user"
+	}
+	if exec.Command("unshare", append(strings.Fields(kinds), "true")...).Run() != nil {
+		lacks(t, "unshare "+kinds)
+	}
+	return "unshare " + kinds
+}
+
 // process is a shell command, run in the test's own folder.
 type process struct {
 	t              *testing.T
@@ -128,7 +150,8 @@ func write(t *testing.T, path, text string) {
 func start(t *testing.T, words ...any) *process {
 	t.Helper()
 	deadline, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
-	p := &process{t: t, deadline: deadline, command: exec.CommandContext(deadline, "bash", "-ec", fmt.Sprintln(words...))}
+	p := &process{t: t, deadline: deadline}
+	p.command = exec.CommandContext(deadline, "bash", "-ec", fmt.Sprintln(words...))
 	p.command.Stdout, p.command.Stderr, p.command.WaitDelay = &p.stdout, &p.stderr, 10*time.Second
 	p.command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	p.command.Cancel = func() error { return syscall.Kill(-p.command.Process.Pid, syscall.SIGTERM) }
@@ -151,7 +174,8 @@ func (p *process) expect(status int) *process {
 	_ = p.command.Wait()
 	p.status = p.command.ProcessState.ExitCode()
 	if p.deadline.Err() != nil || p.status != status && (status != anyFailure || p.status == 0) {
-		p.t.Fatalf("%s ended with status %d, want %d (time-out: %v)\n%s%s", p.command.Args[2], p.status, status, p.deadline.Err(), &p.stdout, &p.stderr)
+		p.t.Fatalf("%s ended with status %d, want %d (time-out: %v)\n%s%s", p.command.Args[2], p.status, status, p.deadline.Err(),
+			&p.stdout, &p.stderr)
 	}
 	return p
 }
@@ -236,5 +260,6 @@ func processes(t *testing.T, ranks int) []int {
 // mustMatch checks that two result folders hold the same point and trace, times aside.
 func mustMatch(t *testing.T, got, want string) {
 	t.Helper()
-	run(t, "cmp", got+"/x.npy", want+"/x.npy; diff <(cut -d, -f1,3-", got+"/trace.csv) <(cut -d, -f1,3-", want+"/trace.csv)")
+	run(t, "cmp", got+"/x.npy", want+"/x.npy;",
+		"diff <(cut -d, -f1,3-", got+"/trace.csv) <(cut -d, -f1,3-", want+"/trace.csv)")
 }

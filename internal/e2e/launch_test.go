@@ -44,7 +44,7 @@ func TestLongMessagesGoInPieces(t *testing.T) {
 
 func openMPI(t *testing.T) flavour {
 	if !strings.Contains(run(t, binary, "--version").stdout.String(), "Open MPI") {
-		t.Skip("it needs Open MPI")
+		lacks(t, "Open MPI")
 	}
 	return flavours[0]
 }
@@ -62,7 +62,7 @@ func TestTheUsersMCAParametersStand(t *testing.T) {
 func TestUCXLeavesGoItsSignals(t *testing.T) {
 	f := openMPI(t)
 	if !strings.Contains(run(t, "ompi_info || true").stdout.String(), "pml: ucx") {
-		t.Skip("it needs UCX")
+		lacks(t, "UCX")
 	}
 	start(t, "OMPI_MCA_pml=ucx OMPI_MCA_pml_ucx_tls=any OMPI_MCA_pml_ucx_devices=any", f.launcher, "-np 2",
 		f.bin+"/panics").

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"syscall"
@@ -28,16 +27,13 @@ func TestTheBLASStartsNoThreads(t *testing.T) {
 }
 
 func TestRanksShareTheMemoryOfTheirNode(t *testing.T) {
-	if exec.Command("unshare", "--map-root-user", "--mount", "true").Run() != nil {
-		t.Skip("it needs a mount namespace")
-	}
 	inTempDir(t, map[string]string{
 		"meminfo": "MemAvailable: 250000 kB\n",
-		"small": "#!/bin/sh\nexec unshare --map-root-user --mount sh -ec 'mount --bind meminfo /proc/meminfo; " +
-			"exec \"$@\"' sh \"$@\"\n",
+		"small": "#!/bin/sh\nexec " + unshare(t, "--mount") +
+			" sh -ec 'mount --bind meminfo /proc/meminfo; exec \"$@\"' sh \"$@\"\n",
 	})
 	// over 100 MB a rank
-	const flags = "lrmc --rows 30000 --cols 40 -r 8 --algorithm dprgt --init random --tol 0 --max-iter 0"
+	const flags = "lrmc --rows 100000 --cols 40 -r 8 --algorithm dprgt --init random --tol 0 --max-iter 0"
 	run(t, "./small", flavours[0].mpirun(1), flags)
 	start(t, "./small", flavours[0].mpirun(4), flags).expect(2).says("dprg-mpi: ", "the other ranks on its node")
 }

@@ -177,9 +177,3 @@ func (w *writer) values(name string, all collective.Sequence, values []float64, 
 		}))
 	})
 }
-
-// Assist is the part of every agent but 0 in Write.
-func (r *Result) Assist(dir string) error {
-	r.stage(&writer{dir: dir})
-	return nil
-}
