@@ -88,7 +88,7 @@ func readInParts(file *table.Table, agents int, columns []int) ([]float64, error
 func checkValues(t *testing.T, file *table.Table, want func(row, col int) float64) {
 	t.Helper()
 	for _, agents := range []int{1, 3, 7} {
-		for _, columns := range [][]int{table.Positions(sampleCols), {4, 1}} {
+		for _, columns := range [][]int{table.Positions(sampleCols), {4, 1}, {3, 4}} {
 			values, err := readInParts(file, agents, columns)
 			if err != nil || file.Rows != sampleRows {
 				t.Fatalf("%d rows, %v", file.Rows, err)
@@ -149,6 +149,17 @@ var binaryFiles = []struct {
 	{name: "v73.mat", dataset: "A", says: "MATLAB 7.3"},
 	{name: "v73.mat", dataset: "S", says: "sparse"},
 	{name: "v73.mat", dataset: "plain"},
+	{name: "v6.mat", dataset: "A", says: `MATLAB v5 ("A", float64)`},
+	{name: "v6.mat", dataset: "S", says: "sparse"},
+	{name: "v6.mat", dataset: "cube", says: "shape [2 3] was flattened"},
+	{name: "v6.mat", dataset: "Problem.A"},
+	{name: "v7.mat", dataset: "A"},
+	{name: "v7.mat", dataset: "S"},
+	{name: "v7.mat", dataset: "cube"},
+	{name: "v7.mat", dataset: "Problem.A"},
+	{name: "v7.mat", dataset: "Problem/inner/B", says: `"Problem.inner.B", float32`},
+	{name: "lone-record.nc", says: `classic NetCDF ("v", int8), ; the integers are unsigned`},
+	{name: "stations.nc", says: `"cell" (23, text), "gene" (6, text) were not read`, labels: true},
 	{name: "one.npz", says: `"y" (23), "names" (6, not numbers) were not read; read its member "x.npy"`},
 	{name: "many.npz", dataset: "train", says: "zipped .npy (int64)"},
 	{name: "many.npz", dataset: "fortran.npy"},
@@ -236,6 +247,12 @@ func TestBinaryRefusals(t *testing.T) {
 		{"many.h5", "unknown-filter", "filter 305", "HDF5_PLUGIN_PATH"},
 		{"new.h5ad", "counts", `"X", "layers/csc", "layers/dense" (23 x 6)`},
 		{"v73.mat", "", `"A" (23 x 6), "S"`},
+		{"table.mat", "", `only "T" (a MATLAB table, which is an object`},
+		{"table.mat", "T", "table2array"},
+		{"complex.mat", "", `"Z" (8 x 3, complex), "t" (8 x 1), and only an array of real numbers`},
+		{"v7.mat", "", `"A" (23 x 6), "S" (23 x 6), "cube" (23 x 2 x 3), "Problem.A"`, `"Z" (2 x 6, complex)`},
+		{"v7.mat", "c", `"c" (1 x 2, a cell array) is no array of real numbers`},
+		{"land.nc", "SST", `no matrix named "SST"; give --dataset one of "sst" (8 x 2 x 3)`},
 		{"pandas.h5", "", "pandas store", "read_hdf"},
 		{"many.npz", "", `"train" (23 x 6), "fortran" (23 x 6); choose one with --dataset`},
 		{"one.npz", "X", `no matrix named "X"; give --dataset one of "x" (23 x 6), "y" (23)`},
@@ -257,6 +274,21 @@ func TestParquetLists(t *testing.T) {
 	}
 	datatest.Says(t, file.Account(fmt.Sprint(file.Names)), "[x[0] x[1] x[2] x[3] x[4] x[5]]", `left out "ragged", "tags"`)
 	checkValues(t, file, sample)
+}
+
+func TestParquetOfSparkAndImpala(t *testing.T) {
+	for name, want := range map[string]string{ // the shape, and the last values
+		"spark-dense.parquet":  "8 3 [6 18 7 7 24.5 6]",
+		"spark-onehot.parquet": "8 10 [0 0 0 1 0 1 0 0 0 0]",
+		"spark-sparse.parquet": "8 10 [8 8 0 0 0 0 0 0 0 0]",
+		"unpadded.parquet":     "9 1 [0.5 1.5 2.5 3.5 4.5 5.5 6.5 7.5 8.5]",
+	} {
+		file, values := readWhole(t, fixture(name))
+		last := values[max(0, len(values)-strings.Count(want, " ")+1):]
+		if got := fmt.Sprint(file.Rows, file.Cols, last); got != want {
+			t.Errorf("%s: got %s, want %s", name, got, want)
+		}
+	}
 }
 
 func TestParquetIndexComesFirst(t *testing.T) {

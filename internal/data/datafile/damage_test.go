@@ -43,6 +43,7 @@ func TestDamage(t *testing.T) {
 		{"csr.npz", "", true, 100}, {"csc.npz", "", true, 100}, {"one.npz", "x", true, 100},
 		{"many.npz", "fortran", true, 100},
 		{"delta.parquet", "", false, 300}, {"zstd.parquet", "", false, 300}, {"lists.parquet", "", false, 300},
+		{"field-cdf1.nc", "", false, 200}, {"one.mat", "", true, 100}, {"sparse.mat", "", true, 100},
 		{"old.h5ad", "", false, 10}, {"10x-v3.h5", "", false, 5},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -81,7 +82,8 @@ func fuzzFixtures(f *testing.F, names ...string) {
 }
 
 func FuzzParquet(f *testing.F) {
-	fuzzFixtures(f, "delta.parquet", "ratings.parquet", "lists.parquet", "zstd.parquet", "snappy.parquet", "lz4.parquet")
+	fuzzFixtures(f, "delta.parquet", "ratings.parquet", "lists.parquet", "zstd.parquet", "snappy.parquet", "lz4.parquet",
+		"spark-sparse.parquet", "unpadded.parquet")
 }
 
 func FuzzZip(f *testing.F) { fuzzFixtures(f, "one.npz", "csc.npz", "coo.npz") }

@@ -114,6 +114,10 @@ func tableOf(cols int, groups ...int) []byte {
 		}
 		f.RowGroups, f.NumRows = append(f.RowGroups, group), f.NumRows+int64(rows)
 	}
+	return w.end(f)
+}
+
+func (w *writer) end(f format.FileMetaData) []byte {
 	footer := must(thrift.Marshal(new(thrift.CompactProtocol), &f))
 	return append(binary.LittleEndian.AppendUint32(append(w.file, footer...), uint32(len(footer))), magic...)
 }

@@ -72,6 +72,8 @@ def single_cell() -> None:
     cells = anndata.AnnData(CSR.astype("f4"), obs, var, layers={"csc": CSC, "dense": SAMPLE}, obsm={"pca": SAMPLE})
     cells.raw = cells
     cells.write_h5ad("new.h5ad")
+    var = pd.DataFrame({"highly_variable": [True, False, True], "means": [0, 0.5, 1]}, list("abc"))
+    anndata.AnnData(np.eye(3, dtype="f4"), var=var).write_h5ad("mask.h5ad")
     with h5py.File("old.h5ad", "w") as file:
         put_sparse(file.create_group("X"), CSR, chunks=(16,), maxshape=(None,), compression="gzip")
         file["X"].attrs.update(h5sparse_format="csr", h5sparse_shape=SAMPLE.shape)
