@@ -5,6 +5,7 @@ import (
 	"io"
 	"strconv"
 
+	"dprg-mpi/internal/cli/progress"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/message/phrase"
@@ -17,6 +18,7 @@ type completion struct {
 	summary       *results.Summary
 	first, second side // the file's rows, and its columns
 	transposed    bool
+	unseen, apart int // the pairs that answer could not use the factors for
 }
 
 // side is the rows or the columns of a model.
@@ -76,6 +78,30 @@ func (c *completion) oriented(first, second ratings.Line) (row, column ratings.L
 
 func (c *completion) predict(first, second ratings.Line) float64 {
 	return c.Between(c.oriented(first, second))
+}
+
+// answer is predict, and counts the pairs of which the model knows little.
+func (c *completion) answer(first, second ratings.Line) float64 {
+	if !first.Seen() || !second.Seen() {
+		c.unseen++
+	} else if first.Apart(second) {
+		c.apart++
+	}
+	return c.predict(first, second)
+}
+
+// report says what answer counted. unseen describes the pairs with an unseen id.
+func (c *completion) report(log *progress.Log, unseen string) {
+	from := "from the mean and any offsets"
+	if c.Implicit() {
+		from = "by popularity"
+	}
+	if c.unseen > 0 {
+		log.Printf("  %s %s: %d", unseen, from, c.unseen)
+	}
+	if c.apart > 0 {
+		log.Printf("  pairs across two groups that share no row or column, answered %s: %d", from, c.apart)
+	}
 }
 
 // predictions is the CSV that predict and recommend write.

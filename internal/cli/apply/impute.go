@@ -7,6 +7,7 @@ import (
 	"dprg-mpi/internal/data/datafile/entries"
 	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/lrmc/ratings"
+	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/message/phrase"
 )
 
@@ -15,6 +16,10 @@ func Impute(w io.Writer, r Request) error {
 	c, err := r.openCompletion("impute")
 	if err != nil {
 		return err
+	}
+	if c.Implicit() {
+		return fault.Input("%s is a model of clicks, which has no values to fill gaps with: "+
+			"use recommend, or train without --implicit", r.Model)
 	}
 	k, err := r.readKnown(c)
 	if err != nil {
@@ -32,25 +37,18 @@ func Impute(w io.Writer, r Request) error {
 	}
 
 	r.Log.Phase("filling the gaps")
-	s, unseen := r.Source, 0
+	s := r.Source
 	gaps := datafile.Gaps{Path: s.Path, Options: s.Options, Request: entries.Request{
 		Layout: s.Layout, Choice: table.Choice{Keep: s.Columns, Drop: s.DropColumns}, Fields: s.Trained.Fields,
 	}}
 	_, filled, err := gaps.Fill(w, r.wantsNPY(), func(first, second string) float64 {
-		row, column := find(rows, c.first, first), find(columns, c.second, second)
-		if !row.Seen() || !column.Seen() {
-			unseen++
-		}
-		return c.predict(row, column)
+		return c.answer(find(rows, c.first, first), find(columns, c.second, second))
 	})
 	if err != nil {
 		return err
 	}
 	r.Log.Printf("filled %s", phrase.Count(filled, "gap", "gaps"))
-	if unseen > 0 {
-		r.Log.Printf("  gaps in a row or a column of which nothing is known, filled from the mean and any offsets: %d",
-			unseen)
-	}
+	c.report(r.Log, "gaps in a row or a column of which nothing is known, filled")
 	return nil
 }
 

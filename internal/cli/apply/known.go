@@ -2,11 +2,14 @@ package apply
 
 import (
 	"math"
+	"slices"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/cli/solvekit"
 	"dprg-mpi/internal/data/shard"
+	"dprg-mpi/internal/lrmc/clicks"
 	"dprg-mpi/internal/lrmc/ratings"
+	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/message/phrase"
 )
 
@@ -27,6 +30,7 @@ func (r *Request) readKnown(c *completion) (k *known, err error) {
 	r.inherit(c.summary, append(r.readingFlags(), solvekit.LayoutFlag(&r.Source)))
 	source := r.Source
 	source.Transpose = true // The entries then come grouped by their first id.
+	source.Implicit = c.Implicit()
 	var data *shard.Ratings
 	var report shard.Report
 	if err := comm.RunLocal(1, func(t comm.Transport) (err error) {
@@ -37,6 +41,13 @@ func (r *Request) readKnown(c *completion) (k *known, err error) {
 	}
 	r.Log.Read(phrase.Printable(source.Path)+": "+phrase.Count(report.Entries, "entry", "entries"), report.Notices...)
 
+	if c.Implicit() {
+		data.Index, data.Value = clicks.Keep(data.Start, data.Index, data.Value)
+	}
+	if c.Log1p != nil && slices.ContainsFunc(data.Value, func(value float64) bool { return value <= -1 }) {
+		return nil, fault.Input("%s has the value %g, and a model of --log1p needs values above -1: "+
+			"correct it, or name it with --missing", source.Path, slices.Min(data.Value))
+	}
 	k = &known{firstIDs: data.ColIDs, secondIDs: data.RowIDs, start: data.Start, second: data.Index, values: data.Value}
 	for _, id := range k.secondIDs {
 		k.positions = append(k.positions, c.second.position(id))
@@ -69,6 +80,9 @@ func (k *known) contradicts(c *completion) bool {
 	var misfit, energy, count float64
 	for n, line := range k.lines {
 		positions, values := k.entries(n)
+		if c.Implicit() && line.Seen() && line.Clicks() != len(positions) {
+			return true
+		}
 		for e, position := range positions {
 			if other := c.second.line(position); line.Seen() && other.Seen() {
 				miss := c.predict(line, other) - values[e]

@@ -32,20 +32,13 @@ func Predict(w io.Writer, r Request) error {
 		add, finish = table.add, table.close
 	}
 
-	unseen := 0
 	read, err := pairs.Read(func(first, second string) error {
-		a, b := c.first.find(first), c.second.find(second)
-		if !a.Seen() || !b.Seen() {
-			unseen++
-		}
-		return add(first, second, c.predict(a, b))
+		return add(first, second, c.answer(c.first.find(first), c.second.find(second)))
 	})
 	if err != nil {
 		return err
 	}
 	r.Log.Read(read)
-	if unseen > 0 {
-		r.Log.Printf("  pairs with an id that training did not have, answered from the mean and any offsets: %d", unseen)
-	}
+	c.report(r.Log, "pairs with an id that training did not have, answered")
 	return finish()
 }

@@ -90,7 +90,9 @@ func (s *Starts) follow() {
 	_ = s.guide.Step(int(c[updates])) // It is done after a failure, and the method then keeps its random point.
 	c[updates]++
 	if _, done := s.guide.Measure(new(spmd.Sample)); done || c[updates] >= most {
-		_ = s.method.Manifold.Project(s.method.Point(), s.guide.Point())
+		x := s.method.Point()
+		x.Copy(s.guide.Point()) // Columns that the guide does not have stay random.
+		_ = s.method.Manifold.Project(x, x)
 		c[guided], c[updates] = 0, 0
 	}
 }

@@ -3,9 +3,10 @@ package ratings
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/internal/store/results"
 )
@@ -23,19 +24,15 @@ func (m *Model) FoldColumn(rows []int, values []float64) Line {
 }
 
 func (m *Model) fold(side *results.Side, find func(int) Line, positions []int, values []float64) Line {
-	var others []Line
-	var targets []float64
-	for k, position := range positions {
-		// A line without spread says nothing of what meets it.
-		if other := find(position); other.Seen() && (other.scale > 0 || side.Scale != nil || !m.standardized()) {
-			others, targets = append(others, other), append(targets, values[k])
-		}
-	}
+	others, targets := m.usable(side, find, positions, values)
 	if others == nil {
 		return Line{}
 	}
+	if side.Clicks != nil {
+		return foldClicks(others, side.Clicks.Fold)
+	}
 
-	var l Line
+	l := Line{group: others[0].group}
 	if side.Scale != nil {
 		l.centre, l.scale = stat.PopMeanStdDev(targets, nil)
 	}
@@ -50,6 +47,42 @@ func (m *Model) fold(side *results.Side, find func(int) Line, positions []int, v
 	l.Factors, l.Offset = regress(others, targets, side.Ridge)
 	l.Offset += side.Ridge.UsualOffset
 	return l
+}
+
+// usable returns the lines that a new one can be fitted to, and its values there, after any logarithm.
+// Of several groups it takes the one with the most entries.
+func (m *Model) usable(side *results.Side, find func(int) Line, positions []int, values []float64) (
+	others []Line, targets []float64,
+) {
+	group, sizes := 0, map[int]int{}
+	for k := 0; k < len(positions) && side.Group != nil; k++ {
+		if other := find(positions[k]); other.Seen() {
+			if sizes[other.group]++; sizes[other.group] > sizes[group] {
+				group = other.group
+			}
+		}
+	}
+	for k, position := range positions {
+		other, value := find(position), values[k]
+		if m.Log1p != nil {
+			value = math.Log1p(value)
+		}
+		// A line without spread says nothing of what meets it.
+		if other.Seen() && other.group == group && (other.scale > 0 || side.Scale != nil || !m.standardized()) {
+			others, targets = append(others, other), append(targets, value)
+		}
+	}
+	return others, targets
+}
+
+func foldClicks(others []Line, fold []float64) Line {
+	r := len(others[0].Factors)
+	sum, factors := make([]float64, r), make([]float64, r)
+	for _, other := range others {
+		floats.AddScaled(sum, 1/math.Sqrt(max(other.clicks, 1)), other.Factors)
+	}
+	kernel.MulAdd(factors, nil, 1, sum, fold, r, r)
+	return Line{Factors: factors}
 }
 
 // regress is the ridge regression of targets on the factors of others, and on a constant if the ridge has an offset.
@@ -70,13 +103,11 @@ func regress(others []Line, targets []float64, ridge *results.Ridge) (factors []
 	for k := range width { // Without a ridge, this picks one of the fits that too few entries leave open.
 		normal[k*width+k] += 1e-12*normal[k*width+k] + 1e-200
 	}
-
-	var factored mat.Cholesky
-	if !factored.Factorize(mat.NewSymDense(width, normal)) {
+	triangle := dense.Pack(normal, width, width)
+	if !triangle.Cholesky(0) {
 		return make([]float64, r), 0
 	}
-	vector := mat.NewVecDense(width, solution)
-	_ = factored.SolveVecTo(vector, vector) // It objects to unlike scales, which do no harm here.
+	triangle.Solve(solution, 1)
 	return solution[:r], solution[r]
 }
 

@@ -3,6 +3,7 @@
 package ratings
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -28,10 +29,19 @@ type Line struct {
 	Factors       []float64
 	Offset        float64
 	centre, scale float64 // on the side that is standardized
+	group         int
+	// In a model of clicks, a line of training has their number, and their share of the most that it could be.
+	clicks, popularity float64
 }
 
 // Seen reports whether anything is known of the line.
 func (l Line) Seen() bool { return l.Factors != nil }
+
+// Clicks is the number that the line had in training, in a model of clicks.
+func (l Line) Clicks() int { return int(l.clicks) }
+
+// Apart reports whether two lines are of groups that no entry links. Their factors then say nothing of each other.
+func (l Line) Apart(other Line) bool { return l.Seen() && other.Seen() && l.group != other.group }
 
 // Row returns row i, which is unseen if i is negative or the row had no entry.
 func (m *Model) Row(i int) Line {
@@ -53,6 +63,12 @@ func line(side *results.Side, factors, offsets []float64, r, k int) Line {
 	if side.Scale != nil {
 		l.centre, l.scale = side.Centre[k], side.Scale[k]
 	}
+	if side.Group != nil {
+		l.group = side.Group[k]
+	}
+	if c := side.Clicks; c != nil {
+		l.clicks, l.popularity = c.Counts[k], c.Counts[k]/c.Of
+	}
 	return l
 }
 
@@ -67,12 +83,16 @@ func (m *Model) Between(row, column Line) float64 {
 			product += row.Factors[k] * coefficient
 		}
 	}
-	return m.Clip(m.Unclipped(row, column, product))
+	return m.Answer(m.Unclipped(row, column, product))
 }
 
-// Unclipped is the prediction before Clip, given the dot product of the lines' factors, or 0 if
-// either is unseen. It tells apart the predictions that Clip makes equal.
+// Unclipped is the prediction before Answer, given the dot product of the lines' factors, or 0 if
+// either is unseen. It tells apart the predictions that clipping makes equal.
 func (m *Model) Unclipped(row, column Line, product float64) float64 {
+	apart := row.Apart(column)
+	if apart {
+		product = 0
+	}
 	value := product + row.Offset + column.Offset
 	switch {
 	case m.Rows.Scale != nil && row.Seen():
@@ -83,18 +103,29 @@ func (m *Model) Unclipped(row, column Line, product float64) float64 {
 		return m.Mean
 	case m.Biases:
 		return m.Mean + value
-	case row.Seen() && column.Seen():
+	case row.Seen() && column.Seen() && !apart:
 		return value
+	case m.Implicit():
+		return row.popularity + column.popularity
 	}
 	return m.Mean
 }
 
-// Clip keeps a prediction within the range seen, if the model has Biases.
-func (m *Model) Clip(value float64) float64 {
+// Answer keeps a prediction within the range seen, if the model has Biases, and undoes any logarithm.
+func (m *Model) Answer(value float64) float64 {
 	if m.Biases {
-		return min(max(value, m.Low), m.High)
+		value = min(max(value, m.Low), m.High)
+	}
+	if m.Log1p != nil {
+		return m.unlog(value)
 	}
 	return value
+}
+
+// unlog gives no negative count, and nothing that overflows when it is squared.
+func (m *Model) unlog(value float64) float64 {
+	const most = 300
+	return math.Expm1(min(max(value+m.Log1p.Lift, min(m.Low, 0)), most))
 }
 
 func (m *Model) standardized() bool { return m.Rows.Scale != nil || m.Columns.Scale != nil }

@@ -57,19 +57,29 @@ func (m *Model) FitOffsets(a problems.Columns, network *comm.Network) {
 		floats.AddConst(-m.Mean, a.Value)
 	}
 
+	rowSums, moves := make([]float64, a.Rows), make([]float64, a.Rows)
+	each(a, func(k, row, _ int) { rowSums[row] += a.Value[k] })
 	for range sweeps {
-		each(a, func(k, row, _ int) { rows.change[row] += a.Value[k] })
-		network.Sum(rows.change)
-		rowSpread := rows.update()
-		each(a, func(k, row, column int) {
-			a.Value[k] -= rows.change[row]
-			columns.change[column] += a.Value[k]
-		})
-		columnSpread, misfit := columns.update(), 0.0
-		each(a, func(k, _, column int) {
-			a.Value[k] -= columns.change[column]
-			misfit += a.Value[k] * a.Value[k]
-		})
+		network.Sum(rowSums)
+		rowSpread, columnSpread, misfit := make([]float64, spreadLength), make([]float64, spreadLength), 0.0
+		for row := range moves {
+			moves[row] = rows.update(row, rowSums[row], rowSpread)
+		}
+		clear(rowSums)
+		for column := range columns.counts { // One visit of a column does all that the sweep needs of it.
+			index, values := a.Index[a.Start[column]:a.Start[column+1]], a.Value[a.Start[column]:a.Start[column+1]]
+			sum := 0.0
+			for k, row := range index {
+				values[k] -= moves[row]
+				sum += values[k]
+			}
+			move := columns.update(column, sum, columnSpread)
+			for k, row := range index {
+				values[k] -= move
+				misfit += values[k] * values[k]
+				rowSums[row] += values[k]
+			}
+		}
 		totals := append(columnSpread, misfit)
 		network.Sum(totals)
 		noise := totals[len(totals)-1] / entries
@@ -81,25 +91,24 @@ func (m *Model) FitOffsets(a problems.Columns, network *comm.Network) {
 // effect is the offsets of the rows, or of the columns. Each is a mean shrunk
 // towards zero by prior imaginary entries, so that one rating does not make a masterpiece.
 type effect struct {
-	offsets, counts, change []float64
-	prior                   float64
+	offsets, counts []float64
+	prior           float64
 }
 
 func newEffect(offsets []float64) *effect {
-	return &effect{offsets, make([]float64, len(offsets)), make([]float64, len(offsets)), 5}
+	return &effect{offsets, make([]float64, len(offsets)), 5}
 }
 
-// update turns the sums of residuals in change into the offsets' changes, and
-// makes those. It returns the sums that reweigh needs.
-func (e *effect) update() []float64 {
-	var squares, doubt float64
-	for k, count := range e.counts {
-		next := (e.change[k] + count*e.offsets[k]) / (count + e.prior)
-		e.change[k], e.offsets[k] = next-e.offsets[k], next
-		squares += next * next
-		doubt += 1 / (count + e.prior)
-	}
-	return []float64{float64(len(e.counts)), squares, doubt}
+// spreadLength is the number of sums that reweigh needs: of the lines, their squared offsets, and their variances.
+const spreadLength = 3
+
+// update refits offset k, given the sum of its line's residuals, and returns how far it moved. It adds to spread.
+func (e *effect) update(k int, residuals float64, spread []float64) (move float64) {
+	count := e.counts[k]
+	next := (residuals + count*e.offsets[k]) / (count + e.prior)
+	move, e.offsets[k] = next-e.offsets[k], next
+	spread[0], spread[1], spread[2] = spread[0]+1, spread[1]+next*next, spread[2]+1/(count+e.prior)
+	return move
 }
 
 // reweigh is the EM step of a random-effects model: prior = noise / variance of the offsets.
@@ -107,7 +116,6 @@ func (e *effect) reweigh(spread []float64, noise float64) {
 	if noise > 0 {
 		e.prior = noise * spread[0] / (spread[1] + noise*spread[2])
 	}
-	clear(e.change)
 }
 
 func each(a problems.Columns, visit func(k, row, column int)) {

@@ -40,9 +40,12 @@ func (s Search) Run() (Choice, error) {
 		iterations = 30   // for each fit, at most
 		accuracy   = 3e-3 // enough to rank the fits
 	)
-	kept, held := s.holdOut()
-	x := s.Start
-	problem, stiefel := problems.NewLRMC(kept, x.RawMatrix().Cols, s.Threads, s.Network), manifold.NewStiefel(x.Dims())
+	// Every column keeps more entries than the rank, if it has them: otherwise even exact data would seem to call for
+	// a ridge.
+	x, stream := s.Start, dense.NewStream(s.Seed, "hold out")
+	kept, held := HoldOut(s.Columns, s.IDs, x.RawMatrix().Cols+1, stream, func() bool { return stream.IntN(10) == 0 })
+	problem := problems.NewLRMC(kept, x.RawMatrix().Cols, s.Threads, s.Network)
+	stiefel := manifold.NewStiefel(x.Dims())
 	best, least, worse := Choice{Start: x}, math.Inf(1), 0
 	// A column's xᵀx is about Density·I, which gives the ridge its scale.
 	for _, relative := range []float64{16, 8, 4, 2, 1, 0.5, 0.25, 0.12, 0.06, 0.03, 0.01, 0.003, 1e-3, 1e-4, 0} {
@@ -81,16 +84,20 @@ func (s Search) misfit(problem *problems.LRMC, x *mat.Dense, held []shard.Entry)
 	return total[0]
 }
 
-// holdOut leaves every column more entries than the rank, if it has them:
-// otherwise even exact data would seem to call for a ridge.
-func (s Search) holdOut() (kept problems.Columns, held []shard.Entry) {
-	a, stream, table := s.Columns, dense.NewStream(s.Seed, "hold out"), crc64.MakeTable(crc64.ECMA)
-	kept = problems.Columns{Rows: a.Rows, Start: []int{0}, Index: make([]int32, 0, len(a.Index)), Value: make([]float64, 0, len(a.Index))}
-	for column, id := range s.IDs {
+// HoldOut divides the entries of a by asking hold, which draws from the stream, but leaves each column so many. The
+// stream follows the columns' ids, so the division is the same whichever agent has them.
+func HoldOut(a problems.Columns, ids []string, least int, stream *dense.Stream, hold func() bool) (
+	kept problems.Columns, held []shard.Entry,
+) {
+	table := crc64.MakeTable(crc64.ECMA)
+	kept = problems.Columns{
+		Rows: a.Rows, Start: []int{0}, Index: make([]int32, 0, len(a.Index)), Value: make([]float64, 0, len(a.Index)),
+	}
+	for column, id := range ids {
 		stream.Jump(int(crc64.Checksum([]byte(id), table)))
-		spare := a.Start[column+1] - a.Start[column] - s.Start.RawMatrix().Cols - 1
+		spare := a.Start[column+1] - a.Start[column] - least
 		for k := a.Start[column]; k < a.Start[column+1]; k++ {
-			if spare > 0 && stream.IntN(10) == 0 {
+			if spare > 0 && hold() {
 				held = append(held, shard.Entry{Row: a.Index[k], Col: int32(column), Value: a.Value[k]})
 				spare--
 			} else {

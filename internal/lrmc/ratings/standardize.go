@@ -48,6 +48,17 @@ func (m *Model) Standardize(a problems.Columns, byRow bool, network *comm.Networ
 	})
 }
 
+// Log1p replaces each value of a by log(1 + value), and returns the place of the first that has none, or -1.
+func Log1p(a problems.Columns) (bad int) {
+	for k, value := range a.Value {
+		if value <= -1 {
+			return k
+		}
+		a.Value[k] = math.Log1p(value)
+	}
+	return -1
+}
+
 func pick[T any](byRow bool, row, column T) T {
 	if byRow {
 		return row

@@ -14,7 +14,7 @@ func Stored(r *results.Result) *Model {
 		Baseline: *r.Summary.Baseline, Terms: f.Terms,
 		RowOffsets: f.RowOffsets, ColumnOffsets: f.ColumnOffsets, X: r.X, V: f.V,
 	}
-	if m.Rows.Ridge == nil || m.Columns.Ridge == nil {
+	if !m.Implicit() && (m.Rows.Ridge == nil || m.Columns.Ridge == nil) {
 		m.assumeRidges(recorded(r.Summary, m.standardized()))
 	}
 	return m

@@ -36,6 +36,9 @@ type Factors struct {
 	RowIDs, ColumnIDs         []string
 	RowOffsets, ColumnOffsets []float64
 	V                         []float64 // r values for each column in turn
+	// Padding is the number of directions that the files have beyond those of V and the Terms. Their V is 0.
+	// The point of agent 0 has them already.
+	Padding int
 	Terms
 }
 
@@ -47,19 +50,24 @@ func (f *Factors) write(w *writer, rank int) {
 	w.add(rowsFile, func(w io.Writer) error {
 		return writeIDs(w, collective.NewSequence(nil, len(f.RowIDs)), f.RowIDs, f.RowOffsets)
 	})
-	f.Terms.write(w)
+	terms, used := f.Terms, rank-f.Padding
+	terms.Rows, terms.Columns = terms.Rows.padded(used, rank), terms.Columns.padded(used, rank)
+	terms.write(w)
 }
 
 // writeColumns adds the files that all agents take part in.
 func (f *Factors) writeColumns(w *writer, rank int) {
 	columns := collective.NewSequence(f.Among, len(f.ColumnIDs))
+	if !w.first {
+		rank += f.Padding
+	}
 	w.add(factorFile, func(w io.Writer) error {
 		err := npy.WriteHeader(w, rank, columns.Total)
 		for k := 0; k < rank && err == nil; k++ {
 			err = columns.Copy(w, window, func(from, to int) []byte {
-				row := make([]byte, 0, 8*(to-from))
-				for column := from; column < to; column++ {
-					row = binary.LittleEndian.AppendUint64(row, math.Float64bits(f.V[column*rank+k]))
+				row, used := make([]byte, 8*(to-from)), rank-f.Padding
+				for column := from; column < to && k < used; column++ {
+					binary.LittleEndian.PutUint64(row[8*(column-from):], math.Float64bits(f.V[column*used+k]))
 				}
 				return row
 			})

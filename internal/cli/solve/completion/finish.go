@@ -3,6 +3,8 @@ package completion
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"dprg-mpi/internal/cli/algorithm"
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/ratings"
@@ -24,34 +26,77 @@ func (c *instance) Finish() error {
 	if c.hybrid != nil && c.hybrid.Turned() {
 		s.Algorithm += "+" + algorithm.GaussNewton.Name
 	}
-	training := ratings.Training{Model: m, Entries: c.columns, Net: fit == nil, Network: c.Network}
-	residual, inUnits := training.RMSE()
-	s.Baseline, s.TrainRMSE = &m.Baseline, &inUnits
-	s.RelativeResidual = new(residual * math.Sqrt(c.entries/max(c.energy, 1e-300)))
-	// A close fit, or one without a ridge to few entries, says nothing of the error elsewhere.
-	if *s.RelativeResidual > small && (fit != nil || c.problem.Ridge > 0 || c.entries >= 1.5*c.unknowns(c.rank)) {
-		s.EstimatedRMSE = new(training.LeftOut(c.problem.Ridge, residual))
+	if groups := m.FindGroups(c.columns, c.Transport); groups > 1 {
+		s.Groups = groups
 	}
-	tested := []float64{m.Misfit(c.test), float64(len(c.test))}
-	if c.Network.Total(tested); tested[1] > 0 {
-		s.TestRMSE = new(math.Sqrt(tested[0] / tested[1]))
+	residual, tail := c.scoreTraining()
+	c.scoreTest()
+	c.warn(fit, residual, tail)
+	if c.options.Holdout > 0 {
+		c.scoreHoldout()
 	}
-	s.EmptyRows, s.EmptyColumns = len(m.Rows.Empty), collective.Total(c.Transport, len(m.Columns.Empty))
-	c.warn(fit, residual)
-	if c.Asked.Out != "" {
-		c.collect()
-	}
+	c.collect()
 	return nil
 }
 
-// collect brings the model to agent 0.
-func (c *instance) collect() {
-	m := c.model
+func (c *instance) training() *ratings.Training {
+	return &ratings.Training{Model: c.model, Entries: c.columns, Net: c.learner == nil, Network: c.Network}
+}
+
+// scoreTraining measures the residual, in the units of the fit, and the errors to expect at other entries.
+func (c *instance) scoreTraining() (residual float64, tail ratings.Tail) {
+	m, s, ridge := c.model, c.Result.Summary, c.Record.Ridge
+	training := c.training()
+	residual, inUnits := training.RMSE(nil)
+	s.TrainRMSE, s.RelativeResidual = &inUnits, new(residual*math.Sqrt(c.entries/max(c.energy, 1e-300)))
+
+	// A close fit says nothing of the error elsewhere, unless it is close only beside a few huge values.
+	// Nor does one without a ridge to few entries.
+	sizes := []float64{floats.Norm(c.columns.Value, 1) / c.entries}
+	c.Network.Total(sizes)
+	spiky := c.energy/c.entries > 10*sizes[0]*sizes[0]
+	var errors []float64
+	if (*s.RelativeResidual > small || spiky) && (c.learner != nil || ridge > 0 || c.entries >= 1.5*c.unknowns(c.rank)) {
+		errors = training.LeftOut(ridge, residual)
+		tail = training.Tail(errors, small*sizes[0])
+	}
+	if c.options.Log1p {
+		m.Log1p = &results.Log1p{Lift: tail.Deviation * tail.Deviation / 2}
+		_, inUnits = training.RMSE(nil)
+	}
+	if errors != nil {
+		if fitted, estimate := training.RMSE(errors); fitted > small*sizes[0] {
+			s.EstimatedRMSE = &estimate
+		}
+	}
+	return residual, tail
+}
+
+func (c *instance) scoreTest() {
+	m, s := c.model, c.Result.Summary
+	sums := []float64{m.Misfit(c.test), float64(len(c.test)), 0}
+	for k := 0; k < len(c.test) && s.Groups > 1; k++ {
+		if m.Row(int(c.test[k].Row)).Apart(m.Column(int(c.test[k].Col))) {
+			sums[2]++
+		}
+	}
+	if c.Network.Total(sums); sums[1] > 0 {
+		s.TestRMSE, s.TestAcross = new(math.Sqrt(sums[0]/sums[1])), int(sums[2])
+	}
+}
+
+// collect completes the summary from the model, and brings that to agent 0 if it is to be stored.
+func (c *loaded) collect() {
+	m, s := c.model, c.Result.Summary
+	s.Baseline, s.Format, c.Result.X = &m.Baseline, m.Format(), m.X
+	if c.Asked.Out == "" {
+		return
+	}
 	f := &results.Factors{
 		Among: c.Transport, RowIDs: c.data.RowIDs, RowOffsets: m.RowOffsets,
-		ColumnIDs: c.data.ColIDs, ColumnOffsets: m.ColumnOffsets, V: m.V,
+		ColumnIDs: c.data.ColIDs, ColumnOffsets: m.ColumnOffsets, V: m.V, Terms: m.Terms,
 	}
-	f.Rows, f.Columns.Ridge = m.Rows, m.Columns.Ridge
+	f.Columns = results.Side{Ridge: m.Columns.Ridge}
 	type share struct {
 		Side  results.Side
 		Count int
@@ -61,5 +106,9 @@ func (c *instance) collect() {
 		f.Columns.Append(part.Side, first)
 		first += part.Count
 	}
-	c.Result.Factors = f
+	if c.Result.Factors = f; !c.options.AutoRank { // The files have the shapes that --rank promised.
+		if f.Padding = c.rank - m.X.RawMatrix().Cols; c.Transport.Rank() == 0 {
+			c.Result.X = dense.Pad(m.X, c.rank)
+		}
+	}
 }

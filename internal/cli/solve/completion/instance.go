@@ -2,15 +2,15 @@ package completion
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/internal/cli/solvekit"
-	"dprg-mpi/internal/data/shard"
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/newton"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/manifold"
@@ -18,23 +18,17 @@ import (
 	"dprg-mpi/spmd"
 )
 
-// instance is one agent's columns, and its objective.
+// instance is the completion of values.
 type instance struct {
-	*solvekit.Job
-	options  Options
-	data     *shard.Ratings
-	columns  problems.Columns // data's, less any offsets
-	test     []shard.Entry
-	rank     int // --rank, or the ceiling of --rank auto
-	manifold manifold.Manifold
+	*loaded
 
 	// Prepare sets these.
-	model                 *ratings.Model
-	problem               *problems.LRMC
-	entries, cols, energy float64 // over all agents
-	pairs                 float64 // of entries that share a column
-	graded                bool    // the values look like ratings
-	spreads               spreads // zero unless they were measured
+	problem               *problems.LRMC // nil if the ridges are learned
+	raw                   []float64      // the values as they were read; nil without --holdout
+	entries, cols, energy float64        // over all agents
+	pairs                 float64        // of entries that share a column
+	graded                bool           // the values look like ratings
+	spreads               spreads        // zero unless they were measured
 
 	// At most one of these is set, when the method is built.
 	learner *bayes.Method
@@ -42,17 +36,34 @@ type instance struct {
 	hybrid  *newton.Method
 }
 
-func (c *instance) Manifold() manifold.Manifold { return c.manifold }
-func (c *instance) Objective() manifold.Problem { return c.problem }
+// Objective is the instance itself where the ridges are learned, since the learner has its own.
+func (c *instance) Objective() manifold.Problem {
+	if c.problem == nil {
+		return c
+	}
+	return c.problem
+}
+
+// Evaluate is the objective without a ridge, for a diagnostic that needs it once.
+func (c *instance) Evaluate(dst, x *mat.Dense) float64 {
+	return problems.NewLRMC(c.columns, x.RawMatrix().Cols, c.Threads, alone{}).Evaluate(dst, x)
+}
 
 // Prepare takes out the units and the offsets, and settles the ridge.
 func (c *instance) Prepare() (*mat.Dense, error) {
 	a, o := c.columns, c.options
+	if o.Holdout > 0 {
+		c.raw = slices.Clone(a.Value)
+	}
+	if err := c.takeLogarithms(); err != nil {
+		return nil, err
+	}
 	if err := c.count(); err != nil {
 		return nil, err
 	}
-	c.adviseOrientation()
+	c.adviseOrientation(c.cols)
 	c.model = ratings.NewModel(a, c.Network)
+	c.adviseOnConstant()
 	if o.Standardize {
 		c.model.Standardize(a, c.Asked.Source.Transpose, c.Network)
 	} else if c.Asked.HasFile() && !c.graded {
@@ -72,10 +83,22 @@ func (c *instance) Prepare() (*mat.Dense, error) {
 	if err := c.reviseAlgorithm(); err != nil {
 		return nil, err
 	}
-	c.problem = problems.NewLRMC(a, c.rank, c.Threads, c.Network)
 	start, err := c.settleRidge()
-	c.Chosen["ridge"], c.TruthIsOff = c.problem.Ridge, c.problem.Ridge > 0 || o.Noise > 0 || c.Record.Learned
+	c.Chosen["ridge"], c.TruthIsOff = c.Record.Ridge, c.Record.Ridge > 0 || o.Noise > 0 || c.Record.Learned
 	return start, err
+}
+
+// takeLogarithms applies --log1p.
+func (c *instance) takeLogarithms() (err error) {
+	if !c.options.Log1p {
+		return nil
+	}
+	if a, k := c.columns, ratings.Log1p(c.columns); k >= 0 {
+		column, _ := slices.BinarySearch(a.Start, k+1)
+		err = fault.Input("%s: the value at %s is %g, and --log1p needs values above -1: leave out --log1p",
+			c.DataName(), c.place(int(a.Index[k]), column-1), a.Value[k])
+	}
+	return collective.FirstError(c.Transport, err)
 }
 
 // count sums what the agents hold, and refuses data that cannot be fitted.
@@ -96,8 +119,15 @@ func (c *instance) count() error {
 	return c.CheckMagnitude(c.energy)
 }
 
+// fitsOffsets reports whether the learner fits offsets with the factors.
+func (c *instance) fitsOffsets() bool { return c.options.Biases || c.options.Standardize }
+
 func (c *instance) Spectral() (*mat.Dense, int, error) {
-	return c.problem.Start(c.Network, c.Asked.Seed)
+	problem := c.problem
+	if problem == nil { // The learner begins narrow, and widens as it needs.
+		problem = problems.NewLRMC(c.columns, bayes.FirstRank(c.rank, c.fitsOffsets()), c.Threads, c.Network)
+	}
+	return problem.Start(c.Network, c.Asked.Seed)
 }
 
 // Curvature takes the agents to be alike: they differ mostly by the chance of what they observe, which averages out.

@@ -1,6 +1,7 @@
 package completion
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -21,14 +22,14 @@ func (c *instance) learning(tolerance float64) bayes.Config {
 // Learner returns the method that learns the ridges, ready for the loop.
 func (c *instance) Learner(start *mat.Dense) spmd.Method {
 	var offsets []float64
-	if c.options.Biases || c.options.Standardize {
+	if c.fitsOffsets() {
 		c.model.Restore(c.columns) // They are fitted anew, with the factors.
 		offsets = c.model.RowOffsets
 	}
 	config := c.learning(c.Asked.Tol)
 	config.Offsets, config.Strict = offsets, c.Asked.TolGiven
 	if c.Truth != nil { // The trace has the distance to it.
-		config.ShowEvery = c.Plan.ReportEvery
+		config.ShowEvery = cmp.Or(c.Plan.ReportEvery, math.MaxInt)
 	}
 	if c.learner = bayes.New(config); !c.Resumed {
 		c.learner.Begin(start)
@@ -64,8 +65,8 @@ func (c *instance) takeLearned() *bayes.Fit {
 	if s.Succeeded() && c.Asked.Tol > 0 && fit.Stationarity > c.Asked.Tol {
 		c.Chosen["tol"] = min(math.Pow(10, math.Ceil(math.Log10(fit.Stationarity))), 1) // The noise hides the rest.
 	}
-	if fit.Exact && c.Truth != nil && c.options.Noise == 0 && !c.options.Biases && !c.options.Standardize {
-		optimum := []float64{c.problem.Evaluate(dense.Like(c.Truth), c.Truth) / float64(s.Agents)}
+	if fit.Exact && c.Truth != nil && c.options.Noise == 0 && !c.fitsOffsets() {
+		optimum := []float64{c.Evaluate(dense.Like(c.Truth), c.Truth) / float64(s.Agents)}
 		c.Network.Total(optimum)
 		s.Optimum = &optimum[0]
 	}

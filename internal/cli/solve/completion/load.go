@@ -6,14 +6,31 @@ import (
 
 	"dprg-mpi/internal/cli/solvekit"
 	"dprg-mpi/internal/data/shard"
+	"dprg-mpi/internal/lrmc/clicks"
+	"dprg-mpi/internal/lrmc/ratings"
+	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 	"dprg-mpi/problems"
 )
 
+// loaded is one agent's columns, and what both kinds of instance make of them.
+type loaded struct {
+	*solvekit.Job
+	options  Options
+	data     *shard.Ratings
+	columns  problems.Columns // data's, in the units of the fit
+	test     []shard.Entry
+	rank     int // --rank, or the ceiling of --rank auto
+	manifold manifold.Manifold
+	model    *ratings.Model // Prepare sets it
+}
+
+func (c *loaded) Manifold() manifold.Manifold { return c.manifold }
+
 // Load reads or generates the entries, and those to test on.
 func (o *Options) Load(j *solvekit.Job) (_ solvekit.Instance, err error) {
-	c := &instance{Job: j, options: *o, rank: j.Asked.Rank}
+	c := &loaded{Job: j, options: *o, rank: j.Asked.Rank}
 	if j.Asked.HasFile() {
 		err = c.read()
 	} else {
@@ -25,7 +42,7 @@ func (o *Options) Load(j *solvekit.Job) (_ solvekit.Instance, err error) {
 	c.manifold = manifold.NewStiefel(c.columns.Rows, c.rank)
 	j.Transport.Sync()
 	if o.Test != "" {
-		source := j.Source()
+		source := c.source()
 		source.Path = o.Test
 		var report shard.Report
 		if c.test, report, err = shard.TestEntries(j.Transport, source, c.data); err != nil {
@@ -33,26 +50,43 @@ func (o *Options) Load(j *solvekit.Job) (_ solvekit.Instance, err error) {
 		}
 		j.Log.Read(report.Summary, report.Notices...)
 	}
-	return c, nil
+	if o.Implicit {
+		return &implicit{loaded: c}, nil
+	}
+	return &instance{loaded: c}, nil
+}
+
+func (c *loaded) source() shard.Source {
+	source := c.Source()
+	source.Implicit = c.options.Implicit
+	return source
 }
 
 // mostRank is the ceiling of --rank auto.
 const mostRank = 100
 
-func (c *instance) read() error {
-	data, report, err := shard.Entries(c.Transport, c.Source())
+func (c *loaded) read() error {
+	data, report, err := shard.Entries(c.Transport, c.source())
 	if err != nil {
 		return err
 	}
 	c.Announce(report)
-	c.data, c.columns = data, problems.Columns{Rows: len(data.RowIDs), Start: data.Start, Index: data.Index, Value: data.Value}
+	if c.options.Implicit {
+		listed := len(data.Value)
+		data.Index, data.Value = clicks.Keep(data.Start, data.Index, data.Value)
+		if zeros := collective.Total(c.Transport, listed-len(data.Value)); zeros > 0 {
+			c.Log.Printf("  pairs with the value 0, which is no click: %d", zeros)
+		}
+	}
+	c.data = data
+	c.columns = problems.Columns{Rows: len(data.RowIDs), Start: data.Start, Index: data.Index, Value: data.Value}
 	if c.options.AutoRank {
 		c.rank = max(min(mostRank, report.Rows, report.Cols), 1)
 	}
 	return c.CheckShape(c.columns.Rows, c.rank, "rows of "+c.DataName())
 }
 
-func (c *instance) generate() (err error) {
+func (c *loaded) generate() (err error) {
 	s := problems.SyntheticColumns{
 		Rows: c.options.Rows, Cols: c.options.Cols, Rank: c.Asked.Rank,
 		Oversampling: c.options.Oversampling, Noise: c.options.Noise, Seed: c.Asked.Seed,
@@ -71,7 +105,7 @@ func (c *instance) generate() (err error) {
 	if c.columns, c.Truth, err = s.Generate(me, agents); err != nil {
 		return err
 	}
-	c.data = &shard.Ratings{RowIDs: numbered(0, c.options.Rows), ColIDs: numbered(dense.Share(c.options.Cols, agents, me))}
+	c.data = &shard.Ratings{RowIDs: numbered(0, s.Rows), ColIDs: numbered(dense.Share(s.Cols, agents, me))}
 	return nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/manifold"
+	"dprg-mpi/problems"
 	"dprg-mpi/spmd"
 )
 
@@ -83,6 +84,9 @@ func (c *instance) newStarts(plain *dprgt.Accelerated, tolerance float64) *newto
 // or several starts take fits of their own, it returns the one that won.
 func (c *instance) settleRidge() (start *mat.Dense, err error) {
 	given := c.options.ridge(&c.Asked)
+	if c.Plan.Algorithm != algorithm.VB {
+		c.problem = problems.NewLRMC(c.columns, c.rank, c.Threads, c.Network)
+	}
 	switch {
 	case c.Resumed:
 		err = c.refuseNewerFlags()
@@ -94,7 +98,9 @@ func (c *instance) settleRidge() (start *mat.Dense, err error) {
 	default:
 		start, err = c.searchRidge()
 	}
-	c.problem.Ridge = c.Record.Ridge
+	if c.problem != nil {
+		c.problem.Ridge = c.Record.Ridge
+	}
 	if err != nil || c.Resumed || c.Plan.Algorithm.StandsIn || c.options.Starts == 1 || c.energy == 0 {
 		return start, err
 	}
@@ -120,7 +126,7 @@ func (c *instance) searchRidge() (*mat.Dense, error) {
 		return nil, err
 	}
 	c.Record.StartIterations += passes
-	if !c.graded && !c.options.Biases && !c.options.Standardize {
+	if !c.graded && !c.fitsOffsets() {
 		if x := c.exactFit(start); x != nil {
 			return x, nil
 		}

@@ -8,6 +8,7 @@ import (
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/message/phrase"
+	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/numeric/dense"
 )
 
@@ -15,10 +16,10 @@ import (
 const small = 1e-3
 
 // adviseOrientation speaks before the run, which it may save.
-func (c *instance) adviseOrientation() {
+func (c *loaded) adviseOrientation(cols float64) {
 	const manyRows, times = 500, 4
 	rows := float64(c.columns.Rows)
-	if !c.Asked.HasFile() || rows < manyRows || rows < times*c.cols || float64(c.rank) > c.cols {
+	if !c.Asked.HasFile() || rows < manyRows || rows < times*cols || float64(c.rank) > cols {
 		return
 	}
 	remedy := "add"
@@ -26,50 +27,93 @@ func (c *instance) adviseOrientation() {
 		remedy = "leave out"
 	}
 	advice := fmt.Sprintf("the agents exchange factors for %.0f rows, and divide only %.0f columns: "+
-		"%s --transpose to make their messages %.0f times shorter", rows, c.cols, remedy, rows/c.cols)
+		"%s --transpose to make their messages %.0f times shorter", rows, cols, remedy, rows/cols)
 	c.Log.Printf("%s", advice)
 	c.Note("%s", advice)
 }
 
-// spreads describes the standard deviations of the file's columns.
-type spreads struct{ least, typical, most float64 }
-
-// measureSpreads goes by the columns that have enough entries to tell.
-func (c *instance) measureSpreads() spreads {
-	const enough = 5
-	_, scales, counts := ratings.Spreads(c.columns, c.Asked.Source.Transpose, c.Network)
-	sums, extremes := []float64{0, 0}, []float64{-math.MaxFloat64, 0}
-	for k, scale := range scales {
-		if scale > 0 && counts[k] >= enough {
-			sums[0], sums[1] = sums[0]+math.Log(scale), sums[1]+1
-			extremes[0], extremes[1] = max(extremes[0], -scale), max(extremes[1], scale)
-		}
+// adviseOnConstant also speaks before the run.
+func (c *instance) adviseOnConstant() {
+	if m := c.model; c.Asked.HasFile() && m.Low == m.High && m.Low != 0 {
+		const advice = "all values are the same, so a fit of them cannot tell one item from another: " +
+			"if the pairs are clicks, add --implicit"
+		c.Log.Printf(advice)
+		c.Note(advice)
 	}
-	c.Network.Sum(sums)
-	c.Network.Max(extremes)
-	return spreads{-extremes[0], math.Exp(sums[0] / max(sums[1], 1)), extremes[1]}
 }
 
 // warn says where the observations do not pin the answer down, or the fit may not be the best.
-func (c *instance) warn(fit *bayes.Fit, residual float64) {
-	s := c.Result.Summary
-	if s.EmptyRows+s.EmptyColumns > 0 {
-		c.Note("%s of the data have no entries, and are predicted as unseen ids are", c.lines(s.EmptyRows, s.EmptyColumns))
-	}
-	if p := c.spreads; (p.most > 20*p.typical || p.least < p.typical/100 && p.least < *s.TrainRMSE) &&
-		*s.TrainRMSE > small*p.least {
-		c.Note("the file's columns differ widely in scale, with standard deviations from %.3g to %.3g, "+
-			"and the fit serves the large ones first: add --standardize", p.least, p.most)
-	}
-	if fit != nil {
-		c.warnOfLearned(fit)
-	} else {
+func (c *instance) warn(fit *bayes.Fit, residual float64, tail ratings.Tail) {
+	c.noteEmptyLines()
+	c.noteGroups()
+	unsuited := c.warnOfValues(tail)
+	c.noteOptimism(tail)
+	switch {
+	case fit == nil:
 		c.warnOfFixed(residual)
+	case !c.Result.Summary.Succeeded():
+	case fit.Exact:
+		if !c.scarce(fit.Rank, 1.3, onlyMoreEntries) {
+			c.noteShortLines(fit.Rank)
+		}
+	case !c.scarce(max(fit.Rank, 1), c.leastPerUnknown(), onlyMoreEntries) && !unsuited:
+		c.noteFullRank(c.cols)
 	}
 }
 
+// onlyMoreEntries is the remedy for a learned fit: a lower --rank would only take away what the data supports.
+const onlyMoreEntries = "only more entries can help"
+
+// leastPerUnknown is the entries that a noisy fit needs. Ratings are noisy, whatever the rank would allow.
+func (c *instance) leastPerUnknown() float64 {
+	if c.graded || c.options.Biases {
+		return 1
+	}
+	return 1.5
+}
+
+func (c *loaded) noteEmptyLines() {
+	s, m := c.Result.Summary, c.model
+	s.EmptyRows, s.EmptyColumns = len(m.Rows.Empty), collective.Total(c.Transport, len(m.Columns.Empty))
+	if s.EmptyRows+s.EmptyColumns > 0 {
+		c.Note("%s of the data have no entries, and are predicted as unseen ids are", c.lines(s.EmptyRows, s.EmptyColumns))
+	}
+}
+
+func (c *instance) noteGroups() {
+	s, tested := c.Result.Summary, ""
+	if s.TestAcross > 0 {
+		tested = fmt.Sprintf(" (the test file has %d)", s.TestAcross)
+	}
+	if s.Groups > 1 {
+		c.Note("the entries form %d groups that share no row or column, so nothing is known of a pair across two groups%s: "+
+			"it is answered as for an unseen id, and the estimated RMSE does not cover it", s.Groups, tested)
+	}
+}
+
+// noteFullRank says so if the ceiling on the rank may have held the fit back.
+func (c *loaded) noteFullRank(cols float64) {
+	switch s := c.Result.Summary; {
+	case *s.RankFound < c.rank || float64(c.rank) >= min(float64(c.columns.Rows), cols):
+	case !c.Asked.HasFile() || !s.Succeeded():
+	case c.options.AutoRank:
+		c.Note("--rank auto stops at %d directions, and all are in use: a higher --rank may do better", c.rank)
+	default:
+		c.Note("all %d directions of --rank are in use, so more may do better: compare --rank auto", c.rank)
+	}
+}
+
+// place names an entry as the file has it.
+func (c *loaded) place(row, column int) string {
+	first, second := c.data.RowIDs[row], c.data.ColIDs[column]
+	if c.Asked.Source.Transpose {
+		first, second = second, first
+	}
+	return fmt.Sprintf("(%s, %s)", phrase.Printable(first), phrase.Printable(second))
+}
+
 // lines names some of the model's rows and columns, as the file has them.
-func (c *instance) lines(rows, columns int) string {
+func (c *loaded) lines(rows, columns int) string {
 	if c.Asked.Source.Transpose {
 		rows, columns = columns, rows
 	}
@@ -83,13 +127,13 @@ func (c *instance) unknowns(rank int) float64 {
 }
 
 // scarce says so if there are too few entries for a matrix of the given rank.
-func (c *instance) scarce(rank int, perUnknown float64) bool {
+func (c *instance) scarce(rank int, perUnknown float64, remedy string) bool {
 	unknowns, whole := c.unknowns(rank), float64(c.columns.Rows)*c.cols
 	if c.cols >= float64(rank) && c.entries >= min(math.Floor(perUnknown*unknowns), whole) {
 		return false
 	}
-	c.Note("too few observations to determine the answer: %.0f for %.0f unknowns, where reliable recovery needs "+
-		"about two for each; lower --rank, or observe more", c.entries, unknowns)
+	c.Note("too few observations to determine the answer: %.0f for the %.0f unknowns of rank %d, where reliable "+
+		"recovery needs about two for each; %s", c.entries, unknowns, rank, remedy)
 	return true
 }
 
@@ -101,27 +145,9 @@ func (c *instance) noteShortLines(rank int) {
 	}
 }
 
-func (c *instance) warnOfLearned(fit *bayes.Fit) {
-	switch {
-	case !c.Result.Summary.Succeeded():
-	case fit.Exact:
-		if !c.scarce(fit.Rank, 1.3) {
-			c.noteShortLines(fit.Rank)
-		}
-	case fit.Concentration > bayes.Concentrated:
-		c.Note("a few entries hold %.0f%% of the misfit: they are outliers, or this is a local minimum of data "+
-			"that could be fitted more exactly; compare --starts 5, with and without --ridge 0", 100*fit.Concentration)
-	case c.graded || c.options.Biases:
-		c.scarce(max(fit.Rank, 1), 1) // Ratings are noisy, whatever the rank would allow.
-	case c.scarce(c.rank, 1.5):
-		c.Note("the run ends with a ridge, but so few entries might be fitted exactly: if they have no noise, " +
-			"compare --ridge 0")
-	}
-}
-
 func (c *instance) warnOfFixed(residual float64) {
 	s, ridge := c.Result.Summary, c.problem.Ridge
-	scarce := (ridge == 0 || !c.graded && !c.options.Biases) && c.scarce(c.rank, 1.5)
+	scarce := (ridge == 0 || !c.graded && !c.options.Biases) && c.scarce(c.rank, 1.5, "lower --rank, or observe more")
 	if !scarce && ridge == 0 {
 		c.noteShortLines(c.rank)
 	}

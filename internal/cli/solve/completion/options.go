@@ -33,6 +33,7 @@ func (*Options) About() solvekit.About {
 	return solvekit.About{Name: "lrmc", Usage: "complete a partly observed matrix of low rank", Examples: []string{
 		"mpirun -np 32 dprg-mpi lrmc",
 		"mpirun -np 8 dprg-mpi lrmc --data u1.base --test u1.test --transpose --biases --out results/films",
+		"mpirun -np 8 dprg-mpi lrmc --data clicks.csv --implicit --transpose -r 32 --out results/clicks",
 	}}
 }
 
@@ -53,11 +54,23 @@ func (o *Options) Flags(common *solvekit.Options) []option.Flag {
 		Name: "robust", Head: option.Method, Role: option.Objective, Value: option.Bool(&o.Robust),
 		Usage: "give little weight to entries that are far from the fit, so that gross outliers do no harm",
 	}, {
+		Name: "log1p", Head: option.Method, Role: option.Objective, Scope: option.FilesOnly, Value: option.Bool(&o.Log1p),
+		Usage: "fit log(1 + value), as counts with a heavy tail need; answers are in the file's units",
+	}, {
+		Name: "implicit", Head: option.Method, Role: option.Objective, Scope: option.FilesOnly,
+		Value: option.Bool(&o.Implicit),
+		Usage: "learn what to recommend: a listed pair is a click, whose value may be absent, " +
+			"and any other pair is weak evidence of none",
+	}, {
+		Name: "holdout", Head: option.Data, Role: option.Effort, Value: option.Float(&o.Holdout),
+		Range: &option.Range{High: 0.9, Says: "is a share of the entries, such as 0.1, and at most 0.9"},
+		Usage: "also fit without a random `SHARE` of the entries, and report the RMSE on them; the saved model has seen all",
+	}, {
 		Name: "starts", Head: option.Method, Role: option.Iterates, Value: option.Int(&o.Starts), Range: option.Count,
 		Usage: "keep the best of `N` starts, all but the first random",
 	}, {
 		Name: "test", Head: option.Data, Role: option.Effort, Value: option.Path(&o.Test), Means: solvekit.IfGiven(&o.Test),
-		Usage: "report the RMSE on the entries of `FILE`",
+		Usage: "report the RMSE on the entries of `FILE`; with --implicit, nDCG and recall at 10",
 	}, {
 		Name: "transpose", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
 		Value: option.Bool(&common.Source.Transpose),
