@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/comm"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
@@ -14,7 +15,8 @@ import (
 )
 
 // Fit gives the model its factors, from an orthonormal basis of the top eigenvectors. It keeps the directions that
-// stand out from chance, and returns their number. Without any, the model has one whose V is 0. Every agent calls it.
+// stand out from chance, and returns their number. Without any, the model has one whose V is 0. Every agent calls it,
+// and it makes collective calls.
 func (m *Matrix) Fit(model *ratings.Model, basis *mat.Dense) (found int) {
 	q, values := m.eigenpairs(basis)
 	gains, energies := m.shrink(q, values)
@@ -49,12 +51,17 @@ func (m *Matrix) Fit(model *ratings.Model, basis *mat.Dense) (found int) {
 		columnCounts[j] = m.clicksIn(j)
 	}
 	columns := []float64{float64(len(columnCounts))}
-	m.network.Sum(columns)
+	m.network.Total(columns)
 	model.Rows.Clicks = &results.Clicks{Counts: m.rowCounts, Of: columns[0], Fold: dense.Data(&foldRow)}
 	model.Columns.Clicks = &results.Clicks{Counts: columnCounts, Of: float64(rows), Fold: dense.Data(&foldColumn)}
 	model.X, model.V = x, m.foldColumns(x, &foldColumn)
 	return found
 }
+
+// offGraph sums by collectives.
+type offGraph struct{ *comm.Network }
+
+func (n offGraph) Sum(values []float64) { n.Total(values) }
 
 // eigenpairs is the Rayleigh-Ritz step. The values ascend, and are without the shift.
 func (m *Matrix) eigenpairs(basis *mat.Dense) (vectors *mat.Dense, values []float64) {
@@ -63,8 +70,8 @@ func (m *Matrix) eigenpairs(basis *mat.Dense) (vectors *mat.Dense, values []floa
 	m.Apply(dense.Data(vectors), dense.Data(basis), r)
 	both := make([]float64, r*r+r)
 	kernel.Cross(both[:r*r], dense.Data(basis), dense.Data(vectors), r, r)
-	m.network.Sum(both)
-	optim.Decide(m.network, both, func() {
+	m.network.Total(both)
+	optim.Decide(offGraph{m.network}, both, func() {
 		if eigen := dense.NewEigen(r); eigen.Factor(both[:r*r]) {
 			copy(both[copy(both, eigen.Vectors):], eigen.Values)
 		}
@@ -95,9 +102,9 @@ func (m *Matrix) shrink(q *mat.Dense, values []float64) (gains, energies []float
 			sums[k], sums[r+k] = sums[k]+variances[i]*value*value, sums[r+k]+m.diagonal[i]*value*value
 		}
 	}
-	m.network.Sum(sums)
+	m.network.Total(sums)
 	gains, energies = make([]float64, r), sums[r:]
-	optim.Decide(m.network, gains, func() { // All must keep the same directions.
+	optim.Decide(offGraph{m.network}, gains, func() { // All must keep the same directions.
 		const rounding = 1e-6
 		for k, value := range values {
 			if value > 2*math.Sqrt(max(sums[k], 0))+rounding*m.shift*float64(m.network.Size()) {

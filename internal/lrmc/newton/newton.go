@@ -58,6 +58,13 @@ func New(c Config, plain *dprgt.Accelerated, after int) *Method {
 // Turned reports whether the steps have become those of Gauss-Newton.
 func (m *Method) Turned() bool { return m.control[damping] != 0 }
 
+// Begin is that of dprgt-acc. After the turn it would leave a gradient behind that no later step renews.
+func (m *Method) Begin() {
+	if !m.Turned() {
+		m.Accelerated.Begin()
+	}
+}
+
 // Step makes update k.
 func (m *Method) Step(k int) error {
 	if k < m.after && !m.Turned() {

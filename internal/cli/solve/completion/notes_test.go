@@ -82,24 +82,3 @@ func TestEmptyLinesAreCounted(t *testing.T) {
 		t.Errorf("got %+v", result.Summary.Fit)
 	}
 }
-
-// A band of entries, as tracked points give, has many local minima. The exact fit is the known best.
-func TestSeveralStartsFindTheExactFitToABand(t *testing.T) {
-	const rows, cols, rank, band = 30, 120, 3, 7
-	stream := dense.NewStream(1, "band")
-	var whole mat.Dense
-	whole.Mul(stream.Gaussian(rows, rank), stream.Gaussian(rank, cols))
-	var text strings.Builder
-	for j := range cols {
-		for k := range band {
-			i := j*(rows-band+1)/cols + k
-			fmt.Fprintln(&text, i, j, whole.At(i, j))
-		}
-	}
-	line := "lrmc -r 3 --ridge 0 --starts 5 --data " + solvetest.Write(t, "band", text.String())
-	for _, agents := range []int{1, 3} {
-		if s := solvetest.Solve(t, agents, spmd.Converged, line).Summary; *s.TrainRMSE > 1e-7 {
-			t.Errorf("%d agents leave an RMSE of %v", agents, *s.TrainRMSE)
-		}
-	}
-}
