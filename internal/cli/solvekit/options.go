@@ -1,6 +1,7 @@
 package solvekit
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"os"
@@ -87,15 +88,15 @@ func (o *Options) LoopFlags() []option.Flag {
 // SolveFlags are those of every command that minimizes, but for --rank.
 func (o *Options) SolveFlags() []option.Flag {
 	own := []option.Flag{{
-		Name: "data", Head: option.Data, Role: option.Objective, Value: option.Path(&o.Source.Path),
-		Usage:    "read `FILE`; {agent} in its name gives every agent its own",
+		Name: "data", Head: option.Data, Role: option.Objective, Value: DataValue(&o.Source),
+		Usage:    "read `FILE`, or the files of a folder or a pattern; {agent} in the name gives every agent its own",
 		Identity: func() string { return "given" }, // It counts by its contents, so that it may move.
 	}, {
 		Name: "split", Head: option.Data, Value: option.Toggle(&o.Source.Shuffle, "contiguous", "shuffle"),
 		Usage: "how a shared file is divided among the agents: contiguous or shuffle",
 	}, {
 		Name: "init", Head: option.Method, Role: option.Tuning, Value: option.Path(&o.Init, Starts...),
-		Usage: "the start: auto, random, spectral, or a `FILE` like the x.npy of an earlier run",
+		Usage: "the `START`: auto, random, spectral, or a file like the x.npy of an earlier run",
 		Identity: func() string {
 			if o.InitIsFile() {
 				return ByContents()
@@ -133,7 +134,7 @@ func (o *Options) Check() error {
 		return fault.Input("--init %s is neither a file nor the name of a start: use %s, or a matrix file",
 			o.Init, strings.Join(Starts, ", "))
 	}
-	return o.Options.Check()
+	return cmp.Or(CheckColumns(o.Source), o.Options.Check())
 }
 
 func missing(path string) bool {

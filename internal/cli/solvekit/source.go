@@ -1,10 +1,28 @@
 package solvekit
 
 import (
+	"strings"
+
 	"dprg-mpi/internal/cli/option"
+	"dprg-mpi/internal/data/datafile"
 	"dprg-mpi/internal/data/shard"
+	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/store/results"
 )
+
+// FileSeparator joins several files into one word for DataValue. No path can hold it.
+const FileSeparator = "\x00"
+
+// DataValue is the value of --data.
+func DataValue(s *shard.Source) option.Value {
+	value := option.Path(&s.Path)
+	setPath := value.Set
+	value.Set = func(word string) error {
+		s.Files = strings.Split(word, FileSeparator)
+		return setPath(datafile.Name(s.Files))
+	}
+	return value
+}
 
 // ReaderFlags are those of every command that reads data.
 func ReaderFlags(s *shard.Source) []option.Flag {
@@ -43,9 +61,21 @@ func ColumnFlags(s *shard.Source) []option.Flag {
 		Value: option.List(&s.Columns),
 		Usage: "use only these `COLUMNS`: names, numbers from 1, ranges such as 2-5",
 	}, {
+		Name: "columns-from", Head: option.Data, Role: option.Reading, Scope: option.FilesOnly,
+		Value: option.Path(&s.ColumnsFrom), Means: IfGiven(&s.ColumnsFrom),
+		Usage: "use only the columns in `FILE`, one name a line, or in a mask such as cells.h5ad:var/highly_variable",
+	}, {
 		Name: "drop-columns", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
 		Value: option.List(&s.DropColumns), Usage: "leave out these `COLUMNS`",
 	}}
+}
+
+// CheckColumns refuses ColumnFlags that do not go together.
+func CheckColumns(s shard.Source) error {
+	if s.Columns != nil && s.ColumnsFrom != "" {
+		return fault.Input("--columns and --columns-from both choose the columns: give only one")
+	}
+	return nil
 }
 
 // Source is the data to read.
@@ -61,6 +91,7 @@ func (j *Job) Announce(r shard.Report) {
 	j.Checksum = r.Checksum
 	j.Result.Summary.Data = &results.Data{
 		Summary: r.Summary, Notices: r.Notices, Names: r.Names, Fields: r.Fields, FromZero: r.FromZero,
-		Rows: r.Rows, Cols: r.Cols, Entries: r.Entries, Duplicates: r.Duplicates,
+		TextIDs: r.TextIDs,
+		Rows:    r.Rows, Cols: r.Cols, Entries: r.Entries, Duplicates: r.Duplicates,
 	}
 }

@@ -11,12 +11,47 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/data/datafile/field"
+	"dprg-mpi/internal/data/datafile/joined"
 	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/node/memory"
 )
 
-// Inspect finds the format and the shape of a file, by its content.
+// Inspect finds the format and the shape of a file, by its content. It joins the files of a folder or a pattern.
 func Inspect(path string, options table.Options) (*table.Table, error) {
+	listing, err := List(path, options.Files)
+	if err != nil {
+		return nil, err
+	}
+	files := make([]*table.Table, len(listing.Files))
+	for k, name := range listing.Files {
+		if files[k], err = InspectFile(name, options); err != nil {
+			return nil, err
+		}
+	}
+	t := files[0]
+	if len(files) > 1 {
+		if t, err = join(path, files); err != nil {
+			return nil, err
+		}
+	}
+	t.Notices = append(t.Notices, listing.Notices()...)
+	return t, nil
+}
+
+func join(name string, files []*table.Table) (*table.Table, error) {
+	plan, err := joined.NewPlan(joined.Leaders(files))
+	if err != nil {
+		return nil, err
+	}
+	parts, err := plan.AlignAll(files)
+	if err != nil {
+		return nil, err
+	}
+	return plan.Join(name, parts)
+}
+
+// InspectFile is Inspect for one file.
+func InspectFile(path string, options table.Options) (*table.Table, error) {
 	file, dataset, err := Probe(path)
 	if err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 
 	"dprg-mpi/internal/data/datafile/delimited"
 	"dprg-mpi/internal/data/datafile/field"
+	"dprg-mpi/internal/data/datafile/joined"
 	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/message/phrase"
 )
@@ -16,6 +17,8 @@ type Pairs struct {
 	// Columns is the user's choice of the two fields. Otherwise they are found by Fields, the
 	// names that they had in the training file, or else they are the first two.
 	Columns, Fields []string
+	// TextIDs tells whether the model's row ids and its column ids are text, and so stay as written.
+	TextIDs [2]bool
 	// Known tells whether the model has either id. A first line of known ids is no header.
 	Known func(row, col string) bool
 }
@@ -38,7 +41,7 @@ func (p Pairs) Read(each func(row, col string) error) (string, error) {
 	}
 	seen, asWritten, swapped := 0, 0, 0
 	err = eachPair(t, table.Selection{IDs: columns}, func(r *table.Record) error {
-		row, col := t.ID(r.IDs[0]), t.ID(r.IDs[1])
+		row, col := t.SpellID(r.IDs[0], p.TextIDs[0]), t.SpellID(r.IDs[1], p.TextIDs[1])
 		if seen++; seen <= 1000 {
 			asWritten, swapped = asWritten+p.knownIDs(row, col), swapped+p.knownIDs(col, row)
 		}
@@ -64,7 +67,7 @@ func (p Pairs) knownIDs(row, col string) (n int) {
 // inspect looks again if the model overturns the guess about a header.
 func (p Pairs) inspect() (*table.Table, error) {
 	t, err := Inspect(p.Path, p.Options)
-	if err != nil || !delimited.Is(t) || t.Cols < 2 || p.Header != "" && p.Header != "auto" {
+	if err != nil || !delimited.Is(joined.First(t)) || t.Cols < 2 || p.Header != "" && p.Header != "auto" {
 		return t, err
 	}
 	if p.Header = p.header(t); p.Header == "" {

@@ -3,124 +3,217 @@ package shard
 import (
 	"slices"
 
+	"dprg-mpi/internal/data/datafile/joined"
+	"dprg-mpi/internal/data/datafile/stream"
 	"dprg-mpi/internal/data/datafile/table"
+	"dprg-mpi/internal/data/grid"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/message/phrase"
+	"dprg-mpi/internal/node/collective"
 )
 
-// chooseColumns returns the columns to read from this agent's file. One file
-// is the pattern for the others. Every agent checks all files, so all reach the same verdict.
-func (f *files) chooseColumns(report *Report) ([]int, error) {
-	tables := f.filled()
-	pattern := tables[max(0, slices.IndexFunc(tables, func(t *table.Table) bool { return t.Names != nil }))]
-	if len(f.Columns) == 0 {
-		shareLeftOut(tables)
+// selection is the part of its table that an agent reads.
+type selection struct {
+	columns []int
+	// With Transpose the columns are samples, and rows gives the table's row for each feature. It is nil for all.
+	rows              []int
+	samples, features int  // of all agents
+	byColumns         bool // whether the sink gets the table's columns as its rows
+
+	grid  *grid.Grid // of the features, as in Shape
+	cells []int
+}
+
+func (s Source) choice() table.Choice {
+	return table.Choice{Keep: s.Columns, Drop: s.DropColumns, Listed: s.ColumnsFrom != ""}
+}
+
+// chooseColumns chooses the features where they are columns.
+func (f *files) chooseColumns(report *Report) (chosen selection, err error) {
+	described, own := f.mine, []int(nil) // own has this agent's column for each one of described, unless they are alike
+	if f.private {
+		described, own, err = f.matchAgents(report)
+	} else if f.Trained.Grid != nil && f.mine.Grid != nil {
+		described, own, err = f.matchModel(report)
 	}
+	if err != nil {
+		return chosen, err
+	}
+	columns, err := f.pickColumns(described, report)
+	if err != nil {
+		return chosen, err
+	}
+	report.Names = described.FindableNames(columns)
+	chosen.columns, chosen.features, chosen.grid = columns, len(columns), described.Grid
+	if own != nil {
+		chosen.columns = table.Pick(own, columns)
+	}
+	if chosen.grid != nil && !isAll(columns, described.Cols) {
+		chosen.cells = columns
+	}
+	for _, file := range f.all {
+		chosen.samples += file.Rows
+	}
+	return chosen, nil
+}
+
+// isAll tells whether a choice is all of so many items, in their order.
+func isAll(chosen []int, items int) bool { return len(chosen) == items && slices.IsSorted(chosen) }
+
+// pickColumns applies the user's choice, or the model's.
+func (f *files) pickColumns(t *table.Table, report *Report) ([]int, error) {
 	choice := f.choice()
-	columns, notices, err := pattern.Select(choice)
-	if len(f.Want) > 0 && pattern.Names != nil && !slices.Equal(pattern.NamesOf(columns), f.Want) {
+	columns, notices, err := t.Select(choice)
+	if len(f.Want) > 0 && t.Names != nil && !slices.Equal(t.NamesOf(columns), f.Want) {
 		notices = []string{"the model's columns were picked by name"}
-		columns, err = pattern.Named(f.Want)
+		columns, err = t.Named(f.Want)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if known := f.Trained.Cols; pattern.OpenEnded && known > 0 && len(columns) > known &&
-		len(choice.Keep)+len(choice.Drop) == 0 {
-		notices = append(notices, "left out "+phrase.Count(len(columns)-known, "column",
-			"columns")+" past the model's last")
+	if known := f.Trained.Cols; t.OpenEnded && known > 0 && len(columns) > known && len(choice.Keep)+len(choice.Drop) == 0 {
+		notices = append(notices, "left out "+phrase.Count(len(columns)-known, "column", "columns")+" past the model's last")
 		columns = columns[:known]
 	}
-	for _, col := range pattern.Suspects {
+	for _, col := range t.Suspects {
 		if k := slices.Index(columns, col); k >= 0 && len(choice.Keep) == 0 {
-			report.Suspects = append(report.Suspects, Suspect{k, col + 1, pattern.Column(col)})
+			report.Suspects = append(report.Suspects, Suspect{k, col + 1, t.Column(col)})
 		}
 	}
 	report.Notices = append(report.Notices, notices...)
-	report.Cols, report.Names = len(columns), pattern.NamesOf(columns)
-
-	mine := columns
-	var reordered []string
-	for _, file := range tables {
-		matched := columns
-		switch {
-		case file.Names != nil && !slices.Equal(file.Names, pattern.Names):
-			if matched, err = f.matchByName(file, pattern, report.Names); !slices.IsSorted(matched) {
-				reordered = append(reordered, file.Path)
-			}
-		case file.Cols != pattern.Cols:
-			// The difference may be just an index or labels.
-			if matched, _, err = file.Select(choice); err == nil && (len(matched) != len(columns) || len(f.Columns) > 0) {
-				err = fault.Input("%s has %d columns and %s has %d; every agent's file needs the same columns",
-					file.Path, file.Cols, pattern.Path, pattern.Cols)
-			}
-		}
-		if err != nil {
-			return nil, err
-		}
-		if file == f.mine {
-			mine = matched
-		}
-	}
-	if reordered != nil {
-		report.noticef("%s: columns were matched by name to those of %s", phrase.List(reordered), pattern.Path)
-	}
-	return mine, nil
+	return columns, t.CheckWhole(columns)
 }
 
-// matchByName finds the pattern's columns in another file, which may have no further data unless columns were asked for.
-func (f *files) matchByName(file, pattern *table.Table, names []string) ([]int, error) {
-	columns, err := file.Named(names)
+// matchAgents describes the agents' files as one table. Each agent sees only the names of one other file, the pattern.
+func (f *files) matchAgents(report *Report) (described *table.Table, own []int, err error) {
+	plan := joined.Plan{Pattern: f.leaders([]*table.Table{f.mine})[0]}
+	part, err := plan.Align(f.mine)
 	if err != nil {
-		return nil, fault.Input("%w; every agent's file needs the columns of %s", err, pattern.Path)
+		return nil, nil, err
 	}
-	used := make([]bool, file.Cols)
-	for _, col := range columns {
-		used[col] = true
-	}
-	for col, name := range file.Names {
-		if len(f.Columns)+len(f.Want) == 0 && !used[col] && file.LeftOut[col] == "" &&
-			!slices.Contains(pattern.Names, name) {
-			return nil, fault.Input("%s has the column %s and %s has not; name the common ones with --columns",
-				file.Path, file.Column(col), pattern.Path)
+	f.Sync()
+	own, part.File, part.Columns = part.Columns, f.mine.Brief(), nil
+	if parts := collective.Gather(f, part); f.Rank() == 0 {
+		if described, err = plan.Stack(plan.Pattern.Path, parts); err != nil {
+			return nil, nil, err
 		}
 	}
-	return columns, nil
+	f.Sync()
+	described = collective.Announce(f, described)
+	for col, reason := range described.LeftOut {
+		if own != nil {
+			col = own[col]
+		}
+		if col >= 0 && f.mine.Rows > 0 && reason != table.Blank {
+			f.mine.LeaveOut(col, reason)
+		}
+	}
+	var reordered []string
+	if !slices.IsSorted(slices.DeleteFunc(slices.Clone(own), func(col int) bool { return col < 0 })) {
+		reordered = []string{f.mine.Path}
+	}
+	if reordered = slices.Concat(collective.AllGather(f, reordered)...); len(reordered) > 0 {
+		how := "name"
+		if described.Grid != nil {
+			how = "their coordinates"
+		}
+		report.noticef("%s: columns were matched by %s to those of %s", phrase.List(reordered), how, plan.Pattern.Path)
+	}
+	return described, own, nil
 }
 
-// shareLeftOut leaves out everywhere a column that is text or an index in any
-// file, or empty in all. Columns are the same if their names are, or else their places in files of equal width.
-func shareLeftOut(tables []*table.Table) {
-	type column struct {
-		name         string
-		place, width int
+// matchModel describes the table as if it were on the model's grid.
+func (f *files) matchModel(report *Report) (*table.Table, []int, error) {
+	own, err := f.mine.Grid.Match(f.Trained.Grid)
+	if err != nil {
+		return nil, nil, fault.Input("%s and the model are on different grids: %w", f.Path, err)
 	}
-	identify := func(file *table.Table, col int) column {
-		if file.Names != nil && file.Names[col] != "" {
-			return column{name: file.Names[col]}
-		}
-		return column{place: col, width: file.Cols}
+	described := *f.mine
+	if described.Grid = f.Trained.Grid; own != nil {
+		described.Cols = len(own)
+		report.noticef("the cells were matched by their coordinates to those of the model")
 	}
-	if len(tables) == 1 {
-		return
-	}
-	reasons := map[column]table.Reason{}
-	for _, file := range tables {
-		for col := range file.Cols {
-			key, reason := identify(file, col), file.LeftOut[col]
-			if earlier, seen := reasons[key]; !seen || earlier == table.Blank || earlier == "" && reason != table.Blank {
-				reasons[key] = reason
-			}
-		}
-	}
-	for _, file := range tables {
-		file.LeftOut = map[int]table.Reason{}
-		for col := range file.Cols {
-			if reason := reasons[identify(file, col)]; reason != "" {
-				file.LeftOut[col] = reason
-			}
-		}
-	}
+	return &described, own, nil
 }
 
-func (s Source) choice() table.Choice { return table.Choice{Keep: s.Columns, Drop: s.DropColumns} }
+// chooseTransposed chooses the columns that are samples, and the rows that are features. The row labels take the
+// place of names, and the first file that has some is the pattern for the others.
+func (f *files) chooseTransposed(report *Report) (chosen selection, err error) {
+	features, err := f.features()
+	if err != nil {
+		return chosen, err
+	}
+	f.Sync()
+	pattern := f.leaders([]*table.Table{features})[0]
+	if !f.private {
+		features = pattern
+	}
+	choice, want := f.choice(), f.Want
+	if choice.Listed && f.listsFeatures(pattern) {
+		want, choice = choice.Keep, table.Choice{Drop: choice.Drop}
+	}
+	if len(want) > 0 && pattern.Names != nil {
+		pattern = &table.Table{File: stream.File{Path: "the model or --columns-from"}, Cols: len(want), Names: want}
+	}
+	var notices []string
+	if f.mine.Rows > 0 {
+		if chosen.rows, err = matchRows(features, pattern, len(want) > 0); err != nil {
+			return chosen, err
+		}
+		if chosen.columns, notices, err = f.mine.Select(choice); err != nil {
+			return chosen, err
+		}
+	}
+	if err := f.mine.CheckWhole(chosen.columns); err != nil {
+		return chosen, err
+	}
+	f.Sync()
+	if chosen.samples, chosen.features = len(chosen.columns), pattern.Cols; f.private {
+		chosen.samples = collective.Total(f, chosen.samples)
+		notices = collective.Fold(f, notices, func(a, b []string) []string {
+			return append(a, slices.DeleteFunc(b, func(notice string) bool { return slices.Contains(a, notice) })...)
+		})
+	}
+	report.Summary += ", transposed"
+	report.Notices, report.Names = append(report.Notices, notices...), pattern.Names
+	return chosen, nil
+}
+
+// listsFeatures tells whether --columns-from names row labels, as a list of genes does for genes x cells.
+func (f *files) listsFeatures(features *table.Table) bool {
+	asColumn := 0
+	if slices.Contains(f.mine.Names, f.Columns[0]) {
+		asColumn = 1
+	}
+	return collective.Total(f, asColumn) == 0 && slices.ContainsFunc(features.Find(f.Columns), func(row int) bool {
+		return row >= 0
+	})
+}
+
+// features describes the transpose of the table that this agent inspected, if any, by its shape and names alone.
+func (f *files) features() (*table.Table, error) {
+	t := &table.Table{File: f.mine.File}
+	if !f.private && f.Rank() > 0 || f.mine.Rows == 0 {
+		return t, nil
+	}
+	labels, err := f.mine.RowLabels(0, f.mine.Rows)
+	t.Rows, t.Cols, t.Names = f.mine.Cols, f.mine.Rows, labels
+	return t, err
+}
+
+// matchRows returns this agent's row for each of the pattern's, or nil if they are alike.
+func matchRows(mine, pattern *table.Table, mayHaveMore bool) ([]int, error) {
+	switch {
+	case mine.Cols != pattern.Cols && (mine.Names == nil || !mayHaveMore):
+		return nil, fault.Input("%s has %d rows and %s has %d; with --transpose every agent's file needs the same rows",
+			mine.Path, mine.Cols, pattern.Path, pattern.Cols)
+	case mine.Names == nil || slices.Equal(mine.Names, pattern.Names):
+		return nil, nil
+	}
+	rows, err := mine.Named(pattern.Names)
+	if err != nil {
+		return nil, fault.Input("%w (with --transpose these are its row labels, which have to match those of %s)",
+			err, pattern.Path)
+	}
+	return rows, nil
+}

@@ -103,21 +103,6 @@ func (c *compressed) sort(combine func(earlier, later float64) float64) {
 	c.start[cols], c.index, c.value = kept, c.index[:kept], c.value[:kept]
 }
 
-// renumber replaces each index by its place, and drops the entries whose place is negative.
-func (c *compressed) renumber(places []int32) {
-	kept, from := 0, 0
-	for line, to := range c.start[1:] {
-		for ; from < to; from++ {
-			if place := places[c.index[from]]; place >= 0 {
-				c.index[kept], c.value[kept] = place, c.value[from]
-				kept++
-			}
-		}
-		c.start[line+1] = kept
-	}
-	c.index, c.value = c.index[:kept], c.value[:kept]
-}
-
 func rises(index []int32) bool {
 	for k := 1; k < len(index); k++ {
 		if index[k] <= index[k-1] {

@@ -13,16 +13,24 @@ import (
 // reader is Table.ReadFloats or Table.ReadBytes.
 type reader[T any] func(r table.Range, room func(int) []T, each func([]T) error) error
 
+// readFloats passes this agent's rows of a selection to add.
+func (f *files) readFloats(chosen selection, add func([]float64)) error {
+	if chosen.byColumns {
+		return f.readColumns(chosen, add)
+	}
+	return readDense(f, chosen.columns, f.mine.ReadFloats, add)
+}
+
 // readDense passes this agent's rows to add. Each agent reads its own range
 // where it can; otherwise agent 0 reads the file once, for all.
 func readDense[T any](f *files, columns []int, read reader[T], add func([]T)) error {
-	all := table.Range{Count: f.mine.Rows, Columns: columns}
-	first, count := dense.Share(all.Count, f.Size(), f.Rank())
+	all := f.span(0, f.mine.Rows, columns)
+	first, count := f.share(all.Count)
 	switch {
 	case f.private || f.Size() == 1:
 		return pipeline(f.Rank(), all, read, add, func(block []T) []T { return block })
 	case f.mine.Seekable() && !f.Shuffle:
-		return read(table.Range{First: first, Count: count, Columns: columns}, table.Reuse[T](), func(block []T) error {
+		return read(f.span(first, count, columns), table.Reuse[T](), func(block []T) error {
 			add(block)
 			return nil
 		})

@@ -3,11 +3,11 @@ package shard
 import (
 	"fmt"
 	"iter"
-	"maps"
 	"slices"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/data/datafile/entries"
+	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/message/phrase"
 	"dprg-mpi/internal/node/collective"
@@ -25,6 +25,8 @@ type Ratings struct {
 	Start []int
 	Index []int32
 	Value []float64
+
+	textIDs [2]bool // as in the Report
 }
 
 // Entries reads a partly observed matrix and gives each agent its columns. Of
@@ -34,36 +36,25 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	if err != nil {
 		return nil, Report{}, err
 	}
-	r := &Ratings{Fields: report.Fields, RowIDs: collective.Merge(t, list.RowIDs, unite)}
-	allCols := collective.Merge(t, list.ColIDs, unite)
-	renumber(list, r.RowIDs, allCols)
-	owner := f.split(len(allCols))
-	if f.private {
-		if owner, err = f.holders(list, allCols); err != nil {
-			return nil, Report{}, err
-		}
-	}
-	for col, id := range allCols {
-		if owner(col) == t.Rank() {
-			r.ColIDs = append(r.ColIDs, id)
-		}
-	}
-	local := localNumbers(len(allCols), t.Size(), owner)
-	place := func(e *Entry) int {
-		rank := owner(int(e.Col))
-		e.Col = local[e.Col]
-		return rank
+	r := &Ratings{Fields: report.Fields, textIDs: report.TextIDs}
+	var rows []int32
+	r.RowIDs, rows = unite(t, list.RowIDs)
+	var homes []home
+	if !f.private {
+		r.ColIDs, homes, report.Cols = f.divideColumns(list.ColIDs)
+	} else if r.ColIDs, homes, report.Cols, err = f.claimColumns(list); err != nil {
+		return nil, Report{}, err
 	}
 	held := [][]Entry{list.Entries}
 	mine := func(bool) iter.Seq[[]Entry] { return slices.Values(held) }
 	if f.private || t.Size() == 1 {
-		for k := range list.Entries {
-			place(&list.Entries[k])
+		for k, e := range list.Entries {
+			list.Entries[k].Row, list.Entries[k].Col = rows[e.Row], homes[e.Col].Number
 		}
 	} else {
-		mine = route(t, list.Entries, place).blocks
+		mine, held = route(t, list.Entries, rows, homes).blocks, nil
 	}
-	list.Entries = nil
+	*list = entries.List{}
 	c := compress(mine, len(r.ColIDs))
 	c.sort(func(_, later float64) float64 { return later })
 	r.Start, r.Index, r.Value = c.start, c.index, c.value
@@ -72,8 +63,14 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	c.addTo(&sum)
 	sum.add(fmt.Append(nil, r.RowIDs, r.ColIDs))
 	report.Checksum = sum.with(len(r.Value))
-	report.Rows, report.Cols = len(r.RowIDs), len(allCols)
+	report.Rows = len(r.RowIDs)
 	report.Entries, report.Duplicates = collective.Total(t, len(r.Value)), collective.Total(t, c.duplicates)
+	if report.guessed && report.Duplicates > report.Entries {
+		return nil, Report{}, fault.Input("%s: as triplets (row, column, value), %d of its %d lines would repeat "+
+			"the place of another; pass --layout matrix if it is a table, name the three fields with --columns, "+
+			"or pass --layout triplets to keep the last value for each place",
+			f.Path, report.Duplicates, report.Duplicates+report.Entries)
+	}
 	if report.Duplicates > 0 {
 		report.noticef("%s: the last value for a place was kept",
 			phrase.Count(report.Duplicates, "duplicate entry", "duplicate entries"))
@@ -84,32 +81,26 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 // TestEntries reads entries to test on. Each goes to one agent: the owner of
 // its column, if training had that column. Col indexes train.ColIDs. Duplicates are all kept.
 func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report, error) {
-	src.Trained.Fields = train.Fields
+	src.Trained.Fields, src.Trained.TextIDs = train.Fields, &train.textIDs
 	f, list, report, err := readList(t, src)
 	if err != nil {
 		return nil, Report{}, err
 	}
-	size := func(ids [][]string) int { return len(union(ids)) }
-	report.Rows, report.Cols = collective.Merge(t, list.RowIDs, size), collective.Merge(t, list.ColIDs, size)
-	var allCols []string
-	var owners []int
-	for rank, ids := range collective.AllGather(t, train.ColIDs) {
-		allCols, owners = append(allCols, ids...), append(owners, slices.Repeat([]int{rank}, len(ids))...)
-	}
-	renumber(list, train.RowIDs, allCols)
-	local := localNumbers(len(allCols), t.Size(), func(col int) int { return owners[col] })
-	unseen := 0
-	routed := route(t, list.Entries, func(e *Entry) int {
-		if e.Row < 0 || e.Col < 0 {
+	allRows, _ := unite(t, list.RowIDs)
+	homes, cols := locate(t, train.ColIDs, nil, list.ColIDs)
+	report.Rows, report.Cols = len(allRows), cols
+	rows, unseen := positions(list.RowIDs, train.RowIDs), 0
+	for _, e := range list.Entries {
+		if rows[e.Row] < 0 || homes[e.Col].Number < 0 {
 			unseen++
 		}
-		if e.Col < 0 {
-			return t.Rank()
+	}
+	for k := range homes {
+		if homes[k].Agent < 0 {
+			homes[k].Agent = int32(t.Rank())
 		}
-		rank := owners[e.Col]
-		e.Col = local[e.Col]
-		return rank
-	})
+	}
+	routed := route(t, list.Entries, rows, homes)
 	var mine []Entry
 	for block := range routed.blocks(false) {
 		mine = append(mine, block...)
@@ -125,42 +116,37 @@ func TestEntries(t comm.Transport, src Source, train *Ratings) ([]Entry, Report,
 	return mine, report, f.finish(&report)
 }
 
-// holders gives each column to the agent whose own file has entries in it. Columns without any go to the first that names them.
-func (f *files) holders(list *entries.List, allCols []string) (func(col int) int, error) {
-	claims := map[int32]bool{} // whether with entries
-	for _, col := range positions(list.ColIDs, allCols) {
-		claims[col] = false
+// divideColumns divides the sorted columns of a shared table. It returns this agent's, the homes of the
+// ids that it has read, and the number of all.
+func (f *files) divideColumns(ids []string) (mine []string, homes []home, total int) {
+	all, places := unite(f, ids)
+	at := f.homes(len(all))
+	for _, place := range places {
+		homes = append(homes, at(place))
 	}
-	for k, e := range list.Entries {
-		if k == 0 || e.Col != list.Entries[k-1].Col {
-			claims[e.Col] = true
+	return table.Pick(all, f.owned(len(all))), homes, len(all)
+}
+
+// claimColumns is divideColumns where each agent keeps the columns in which its own file has entries.
+// A column without any goes to the first agent that names it.
+func (f *files) claimColumns(list *entries.List) (mine []string, homes []home, total int, err error) {
+	filled := make([]bool, len(list.ColIDs))
+	for _, e := range list.Entries {
+		filled[e.Col] = true
+	}
+	homes, total = locate(f, list.ColIDs, filled, list.ColIDs)
+	order, _ := sortIDs(f, list.ColIDs)
+	for _, col := range order {
+		if holder := int(homes[col].Agent); holder == f.Rank() {
+			homes[col].Number, mine = int32(len(mine)), append(mine, list.ColIDs[col])
+		} else if filled[col] {
+			return nil, nil, 0, fault.Input("column %q has entries in both %s and %s, but a column belongs to one agent; "+
+				"if the files are divided by the other id, add or remove --transpose; or write * for {agent}",
+				list.ColIDs[col], f.all[holder].Path, f.mine.Path)
 		}
 	}
-	type verdict struct {
-		Owners []int32
-		Clash  string
-	}
-	v := collective.Merge(f, claims, func(all []map[int32]bool) verdict {
-		v := verdict{Owners: slices.Repeat([]int32{-1}, len(allCols))}
-		held := make([]bool, len(allCols))
-		for rank, claims := range all {
-			for _, col := range slices.Sorted(maps.Keys(claims)) {
-				if claims[col] && held[col] {
-					return verdict{Clash: fmt.Sprintf("column %q has entries in both %s and %s",
-						allCols[col], f.all[v.Owners[col]].Path, f.all[rank].Path)}
-				}
-				if claims[col] || v.Owners[col] < 0 {
-					v.Owners[col], held[col] = int32(rank), claims[col]
-				}
-			}
-		}
-		return v
-	})
-	if v.Clash != "" {
-		return nil, fault.Input("%s, but a column belongs to one agent; "+
-			"if the files are divided by the other id, add or remove --transpose", v.Clash)
-	}
-	return func(col int) int { return int(v.Owners[col]) }, nil
+	f.Sync()
+	return mine, homes, total, nil
 }
 
 // finish completes the summary, and refuses a source without entries.
@@ -170,46 +156,4 @@ func (f *files) finish(report *Report) error {
 	}
 	report.summarize()
 	return nil
-}
-
-func union(lists [][]string) []string {
-	if len(lists) == 1 {
-		return slices.Clone(lists[0])
-	}
-	all := map[string]struct{}{}
-	for _, ids := range lists {
-		for _, id := range ids {
-			all[id] = struct{}{}
-		}
-	}
-	return slices.Collect(maps.Keys(all))
-}
-
-func unite(lists [][]string) []string {
-	ids := union(lists)
-	entries.SortIDs(ids)
-	return ids
-}
-
-// positions returns where each of ids is in all, or -1.
-func positions(ids, all []string) []int32 {
-	number := make(map[string]int, len(ids))
-	for k, id := range ids {
-		number[id] = k
-	}
-	found := slices.Repeat([]int32{-1}, len(ids))
-	for position, id := range all {
-		if k, ok := number[id]; ok {
-			found[k] = int32(position)
-		}
-	}
-	return found
-}
-
-// renumber makes the list's entries index other lists of ids.
-func renumber(list *entries.List, rowIDs, colIDs []string) {
-	rows, cols := positions(list.RowIDs, rowIDs), positions(list.ColIDs, colIDs)
-	for k, e := range list.Entries {
-		list.Entries[k].Row, list.Entries[k].Col = rows[e.Row], cols[e.Col]
-	}
 }

@@ -2,21 +2,23 @@ package shard
 
 import (
 	"iter"
+	"slices"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/node/memory"
 )
 
 // parcels has one parcel for each agent: to be sent to it, and after exchange as received from it.
 type parcels []parcel
 
-// route sends each entry to the agent that place names, after place has had
-// the chance to renumber it. It returns what came from each agent, in order.
-func route(t comm.Transport, entries []Entry, place func(*Entry) int) parcels {
+// route sends each entry to the home of its column, as that home's number, and with its row renumbered.
+// It returns what came from each agent, in order.
+func route(t comm.Transport, entries []Entry, rows []int32, homes []home) parcels {
 	out := make(parcels, t.Size())
-	for k := range entries {
-		rank := place(&entries[k])
-		out.add(rank, entries[k])
+	for _, e := range entries {
+		at := homes[e.Col]
+		out.add(int(at.Agent), Entry{Row: rows[e.Row], Col: at.Number, Value: e.Value})
 	}
 	out.exchange(t)
 	return out
@@ -31,19 +33,11 @@ func (all parcels) add(rank int, e Entry) {
 }
 
 func (all parcels) exchange(t comm.Transport) {
-	n, me := t.Size(), t.Rank()
-	// In each round the agents pair off, and the lower one sends first, since a Send may wait.
-	for round := range n {
-		switch peer := (round - me + n) % n; {
-		case me < peer:
-			all[peer].send(t, peer)
-			all[peer] = receiveParcel(t, peer)
-		case me > peer:
-			received := receiveParcel(t, peer)
-			all[peer].send(t, peer)
-			all[peer] = received
-		}
-	}
+	out := slices.Clone(all)
+	collective.WithEach(t, func(peer int) {
+		out[peer].send(t, peer)
+		out[peer] = parcel{}
+	}, func(peer int) { all[peer] = receiveParcel(t, peer) })
 }
 
 func (all parcels) entries() (n int) {

@@ -1,12 +1,14 @@
 package shard
 
 import (
+	"cmp"
+
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/data/datafile/table"
+	"dprg-mpi/internal/data/grid"
 	"dprg-mpi/internal/message/phrase"
 	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/node/memory"
-	"dprg-mpi/internal/numeric/dense"
 )
 
 // Kind tells which method of a Sink receives the rows.
@@ -31,7 +33,7 @@ type Shape struct {
 	// The features are divided as by dense.Share, and agent 0 has the Labels of all samples.
 	ByFeatures bool
 	// Grid, if not nil, is where the features lie: the k-th in its cell Cells[k], or in cell k if Cells is nil.
-	Grid  *table.Grid
+	Grid  *grid.Grid
 	Cells []int
 
 	// These are set if Source.Label asks. Positions, ascending and from 0, are where this agent's rows
@@ -51,37 +53,25 @@ type Sink interface {
 	SetSparse(start []int, index []int32, value []float64)
 }
 
-// selection is the part of its file that an agent reads.
-type selection struct {
-	columns []int // of the file
-
-	// With Transpose the file's columns are the rows. features gives the file's row for
-	// each of their columns, and samples counts the rows of all agents.
-	features []int
-	samples  int
-}
-
-// Rows feeds this agent's rows to the sink that open returns. All values are finite.
+// Rows feeds this agent's rows to the sink that open returns. No value is infinite, nor NaN unless it may be missing.
 func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report, error) {
 	f, err := inspect(t, src, nil)
 	if err != nil {
 		return Report{}, err
 	}
-	report := f.report()
-	var chosen selection
+	report, choose := f.report(), f.chooseColumns
 	if src.Transpose {
-		chosen, err = f.chooseTransposed(&report)
-	} else {
-		chosen.columns, err = f.chooseColumns(&report)
+		choose = f.chooseTransposed
 	}
+	chosen, err := choose(&report)
 	if err != nil {
 		return Report{}, err
 	}
-	shape, err := f.shape(chosen, report.Cols)
+	shape, err := f.shape(&chosen)
 	if err != nil {
 		return Report{}, err
 	}
-	report.Rows, report.Entries = shape.TotalRows, shape.TotalRows*shape.Cols
+	report.Rows, report.Cols, report.Entries = chosen.samples, chosen.features, chosen.samples*chosen.features
 	sink, err := open(shape)
 	if err != nil {
 		return Report{}, err
@@ -98,17 +88,25 @@ func Rows(t comm.Transport, src Source, open func(Shape) (Sink, error)) (Report,
 func (f *files) feed(sink Sink, shape Shape, chosen selection, report *Report) (err error) {
 	var sum checksum
 	var sparse compressed
+	var n *normalizer
+	if f.Normalize != 0 {
+		n = &normalizer{total: f.Normalize}
+	}
+	add := summed(&sum, sink.AddFloats)
 	switch {
-	case f.mine.IsSparse():
-		sparse, err = f.readSparse(chosen, shape)
 	case f.mine.Rows == 0:
 		sparse.start = []int{0}
-	case f.Transpose:
-		err = f.readTransposed(chosen, summed(&sum, sink.AddFloats))
+	case f.mine.IsSparse():
+		sparse, err = f.readSparse(n, chosen, shape)
 	case shape.Kind == Bytes:
 		err = readDense(f, chosen.columns, f.mine.ReadBytes, summed(&sum, sink.AddBytes))
+	case n != nil:
+		err = f.readNormalized(n, chosen, shape, add)
 	default:
-		err = readDense(f, chosen.columns, f.mine.ReadFloats, summed(&sum, sink.AddFloats))
+		err = f.readFloats(chosen, add)
+	}
+	if err == nil && n != nil {
+		err = f.checkSums(n, shape, report)
 	}
 	if err != nil {
 		return err
@@ -118,7 +116,7 @@ func (f *files) feed(sink Sink, shape Shape, chosen selection, report *Report) (
 		sparse.addTo(&sum)
 		sink.SetSparse(sparse.start, sparse.index, sparse.value)
 	} else {
-		sparse.expand(shape.Cols, table.BlockRows(shape.Cols, 8), summed(&sum, sink.AddFloats))
+		sparse.expand(shape.Cols, table.BlockRows(shape.Cols, 8), add)
 	}
 	f.Sync()
 	if shape.Kind == Sparse {
@@ -132,80 +130,90 @@ func (f *files) feed(sink Sink, shape Shape, chosen selection, report *Report) (
 	return nil
 }
 
-func (f *files) shape(chosen selection, cols int) (Shape, error) {
-	s := Shape{Rows: f.mine.Rows, Cols: cols, Private: f.private}
-	s.Kind, s.Scale = f.kind()
-	for _, file := range f.all {
-		s.TotalRows += file.Rows
+// shape settles whether the agents divide the samples or the features.
+func (f *files) shape(chosen *selection) (Shape, error) {
+	s := f.commonKind()
+	s.TotalRows, s.Cols, s.Private = chosen.samples, chosen.features, f.private
+	s.Grid, s.Cells = chosen.grid, chosen.cells
+	switch {
+	case !f.private:
+		_, s.Rows = f.share(s.TotalRows)
+	case f.Transpose:
+		s.Rows = len(chosen.columns)
+	default:
+		s.Rows = f.mine.Rows
 	}
-	if f.Transpose {
-		s.Rows, s.TotalRows = len(chosen.columns), chosen.samples
+	if !f.private && chosen.rows == nil && f.ByFeatures != nil && f.ByFeatures(s) {
+		s.ByFeatures, s.TotalRows, s.Cols, f.Shuffle = true, s.Cols, s.TotalRows, false
+		if _, s.Rows = f.share(s.TotalRows); s.Kind == Bytes {
+			s.Kind, s.Scale = Floats, 0
+		}
 	}
-	if !f.private {
-		_, s.Rows = dense.Share(s.TotalRows, f.Size(), f.Rank())
-	}
+	chosen.byColumns = f.Transpose != s.ByFeatures
 	if f.Shuffle && !f.private {
 		if err := memory.Check("shuffling "+f.Path, 8*float64(s.TotalRows)); err != nil {
 			return s, err
 		}
 	}
 	if f.Label {
-		return s, f.label(&s, chosen)
+		return s, f.label(&s, *chosen)
 	}
 	return s, nil
 }
 
-// kind finds the one Kind that suits every agent's file, and its scale.
-func (f *files) kind() (common Kind, commonScale float64) {
-	for k, file := range f.filled() {
-		kind, scale := Floats, 0.0
-		if file.IsSparse() && !file.Full {
-			kind = Sparse
-		} else if file.Scale != 0 && !f.Transpose && file.Missing.Numbers == nil {
-			kind, scale = Bytes, file.Scale
-		}
-		if k > 0 && (kind != common || scale != commonScale) {
-			return Floats, 0
-		}
-		common, commonScale = kind, scale
+// commonKind finds what holds for the values of every agent's table: Kind, Scale, Single and Genotypes.
+func (f *files) commonKind() Shape {
+	t, raw := f.mine, f.Normalize == 0
+	f.MayBeMissing = f.MayBeMissing || t.Genotypes
+	s := Shape{Rows: t.Rows, Single: t.Single && raw, Genotypes: t.Genotypes && raw}
+	if t.IsSparse() && !t.Full {
+		s.Kind = Sparse
+	} else if t.Scale != 0 && raw && !f.Transpose && t.Missing.Numbers == nil {
+		s.Kind, s.Scale = Bytes, t.Scale
 	}
-	return common, commonScale
+	if !f.private {
+		return s
+	}
+	return collective.Fold(f, s, func(a, b Shape) Shape {
+		switch {
+		case a.Rows == 0:
+			return b
+		case b.Rows == 0:
+			return a
+		case a.Kind != b.Kind || a.Scale != b.Scale:
+			a.Kind, a.Scale = Floats, 0
+		}
+		a.Single, a.Genotypes = a.Single && b.Single, a.Genotypes && b.Genotypes
+		return a
+	})
 }
 
-// label sets the positions and the labels of this agent's rows.
+// label sets the positions and the labels of this agent's samples, or on agent 0 of all if it divides the features.
 func (f *files) label(s *Shape, chosen selection) error {
-	if err := memory.Check("labelling the rows of "+f.Path, 64*float64(s.Rows)); err != nil {
+	count := s.Rows
+	if s.ByFeatures {
+		count = chosen.samples * max(1-f.Rank(), 0)
+	}
+	if err := memory.Check("labelling the rows of "+f.Path, 64*float64(count)); err != nil {
 		return err
 	}
-	if s.Positions = table.Positions(s.Rows); !f.private {
+	if s.Positions = table.Positions(count); !f.private && !s.ByFeatures {
 		s.Positions = f.owned(s.TotalRows)
 	}
 	if f.Transpose {
-		s.Labels = pick(f.mine.NamesOf(chosen.columns), s.Positions, 0)
+		s.Labels = f.mine.NamesOf(table.Pick(chosen.columns, s.Positions))
 		return nil
 	}
-	if col := f.mine.LabelColumn(); col >= 0 {
-		s.LabelName = f.mine.Name(col)
+	if s.LabelName = f.mine.LabelName; f.mine.LabelColumn() >= 0 {
+		s.LabelName = cmp.Or(s.LabelName, f.mine.Name(f.mine.LabelColumn()))
 	}
-	if s.Rows == 0 {
+	if count == 0 {
 		return nil
 	}
 	first := s.Positions[0]
-	labels, err := f.mine.RowLabels(first, s.Positions[s.Rows-1]+1-first)
-	if err == nil {
-		s.Labels = pick(labels, s.Positions, first)
+	labels, err := f.mine.RowLabels(first, s.Positions[count-1]+1-first)
+	for k := 0; k < count && labels != nil && err == nil; k++ {
+		s.Labels = append(s.Labels, labels[s.Positions[k]-first])
 	}
 	return err
-}
-
-// pick returns the items at some positions, where the first item has the position first. It keeps nil.
-func pick[T any](items []T, positions []int, first int) []T {
-	if items == nil {
-		return nil
-	}
-	picked := make([]T, len(positions))
-	for k, position := range positions {
-		picked[k] = items[position-first]
-	}
-	return picked
 }

@@ -5,20 +5,24 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"dprg-mpi/internal/data/datafile/table"
+	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/node/memory"
 )
 
-// readSparse returns this agent's rows of a sparse file, as the columns of the transpose.
-func (f *files) readSparse(chosen selection, shape Shape) (c compressed, err error) {
+// readSparse returns this agent's rows of a sparse table, as the columns of the transpose. n may be nil.
+func (f *files) readSparse(n *normalizer, chosen selection, shape Shape) (c compressed, err error) {
 	if err := f.checkShare(4*float64(f.mine.Rows+f.mine.Cols) + 8*float64(shape.Rows+shape.TotalRows)); err != nil {
 		return c, err
 	}
 	content, stored := f.mine.Content.(table.Compressed)
-	if stored && content.ByRows() && !f.Transpose && (!f.Shuffle || f.private) {
-		c, err = f.readOwnRows(content, chosen)
+	if stored && content.ByRows() && !chosen.byColumns && isAll(chosen.columns, f.mine.Cols) &&
+		(!f.Shuffle || f.private) && (n == nil || !shape.ByFeatures) {
+		c, err = f.readOwnRows(n, content)
 	} else {
-		c, err = f.readAndRoute(chosen, shape)
+		c, err = f.readAndRoute(n, chosen, shape)
 	}
 	if err != nil {
 		return c, err
@@ -27,6 +31,9 @@ func (f *files) readSparse(chosen selection, shape Shape) (c compressed, err err
 	if c.duplicates > 0 && slices.ContainsFunc(c.value, func(value float64) bool { return math.IsInf(value, 0) }) {
 		return c, f.mine.Errorf("duplicate entries add up to more than a float64 holds; scale the data down")
 	}
+	if n != nil {
+		n.scaleSparse(c, shape.ByFeatures)
+	}
 	return c, nil
 }
 
@@ -34,11 +41,10 @@ func (f *files) checkShare(bytes float64) error {
 	return memory.Check("one agent's share of "+f.mine.Path, bytes)
 }
 
-// readOwnRows reads a range of rows straight into place.
-func (f *files) readOwnRows(content table.Compressed, chosen selection) (c compressed, err error) {
-	var r table.Range
-	r.First, r.Count = f.piece()
-	entries := 0
+// readOwnRows reads a range of whole rows straight into place.
+func (f *files) readOwnRows(n *normalizer, content table.Compressed) (c compressed, err error) {
+	first, count := f.piece()
+	r, entries := f.span(first, count, nil), 0
 	if r.Count > 0 {
 		entries, err = content.Entries(f.mine, r)
 	}
@@ -49,15 +55,20 @@ func (f *files) readOwnRows(content table.Compressed, chosen selection) (c compr
 	if err := f.mine.ReadRows(r, table.SparseRows{Start: c.start, Index: c.index, Value: c.value}); err != nil {
 		return c, err
 	}
-	if !slices.Equal(chosen.columns, table.Positions(f.mine.Cols)) {
-		c.renumber(placesOf(chosen.columns, f.mine.Cols))
+	for row := 0; row < r.Count && n != nil; row++ {
+		n.sums = append(n.sums, sumOf(c.value[c.start[row]:c.start[row+1]]))
 	}
 	return c, nil
 }
 
-// readAndRoute is for entries in any order: each agent reads a part and passes them on.
-func (f *files) readAndRoute(chosen selection, shape Shape) (compressed, error) {
-	out, err := f.readOutgoing(chosen, shape)
+// readAndRoute is for entries in any order, or only some of them: each agent reads a part and passes them on.
+func (f *files) readAndRoute(n *normalizer, chosen selection, shape Shape) (compressed, error) {
+	if n != nil && f.private {
+		n.sums = make([]float64, shape.Rows)
+	} else if n != nil {
+		n.sums = make([]float64, chosen.samples)
+	}
+	out, err := f.readOutgoing(n, chosen, shape)
 	if err != nil {
 		return compressed{}, err
 	}
@@ -65,61 +76,61 @@ func (f *files) readAndRoute(chosen selection, shape Shape) (compressed, error) 
 		f.Sync()
 		out.exchange(f)
 	}
+	if n != nil && !f.private {
+		n.sums = collective.Fold(f, n.sums, func(a, b []float64) []float64 { return floats.AddTo(a, a, b) })
+		if !shape.ByFeatures {
+			n.sums = table.Pick(n.sums, f.owned(chosen.samples))
+		}
+	}
 	if err := f.checkShare(12 * float64(out.entries())); err != nil {
 		return compressed{}, err
 	}
 	return compress(out.blocks, shape.Rows), nil
 }
 
-// readOutgoing reads this agent's part of the file, and sorts its entries by their owners.
-// In what it returns, Col is the row's number at its owner and Row the column's among those chosen.
-func (f *files) readOutgoing(chosen selection, shape Shape) (parcels, error) {
-	columns, rows := placesOf(chosen.columns, f.mine.Cols), placesOf(chosen.features, f.mine.Rows)
-	out := make(parcels, 1)
-	var owners, local []int32
+// readOutgoing reads this agent's part of the table, and sorts its entries by their owners.
+// In what it returns, Col is the number of the sink's row at its owner, and Row the place in that row.
+func (f *files) readOutgoing(n *normalizer, chosen selection, shape Shape) (parcels, error) {
+	var columns []int32
+	if !isAll(chosen.columns, f.mine.Cols) {
+		columns = table.Places(chosen.columns, f.mine.Cols)
+	}
+	rows, out := table.Places(chosen.rows, f.mine.Rows), make(parcels, 1)
+	address := func(line int32) home { return home{0, line} }
 	if !f.private && f.Size() > 1 {
-		out, owners = make(parcels, f.Size()), make([]int32, shape.TotalRows)
-		owner := f.split(shape.TotalRows)
-		for row := range owners {
-			owners[row] = int32(owner(row))
-		}
-		local = localNumbers(shape.TotalRows, f.Size(), owner)
+		out, address = make(parcels, f.Size()), f.homes(shape.TotalRows)
 	}
 	first, count := f.piece()
 	held, checked := 0, 1<<20
-	return out, f.mine.ReadEntries(table.Range{First: first, Count: count}, func(block []Entry) error {
+	return out, f.mine.ReadEntries(f.span(first, count, nil), func(block []Entry) error {
 		for _, e := range block {
-			sample, feature := e.Row, columns[e.Col]
-			if rows != nil {
-				sample, feature = feature, rows[e.Row]
+			if columns != nil {
+				e.Col = columns[e.Col]
 			}
 			switch {
-			case sample < 0 || feature < 0:
-			case owners == nil:
-				out.add(0, Entry{Row: feature, Col: sample, Value: e.Value})
-			default:
-				out.add(int(owners[sample]), Entry{Row: feature, Col: local[sample], Value: e.Value})
+			case n == nil || math.IsNaN(e.Value):
+			case !f.Transpose:
+				n.sums[e.Row] += e.Value
+			case e.Col >= 0:
+				n.sums[e.Col] += e.Value
+			}
+			if rows != nil {
+				e.Row = rows[e.Row]
+			}
+			if !chosen.byColumns {
+				e.Row, e.Col = e.Col, e.Row
+			}
+			if e.Row >= 0 && e.Col >= 0 {
+				at := address(e.Col)
+				out.add(int(at.Agent), Entry{Row: e.Row, Col: at.Number, Value: e.Value})
+				held++
 			}
 		}
-		if held += len(block); held < checked {
+		if held < checked {
 			return nil
 		}
 		// The entries so far will take 12 bytes each, and the next eighth as much again while they are packed.
 		checked += checked / 8
 		return f.checkShare(14 * float64(checked))
 	})
-}
-
-// placesOf returns for each of so many items its place among those chosen, or -1. It keeps nil.
-func placesOf(chosen []int, items int) []int32 {
-	if chosen == nil {
-		return nil
-	}
-	places := slices.Repeat([]int32{-1}, items)
-	for k, item := range chosen {
-		if item < items { // a file without rows may have any width
-			places[item] = int32(k)
-		}
-	}
-	return places
 }

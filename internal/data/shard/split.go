@@ -3,6 +3,7 @@ package shard
 import (
 	"math/rand/v2"
 
+	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/numeric/dense"
 )
 
@@ -27,14 +28,34 @@ func (f *files) split(items int) func(item int) int {
 	return func(item int) int { return int(owners[item]) }
 }
 
-// localNumbers returns the place of each item among those of its owner.
-func localNumbers(items, agents int, owner func(item int) int) []int32 {
-	local, counts := make([]int32, items), make([]int32, agents)
-	for item := range local {
-		local[item] = counts[owner(item)]
+// homes returns the function that tells where each of so many items goes.
+func (f *files) homes(items int) func(item int32) home {
+	owner := f.split(items)
+	if !f.Shuffle {
+		firsts := make([]int32, f.Size())
+		for agent := range firsts {
+			first, _ := dense.Share(items, f.Size(), agent)
+			firsts[agent] = int32(first)
+		}
+		return func(item int32) home {
+			agent := owner(int(item))
+			return home{int32(agent), item - firsts[agent]}
+		}
+	}
+	numbers, counts := make([]int32, items), make([]int32, f.Size())
+	for item := range numbers {
+		numbers[item] = counts[owner(item)]
 		counts[owner(item)]++
 	}
-	return local
+	return func(item int32) home { return home{int32(owner(int(item))), numbers[item]} }
+}
+
+// share returns this agent's range of so many items.
+func (f *files) share(items int) (first, count int) { return dense.Share(items, f.Size(), f.Rank()) }
+
+// span returns a range of this agent's table.
+func (f *files) span(first, count int, columns []int) table.Range {
+	return table.Range{First: first, Count: count, Columns: columns, MayBeMissing: f.MayBeMissing}
 }
 
 // piece returns the records of its file that this agent parses.
@@ -42,12 +63,12 @@ func (f *files) piece() (first, count int) {
 	if f.private {
 		return 0, f.mine.Pieces()
 	}
-	return dense.Share(f.mine.Pieces(), f.Size(), f.Rank())
+	return f.share(f.mine.Pieces())
 }
 
 // owned returns this agent's items, in order.
 func (f *files) owned(items int) []int {
-	first, count := dense.Share(items, f.Size(), f.Rank())
+	first, count := f.share(items)
 	if f.Shuffle {
 		first = 0
 	}

@@ -92,7 +92,9 @@ func (t *sheet) readPlain() error {
 			from.Gaps = -gaps
 		}
 	}
-	return t.readBody(from, body)
+	err = t.readBody(from, body)
+	t.leaveOutPLINK()
+	return err
 }
 
 // readFramed reads the rows below a preamble that gave the names of the columns.

@@ -3,6 +3,7 @@ package delimited
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 
 	"dprg-mpi/internal/data/datafile/stream"
@@ -15,6 +16,7 @@ type GEO struct{}
 
 var (
 	geoOpening = regexp.MustCompile(`^"?(![Ss]eries_|!Sample_|![Dd]ataset_|\^(DATABASE|DATASET|SERIES|PLATFORM|SAMPLE) *=)`)
+	geoSample  = regexp.MustCompile(`^GSM\d+$`)
 	geoTable   = regexp.MustCompile(`(?i)^"?!(\w+)_table_begin`)
 )
 
@@ -51,6 +53,13 @@ func (t *sheet) readGEO() error {
 	}
 	if err := t.readFramed(from, names); err != nil {
 		return err
+	}
+	// A full DataSet has the platform's annotations after the samples, and some of them are numbers.
+	accessions := slices.ContainsFunc(t.Names, geoSample.MatchString)
+	for col := 1; col < t.Cols && accessions && kind == "dataset"; col++ {
+		if !geoSample.MatchString(t.Names[col]) {
+			t.LeaveOut(col, table.Annotation)
+		}
 	}
 	t.describeGenes(1)
 	return nil

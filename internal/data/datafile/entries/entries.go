@@ -14,8 +14,8 @@ import (
 type List struct {
 	RowIDs, ColIDs []string
 	Entries        []table.Entry
-	Missing        int    // records whose value was missing, for triplets and sparse files
-	Respelled      string // an example, if ids were written like 1.0
+	Missing        int         // records whose value was missing, for triplets and sparse files
+	Spelling       [2]Spelling // of the row ids and of the column ids
 }
 
 // entryBytes is the memory that an entry takes until it has been sent, sorted and compressed.
@@ -30,7 +30,7 @@ type collector struct {
 
 // Read reads a range of the table's Pieces.
 func (t *Table) Read(first, count int) (*List, error) {
-	c := &collector{Table: t, rows: newDictionary(t), cols: newDictionary(t)}
+	c := &collector{Table: t, rows: newDictionary(t, rowSide), cols: newDictionary(t, colSide)}
 	r := table.Range{First: first, Count: count, MayBeMissing: true}
 	var err error
 	switch {
@@ -43,7 +43,7 @@ func (t *Table) Read(first, count int) (*List, error) {
 		err = c.matrix(r)
 	}
 	list := c.list
-	list.RowIDs, list.ColIDs, list.Respelled = c.rows.ids, c.cols.ids, max(c.rows.example, c.cols.example)
+	list.RowIDs, list.ColIDs, list.Spelling = c.rows.ids, c.cols.ids, [2]Spelling{c.rows.findings(), c.cols.findings()}
 	return &list, err
 }
 
@@ -73,18 +73,12 @@ func (c *collector) sparse(r table.Range) error {
 	if err := memory.Check("the ids of the shape declared in "+c.Path, 200*float64(c.Rows+c.Cols)); err != nil {
 		return err
 	}
-	labels, err := c.RowLabels(0, c.Rows)
+	labels, err := c.ownLabels(table.Range{Count: c.Rows})
 	if err != nil {
 		return err
 	}
-	row, err := c.side(c.rows, labels, c.Rows, c.Layout.FirstRow, r.First == 0)
-	if err != nil {
-		return err
-	}
-	col, err := c.side(c.cols, c.Names, c.Cols, c.Layout.FirstCol, r.First == 0)
-	if err != nil {
-		return err
-	}
+	row := c.rows.ofSide(labels, c.Rows, c.Layout.FirstRow, r.First == 0)
+	col := c.cols.ofSide(c.Names, c.Cols, c.Layout.FirstCol, r.First == 0)
 	if err := c.reserve(r.Count); err != nil {
 		return err
 	}
@@ -99,23 +93,21 @@ func (c *collector) sparse(r table.Range) error {
 	})
 }
 
-// side returns the function that gives the number in d of a sparse file's row or column,
-// whose id is its name or else its index. One reader enters them all, to keep the declared shape.
-func (c *collector) side(d *dictionary, names []string, size, first int, all bool) (func(int32) int32, error) {
-	number := func(k int32) int32 { return d.ofInteger(first + c.FirstID + int(k)) }
+// ofSide returns the function that gives the number of a sparse file's row or column, whose id
+// is its name or else its index. One reader enters them all, to keep the declared shape.
+func (d *dictionary) ofSide(names []string, size, first int, all bool) func(int32) int32 {
+	number := func(k int32) int32 { return d.ofInteger(first + d.table.FirstID + int(k)) }
 	if names != nil {
-		number = func(k int32) int32 { return k }
+		numbers := make([]int32, len(names))
 		for k, name := range names {
-			if int(d.ofID(c.ID([]byte(name)))) != k {
-				return nil, c.Errorf("has the name %s twice; every row and column of a matrix needs its own",
-					phrase.Quote(name))
-			}
+			numbers[k] = d.ofLabel(k, []byte(name))
 		}
+		number = func(k int32) int32 { return numbers[k] }
 	}
 	for k := 0; all && k < size; k++ {
 		number(int32(k))
 	}
-	return number, nil
+	return number
 }
 
 func (c *collector) triplets(r table.Range) error {
@@ -129,7 +121,11 @@ func (c *collector) triplets(r table.Range) error {
 			return err
 		}
 		known := len(c.rows.ids) + len(c.cols.ids)
-		c.add(c.rows.ofField(record.IDs[0]), c.cols.ofField(record.IDs[1]), record.Values[0])
+		value := 1.0
+		if len(record.Values) > 0 && (!c.Layout.Implicit || !math.IsNaN(record.Values[0])) {
+			value = record.Values[0]
+		}
+		c.add(c.rows.ofField(record.IDs[0]), c.cols.ofField(record.IDs[1]), value)
 		if c.Layout.Numbered && len(c.rows.ids)+len(c.cols.ids) > known {
 			return c.checkGuess(record)
 		}
@@ -169,7 +165,7 @@ func (c *collector) matrix(r table.Range) error {
 	}
 	return c.ReadRecords(s, func(record *table.Record) error {
 		if labels != nil {
-			return c.addRow(c.rows.ofField([]byte(labels[record.Row-r.First])), record.Values)
+			return c.addRow(c.rows.ofLabel(record.Row, []byte(labels[record.Row-r.First])), record.Values)
 		}
 		if l.Labels < 0 {
 			for ; numbered < record.Row; numbered++ {
@@ -180,7 +176,7 @@ func (c *collector) matrix(r table.Range) error {
 		if err := c.CheckIDs(record, s.IDs); err != nil {
 			return err
 		}
-		return c.addRow(c.rows.ofField(record.IDs[0]), record.Values)
+		return c.addRow(c.rows.ofLabel(record.Row, record.IDs[0]), record.Values)
 	})
 }
 

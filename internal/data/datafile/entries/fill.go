@@ -18,7 +18,7 @@ import (
 // row id and column id, and returns how many there were. Text is copied byte for byte apart
 // from those, and other formats become CSV. With asNPY just the matrix is written, as .npy.
 func (t *Table) Fill(w io.Writer, asNPY bool, value func(row, col string) float64) (filled int, err error) {
-	if t.IsSparse() {
+	if t.IsSparse() || t.Layout.Triplets && len(t.Layout.Columns) < 3 {
 		return 0, t.Errorf("lists its entries, and so has no gaps to fill; list the places that you want, and use predict")
 	}
 	labels, err := t.ownLabels(table.Range{Count: t.Rows})
@@ -52,16 +52,19 @@ type filler struct {
 	filled            int
 }
 
+// isNumbered tells whether the ids of the rows are their positions.
+func (f *filler) isNumbered() bool { return !f.Layout.Triplets && f.Layout.Labels < 0 }
+
 // guess returns the k-th value of a record, which lacks it.
 func (f *filler) guess(r *table.Record, k int) float64 {
 	f.filled++
 	switch {
 	case f.Layout.Triplets:
-		return f.value(f.ID(r.IDs[0]), f.ID(r.IDs[1]))
+		return f.value(f.id(rowSide, r.IDs[0]), f.id(colSide, r.IDs[1]))
 	case f.labels != nil:
-		return f.value(f.ID([]byte(f.labels[r.Row])), f.columnIDs[k])
-	case len(r.IDs) > 0:
-		return f.value(f.ID(r.IDs[0]), f.columnIDs[k])
+		return f.value(f.labelID(rowSide, r.Row, []byte(f.labels[r.Row])), f.columnIDs[k])
+	case f.Layout.Labels >= 0:
+		return f.value(f.labelID(rowSide, r.Row, r.IDs[0]), f.columnIDs[k])
 	}
 	return f.value(strconv.Itoa(r.Row), f.columnIDs[k])
 }
@@ -78,8 +81,9 @@ func (f *filler) eachFilled(visit func(*table.Record) error) error {
 	}
 	next := 0
 	emptyUpTo := func(row int) (err error) {
-		for ; len(f.IDs) == 0 && next < row && err == nil; next++ {
-			err = complete(&table.Record{Row: next, Values: slices.Repeat([]float64{math.NaN()}, len(f.columnIDs))})
+		for ; f.isNumbered() && next < row && err == nil; next++ {
+			values := slices.Repeat([]float64{math.NaN()}, len(f.columnIDs))
+			err = complete(&table.Record{Row: next, IDs: make([][]byte, len(f.IDs)), Values: values})
 		}
 		next++
 		return err
@@ -99,7 +103,7 @@ func (f *filler) eachFilled(visit func(*table.Record) error) error {
 // writeNPY writes a matrix without its labels, and triplets as three columns.
 func (f *filler) writeNPY(w io.Writer) error {
 	rows := f.Rows
-	if len(f.IDs) == 0 {
+	if f.isNumbered() {
 		rows += f.Gaps
 	}
 	out := bufio.NewWriter(w)
@@ -120,8 +124,15 @@ func (f *filler) writeNPY(w io.Writer) error {
 	return cmp.Or(err, out.Flush())
 }
 
-// writeCSV writes the ids and the values of a binary file.
+// writeCSV writes the ids and the values of a binary file or of several files. A matrix keeps its other text too.
 func (f *filler) writeCSV(w io.Writer) error {
+	if _, fielded := f.Content.(table.Fielded); fielded && !f.Layout.Triplets {
+		for col := range f.Cols {
+			if f.LeftOut[col] != "" && col != f.Layout.Labels && !slices.Contains(f.Columns, col) {
+				f.IDs = append(f.IDs, col)
+			}
+		}
+	}
 	out := csv.NewWriter(w)
 	var cells []string
 	if f.labels != nil {

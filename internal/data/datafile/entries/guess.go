@@ -9,9 +9,12 @@ import (
 	"dprg-mpi/internal/message/phrase"
 )
 
+// sampleRows is how many rows a guess looks at.
+const sampleRows = 1000
+
 // guess sees through delimiters that are doubled, which leave columns without any content.
 func (t *Table) guess(fields []int) (string, error) {
-	if t.Layout.OwnLabels {
+	if t.Layout.OwnLabels || t.LeftOut[0] == table.Annotation {
 		return "matrix", nil
 	}
 	if solid := t.WithoutBlanks(fields); len(solid) >= 3 && solid[2] != fields[2] {
@@ -44,11 +47,14 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 		holes += profile[col][field.Gap]
 	}
 	if len(fields) < 3 {
-		if holes > 0 || t.hasNamedMissing(fields) {
+		switch {
+		case t.Layout.Implicit && len(fields) == 2:
+			return "triplets", nil
+		case holes > 0 || t.hasNamedMissing(fields):
 			return "matrix", nil
 		}
-		return "", t.Errorf("has %s, too few for triplets of row, column and value; "+
-			"add the values, or pass --layout matrix", phrase.Count(len(fields), "column", "columns"))
+		return "", t.Errorf("has %s, too few for triplets of row, column and value; pass --implicit if each line is "+
+			"a click or a purchase, or add the values, or pass --layout matrix", phrase.Count(len(fields), "column", "columns"))
 	}
 	row, col, value := profile[fields[0]], profile[fields[1]], profile[fields[2]]
 	idHoles, width := row[field.Gap]+col[field.Gap], len(fields)
@@ -56,7 +62,13 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 	switch {
 	case byNames != "":
 		return byNames, nil
+	case t.hasCategories(fields):
+		return "matrix", nil
 	case col[field.Word] > col.Numbers() && value[field.Gap] <= rows/10:
+		if t.measures(fields) > mostMeasures {
+			break
+		}
+		t.Layout.Guessed = !t.Layout.Implicit
 		return "triplets", nil
 	case row[field.Fraction] > row[field.Word], col[field.Fraction] > col[field.Word], width > 16, width > 6 && holes > 0:
 		return "matrix", nil
@@ -64,13 +76,45 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 		if t.hasNamedMissing(fields[3:]) {
 			break
 		}
-		t.Layout.Numbered = row[field.Word]+col[field.Word] == 0
+		t.Layout.Guessed, t.Layout.Numbered = !t.Layout.Implicit, row[field.Word]+col[field.Word] == 0
 		return "triplets", nil
 	case idHoles > 0 && (width > 4 || holes > max(1, rows/10)), value[field.Gap] > max(1, rows/3):
 		return "matrix", nil
 	}
 	return "", t.Errorf("may be triplets (row, column, value) or a matrix of %d x %d; "+
 		"say which with --layout triplets or --layout matrix", t.Rows, t.Cols)
+}
+
+// mostMeasures is the most columns of numbers that triplets are expected to have: a value, and such as a count of votes.
+const mostMeasures = 4
+
+// measures counts the columns of numbers after the first two fields, times apart.
+func (t *Table) measures(fields []int) (n int) {
+	for _, col := range fields[2:] {
+		if n <= mostMeasures && t.LeftOut[col] == "" && !stampName.MatchString(t.Name(col)) && !t.holdsTimes(col) {
+			n++
+		}
+	}
+	return n
+}
+
+// hasCategories tells whether the first two fields describe the rows of a table with several measures. As ids they
+// would be useless: most lines repeat a pair of them, or one is a category and the other different in every line.
+func (t *Table) hasCategories(fields []int) bool {
+	if t.Layout.Implicit || t.measures(fields) < 2 {
+		return false
+	}
+	rows, cols, pairs := map[string]bool{}, map[string]bool{}, map[[2]string]bool{}
+	first := table.Selection{Range: table.Range{Count: min(t.Rows, sampleRows)}, IDs: fields[:2]}
+	err := t.ReadRecords(first, func(r *table.Record) error {
+		row, col := string(r.IDs[0]), string(r.IDs[1])
+		rows[row], cols[col], pairs[[2]string{row, col}] = true, true, true
+		return nil
+	})
+	n, few, many := first.Count, min(len(rows), len(cols)), max(len(rows), len(cols))
+	// In a long file, the first rows may be the ratings of a few users or items, all different.
+	named := n >= 10 && n == t.Rows && many == n && 2*few <= n && t.LeftOut[fields[1]] == table.Labels
+	return err == nil && (2*len(pairs) <= n || named)
 }
 
 // layoutByNames returns "" if the names of three or more fields do not tell.

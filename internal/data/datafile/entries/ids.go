@@ -9,35 +9,66 @@ import (
 	"dprg-mpi/internal/data/datafile/field"
 )
 
-// SortIDs orders ids by value if all are numbers, else lexically.
-func SortIDs(ids []string) {
-	type key struct {
-		value float64
-		id    string
-	}
-	keys := make([]key, len(ids))
-	for k, id := range ids {
-		value, err := strconv.ParseFloat(id, 64)
-		if err != nil || value-value != 0 {
-			slices.Sort(ids)
-			return
+// IDKind is the most special kind that some ids all have. Of two sets, the greater kind holds for both.
+type IDKind int
+
+// The kinds of ids.
+const (
+	counts IDKind = iota // digits without a leading zero
+	numbers
+	words
+)
+
+// KindOf returns the kind of some ids.
+func KindOf(ids []string) (kind IDKind) {
+	for _, id := range ids {
+		if id == "0" || id != "" && id[0] != '0' && len(id) < 300 && strings.Trim(id, "0123456789") == "" {
+			continue
 		}
-		keys[k] = key{value, id}
-	}
-	slices.SortFunc(keys, func(a, b key) int {
-		if a.value != b.value {
-			return cmp.Compare(a.value, b.value)
+		if value, err := strconv.ParseFloat(id, 64); err != nil || value-value != 0 {
+			return words
 		}
-		return cmp.Or(cmp.Compare(len(a.id), len(b.id)), strings.Compare(a.id, b.id))
-	})
-	for k := range keys {
-		ids[k] = keys[k].id
+		kind = numbers
 	}
+	return kind
+}
+
+// Comparison orders ids of this kind: by value if all are numbers, else lexically.
+func (kind IDKind) Comparison() func(a, b string) int {
+	byLength := func(a, b string) int {
+		if len(a) != len(b) {
+			return len(a) - len(b)
+		}
+		return strings.Compare(a, b)
+	}
+	switch kind {
+	case counts:
+		return byLength
+	case words:
+		return strings.Compare
+	}
+	return func(a, b string) int {
+		x, _ := strconv.ParseFloat(a, 64) // KindOf saw no error.
+		y, _ := strconv.ParseFloat(b, 64)
+		return cmp.Or(cmp.Compare(x, y), byLength(a, b))
+	}
+}
+
+// Spelling says how the ids of the rows, or of the columns, were written.
+type Spelling struct {
+	Text      bool   // whether any is a word
+	Respelled string // an example, if any was written like 1.0
+}
+
+// With combines the findings of two readers.
+func (s Spelling) With(other Spelling) Spelling {
+	return Spelling{s.Text || other.Text, max(s.Respelled, other.Respelled)}
 }
 
 // dictionary numbers ids in the order in which they are met.
 type dictionary struct {
 	table    *Table
+	side     int
 	ids      []string
 	small    []int32          // 1 + the number of a small integer, which saves most files the hashing
 	byID     map[string]int32 // all other ids
@@ -47,8 +78,8 @@ type dictionary struct {
 
 const smallIDs = 1 << 22
 
-func newDictionary(t *Table) *dictionary {
-	return &dictionary{table: t, byID: map[string]int32{}, spelling: map[string]int32{}}
+func newDictionary(t *Table, side int) *dictionary {
+	return &dictionary{table: t, side: side, byID: map[string]int32{}, spelling: map[string]int32{}}
 }
 
 // smallID returns the value of a plainly written integer below smallIDs, or -1.
@@ -65,6 +96,18 @@ func smallID[T string | []byte](id T) int {
 	return value
 }
 
+func (d *dictionary) findings() Spelling {
+	return Spelling{Text: slices.ContainsFunc(d.ids, isWord), Respelled: d.example}
+}
+
+// ofLabel is ofField for the label of a matrix's row or column.
+func (d *dictionary) ofLabel(position int, label []byte) int32 {
+	if id, renamed := d.table.Layout.Renamed[d.side][position]; renamed {
+		return d.ofID(id)
+	}
+	return d.ofField(label)
+}
+
 func (d *dictionary) ofField(cell []byte) int32 {
 	if value := smallID(cell); value >= 0 {
 		return d.ofInteger(value)
@@ -75,7 +118,7 @@ func (d *dictionary) ofField(cell []byte) int32 {
 	if number, known := d.byID[string(cell)]; known {
 		return number
 	}
-	id := d.table.ID(cell)
+	id := d.table.id(d.side, cell)
 	number := d.ofID(id)
 	if id != string(cell) {
 		d.spelling[string(cell)] = number

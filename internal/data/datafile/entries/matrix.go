@@ -11,29 +11,31 @@ import (
 )
 
 // layMatrix finds the column of row ids, and those of values.
-func (t *Table) layMatrix(columns []int, dropped map[int]bool) error {
-	l := &t.Layout
-	l.Labels = t.labelColumn(columns, dropped[0])
+func (t *Table) layMatrix(columns []int, dropped map[int]bool) (err error) {
+	l, candidates := &t.Layout, t.labelColumns(columns, dropped[0])
+	if l.OwnLabels {
+		err = t.adoptOwnLabels()
+	} else {
+		err = t.findRowIDs(candidates)
+	}
+	if err != nil {
+		return err
+	}
 	var leftOut []string
-	seen := map[string]int{}
 	for _, col := range columns {
 		reason := t.LeftOut[col]
-		if col == l.Labels {
-			continue
+		if slices.Contains(candidates, col) && (l.Labels < 0 || col < l.Labels) && !l.OwnLabels {
+			reason = "a category"
 		}
-		if reason != "" && (reason != table.Blank || t.Names != nil && t.Name(col) == "") {
+		switch {
+		case col == l.Labels:
+		case reason != "" && (reason != table.Blank || t.Names != nil && t.Name(col) == ""):
 			leftOut = append(leftOut, fmt.Sprintf("%s as %s", t.Column(col), reason))
-			continue
+		case t.Names != nil && t.Names[col] == "":
+			return t.Errorf("column %d has no name of its own; every column of a matrix needs one", col+1)
+		default:
+			l.Columns = append(l.Columns, col)
 		}
-		if t.Names != nil {
-			id := t.ID([]byte(t.Names[col]))
-			if other, twice := seen[id]; twice || id == "" {
-				return t.Errorf("column %s has no name of its own (see column %d); every column of a matrix needs one",
-					t.Column(col), other+1)
-			}
-			seen[id] = col
-		}
-		l.Columns = append(l.Columns, col)
 	}
 	if leftOut != nil {
 		t.Noticef("left out column %s", phrase.List(leftOut))
@@ -41,24 +43,26 @@ func (t *Table) layMatrix(columns []int, dropped map[int]bool) error {
 	if len(l.Columns) == 0 {
 		return t.Errorf("read as a matrix, has no column of numbers")
 	}
-	if l.Labels >= 0 {
+	if t.adoptLabels(colSide, t.NamesOf(l.Columns), nil); l.Labels >= 0 {
 		t.Noticef("column %s holds the row ids", t.Column(l.Labels))
 	} else if !l.OwnLabels {
 		t.Noticef("rows have no labels, so their ids count from 0")
 	}
 	t.Format += " as a matrix"
-	return nil
+	return t.CheckWhole(l.Columns)
 }
 
-// labelColumn returns the column of a matrix's row ids, or -1.
-func (t *Table) labelColumn(columns []int, firstIsDropped bool) int {
+// labelColumns returns those that may hold a matrix's row ids.
+func (t *Table) labelColumns(columns []int, firstIsDropped bool) (candidates []int) {
 	if reason := t.LeftOut[0]; !firstIsDropped && (reason != "" && reason != table.Blank || t.beginsWithIDs()) {
-		return 0
+		candidates = []int{0}
 	}
-	if k := slices.IndexFunc(columns, func(col int) bool { return t.LeftOut[col] == table.Labels }); k >= 0 {
-		return columns[k]
+	for _, col := range columns {
+		if col > 0 && t.LeftOut[col] == table.Labels {
+			candidates = append(candidates, col)
+		}
 	}
-	return -1
+	return candidates
 }
 
 // beginsWithIDs tells whether a first column of numbers is the row ids. They show by
@@ -77,18 +81,10 @@ func (t *Table) columnIDs() []string {
 	ids := make([]string, len(t.Layout.Columns))
 	for k, col := range t.Layout.Columns {
 		if ids[k] = strconv.Itoa(t.Layout.FirstCol + k); t.Names != nil {
-			ids[k] = t.ID([]byte(t.Names[col]))
+			ids[k] = t.labelID(colSide, k, []byte(t.Names[col]))
 		}
 	}
 	return ids
-}
-
-// ownLabels returns the labels that a binary file keeps apart from its columns, if it has any.
-func (t *Table) ownLabels(r table.Range) ([]string, error) {
-	if content, labelled := t.Content.(table.Labelled); labelled && r.Count > 0 {
-		return content.RowLabels(t.Table, r.First, r.Count)
-	}
-	return nil, nil
 }
 
 // HasRowIDs tells whether the rows of a matrix have labels, as against numbers by position.

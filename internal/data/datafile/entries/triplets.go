@@ -23,22 +23,38 @@ func (t *Table) layTriplets(fields []int, chosen bool) error {
 	if solid := t.WithoutBlanks(fields); len(solid) >= 3 && !chosen {
 		fields = t.WithoutIndex(solid, 3)
 	}
-	if len(fields) < 3 {
-		return t.Errorf("has %s, and a triplet needs 3: row, column and value",
+	if len(fields) < t.leastFields() {
+		return t.Errorf("has %s, and a triplet needs 3: row, column and value; for pairs such as clicks pass --implicit",
 			phrase.Count(len(fields), "column", "columns"))
 	}
-	if !chosen && !valueName.MatchString(t.Name(fields[2])) {
-		if err := t.checkValue(fields); err != nil {
+	columns := fields[:min(len(fields), 3)]
+	if len(fields) > 2 && !chosen && !valueName.MatchString(t.Name(fields[2])) {
+		if t.Layout.Implicit && !t.mayBeCount(fields) {
+			columns = fields[:2]
+		} else if err := t.checkValue(fields); err != nil {
 			return err
 		}
 	}
-	t.Layout.Triplets, t.Layout.Columns = true, fields[:3]
-	t.Format += " as triplets"
-	if t.Cols > 3 || t.Names != nil {
-		t.Noticef("row id, column id and value are fields %s, %s and %s",
-			t.Column(fields[0]), t.Column(fields[1]), t.Column(fields[2]))
+	t.Layout.Triplets, t.Layout.Columns = true, columns
+	switch told := t.Cols > len(columns) || t.Names != nil; {
+	case len(columns) == 2:
+		if t.Format += " as pairs"; told {
+			t.Noticef("row id and column id are fields %s and %s", t.Column(fields[0]), t.Column(fields[1]))
+		}
+	default:
+		if t.Format += " as triplets"; told {
+			t.Noticef("row id, column id and value are fields %s, %s and %s",
+				t.Column(fields[0]), t.Column(fields[1]), t.Column(fields[2]))
+		}
 	}
 	return nil
+}
+
+// mayBeCount tells whether the third field of a click could be its value, as against a time, a text or an id.
+func (t *Table) mayBeCount(fields []int) bool {
+	third, name := fields[2], t.Name(fields[2])
+	return t.LeftOut[third] == "" && !stampName.MatchString(name) && !whenName.MatchString(name) && !t.holdsTimes(third) &&
+		!slices.ContainsFunc(t.NamesOf(fields), valueName.MatchString)
 }
 
 // checkValue refuses a third field that is text, a time or an id, or that has a rival.
@@ -70,7 +86,8 @@ func (t *Table) checkValue(fields []int) error {
 	default:
 		return nil
 	}
-	return t.Errorf("the value of a triplet is its third field, but column %s %s; %s, such as --columns %d,%d,%d",
+	return t.Errorf("the value of a triplet is its third field, but column %s %s; %s, such as --columns %d,%d,%d, "+
+		"or pass --implicit if the lines have no value",
 		t.Column(third), looks, remedy, fields[0]+1, fields[1]+1, example+1)
 }
 
@@ -102,7 +119,7 @@ func (t *Table) trainedFields(names []string) ([]int, error) {
 	if value := t.ColumnLike(names[2]); value >= 0 && !slices.Contains(ids, value) {
 		return append(ids, value), nil
 	}
-	rest := slices.DeleteFunc(t.LeadingFields(3), func(col int) bool { return slices.Contains(ids, col) })
+	rest := slices.DeleteFunc(t.LeadingFields(t.leastFields()), func(col int) bool { return slices.Contains(ids, col) })
 	if named := slices.IndexFunc(t.NamesOf(rest), valueName.MatchString); named >= 0 {
 		rest = rest[named:]
 	}
@@ -112,8 +129,8 @@ func (t *Table) trainedFields(names []string) ([]int, error) {
 // Fields returns the names of a triplet's row id, column id and value, or of just a matrix's row id, or nil.
 func (t *Table) Fields() []string {
 	switch {
-	case t.Layout.Triplets:
-		return t.NamesOf(t.Layout.Columns)
+	case t.Layout.Triplets && t.Names != nil:
+		return append(t.NamesOf(t.Layout.Columns), "")[:3]
 	case t.Layout.Labels >= 0 && t.Name(t.Layout.Labels) != "":
 		return []string{t.Name(t.Layout.Labels), ""}
 	}

@@ -12,7 +12,10 @@ import (
 )
 
 // Choice is the user's choice of columns, each by name, by number from 1, or as a range such as 2-5.
-type Choice struct{ Keep, Drop []string }
+type Choice struct {
+	Keep, Drop []string
+	Listed     bool // whether Keep came from --columns-from
+}
 
 var columnRange = regexp.MustCompile(`^(\d+)(-(\d*))?$`)
 
@@ -57,14 +60,20 @@ func leftOutNotice(columns []string) string {
 
 // Choose applies a choice, and nothing else.
 func (t *Table) Choose(choice Choice) (columns []int, dropped map[int]bool, err error) {
-	drop, err := t.find("--drop-columns", choice.Drop)
+	drop, err := t.resolve("--drop-columns", choice.Drop, false)
 	if err != nil {
 		return nil, nil, err
 	}
-	if columns = Positions(t.Cols); len(choice.Keep) > 0 {
-		if columns, err = t.find("--columns", choice.Keep); err != nil {
-			return nil, nil, err
-		}
+	switch {
+	case choice.Listed:
+		columns, err = t.resolve("--columns-from", choice.Keep, true)
+	case len(choice.Keep) > 0:
+		columns, err = t.resolve("--columns", choice.Keep, false)
+	default:
+		columns = Positions(t.Cols)
+	}
+	if err != nil {
+		return nil, nil, err
 	}
 	dropped = map[int]bool{}
 	for _, col := range drop {
@@ -73,29 +82,37 @@ func (t *Table) Choose(choice Choice) (columns []int, dropped map[int]bool, err 
 	return slices.DeleteFunc(columns, func(col int) bool { return dropped[col] }), dropped, nil
 }
 
-// find resolves names, numbers and ranges, without repeats. A name goes before a number.
-func (t *Table) find(flag string, items []string) ([]int, error) {
-	var columns []int
-	seen := map[int]bool{}
-	for _, item := range items {
-		found, err := t.Named([]string{field.Clean([]byte(item))})
-		if parts := columnRange.FindStringSubmatch(strings.TrimSpace(item)); err != nil && parts != nil {
-			from, _ := strconv.Atoi(parts[1])
-			to := from
-			if parts[2] == "-" {
-				to = t.Cols
-			} else if parts[2] != "" {
-				to, _ = strconv.Atoi(parts[3])
+// resolve finds names, numbers and ranges, without repeats. A name goes before a number. A list that has some
+// names has nothing else, since the number of a gene that the file lacks must not pick a column by its place.
+func (t *Table) resolve(flag string, items []string, list bool) (columns []int, err error) {
+	if len(items) == 0 {
+		return nil, nil
+	}
+	names := make([]string, len(items))
+	for k, item := range items {
+		names[k] = field.Clean([]byte(item))
+	}
+	found := t.Find(names)
+	named := slices.DeleteFunc(slices.Clone(found), func(col int) bool { return col < 0 })
+	if err := t.checkRepeats(named); err != nil {
+		return nil, fmt.Errorf("%w (asked for by %s)", err, flag)
+	}
+	seen, known := make([]bool, t.Cols), map[string]bool{}
+	for k, name := range names {
+		from, to, key := found[k], found[k]+1, strings.ToLower(name)
+		switch parts := columnRange.FindStringSubmatch(name); {
+		case found[k] >= 0:
+			known[key] = true
+		case known[key]:
+			continue
+		case parts == nil || list && len(named) > 0:
+			return nil, fmt.Errorf("%w (asked for by %s)", t.lacks(name), flag)
+		default:
+			if from, to = t.span(parts); from < 0 || to <= from || to > t.Cols {
+				return nil, t.Errorf("%s %s is not within its columns, 1-%d", flag, name, t.Cols)
 			}
-			if from < 1 || to < from || to > t.Cols {
-				return nil, t.Errorf("%s %s is not within its columns, 1-%d", flag, item, t.Cols)
-			}
-			found, err = Positions(to)[from-1:], nil
 		}
-		if err != nil {
-			return nil, fmt.Errorf("%w (asked for by %s)", err, flag)
-		}
-		for _, col := range found {
+		for col := from; col < to; col++ {
 			if !seen[col] {
 				columns, seen[col] = append(columns, col), true
 			}
@@ -104,42 +121,13 @@ func (t *Table) find(flag string, items []string) ([]int, error) {
 	return columns, nil
 }
 
-// Named returns the column of each name. Letter case counts only where two names differ by nothing else.
-func (t *Table) Named(names []string) ([]int, error) {
-	exact, folded := map[string][]int{}, map[string][]int{}
-	for col, name := range t.Names {
-		exact[name] = append(exact[name], col)
-		folded[strings.ToLower(name)] = append(folded[strings.ToLower(name)], col)
+// span returns the columns, from 0 and without the end, of what columnRange matched. A number too long is out of range.
+func (t *Table) span(parts []string) (from, to int) {
+	from, _ = strconv.Atoi(parts[1])
+	if to = from; parts[2] == "-" {
+		to = t.Cols
+	} else if parts[2] != "" {
+		to, _ = strconv.Atoi(parts[3])
 	}
-	columns := make([]int, len(names))
-	for k, name := range names {
-		found := exact[name]
-		if found == nil && !slices.ContainsFunc(folded[strings.ToLower(name)], func(col int) bool {
-			return slices.Contains(names, t.Names[col])
-		}) {
-			found = folded[strings.ToLower(name)]
-		}
-		switch {
-		case t.Names == nil:
-			return nil, t.Errorf("has no header, so no column is named %s; use numbers from 1", phrase.Quote(name))
-		case found == nil:
-			return nil, t.Errorf("has no column named %s; its columns are %s", phrase.Quote(name), phrase.List(t.Names))
-		case len(found) > 1:
-			return nil, t.Errorf("has %d columns named %s; give them different names", len(found), phrase.Quote(name))
-		}
-		columns[k] = found[0]
-	}
-	return columns, nil
-}
-
-// NamesOf returns the names of some columns, or nil if the file has none.
-func (t *Table) NamesOf(columns []int) []string {
-	if t.Names == nil {
-		return nil
-	}
-	names := make([]string, len(columns))
-	for k, col := range columns {
-		names[k] = t.Names[col]
-	}
-	return names
+	return from - 1, to
 }

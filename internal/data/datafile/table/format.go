@@ -27,6 +27,8 @@ type Options struct {
 	Dataset   string   // which array, in a file of several
 	Missing   []string // further values that mean "not observed"
 
+	// Files are those that a shell listed, if the path is their datafile.Name.
+	Files []string
 	// Expected are the names of the columns of a file that this one goes with. A first row that has them is a header.
 	Expected []string
 	Progress func(done, total int) // see Table.Progress
@@ -125,9 +127,10 @@ type Selection struct {
 type Record struct {
 	IDs    [][]byte // as written; empty where missing
 	Values []float64
-	Row    int  // from 0, counting the rows without any field that text may have
-	Line   int  // from 1, or 0 in a binary file
-	More   bool // whether a field follows the last of the ids
+	Row    int    // from 0, counting the rows without any field that text may have
+	Line   int    // from 1, or 0 in a binary file
+	File   string // in a joined table, the file that has it
+	More   bool   // whether a field follows the last of the ids
 }
 
 // Fillable is content that can be copied as it is written.

@@ -7,7 +7,7 @@ func (t *Table) LabelColumn() int {
 	first := -1
 	if _, fielded := t.Content.(Fielded); fielded {
 		for col, reason := range t.LeftOut {
-			if reason != Blank && (first < 0 || col < first) {
+			if reason != Blank && reason != Annotation && (first < 0 || col < first) {
 				first = col
 			}
 		}
@@ -15,12 +15,18 @@ func (t *Table) LabelColumn() int {
 	return first
 }
 
+// OwnLabels returns the labels of a range of rows if the file keeps them apart from its columns, and else nil.
+func (t *Table) OwnLabels(first, count int) ([]string, error) {
+	if content, labelled := t.Content.(Labelled); labelled && count > 0 {
+		return content.RowLabels(t, first, count)
+	}
+	return nil, nil
+}
+
 // RowLabels returns the labels of a range of rows, or nil if the file has none.
 func (t *Table) RowLabels(first, count int) ([]string, error) {
-	if content, labelled := t.Content.(Labelled); labelled && count > 0 {
-		if labels, err := content.RowLabels(t, first, count); labels != nil || err != nil {
-			return labels, err
-		}
+	if labels, err := t.OwnLabels(first, count); labels != nil || err != nil {
+		return labels, err
 	}
 	col := t.LabelColumn()
 	if col < 0 {

@@ -54,7 +54,9 @@ func (t *Table) numberedRecords(s Selection, visit func(*Record) error) error {
 
 // Place says where a record stands, as in "line 3".
 func (r *Record) Place() string {
-	if r.Line > 0 {
+	if r.Line > 0 && r.File != "" {
+		return fmt.Sprint("line ", r.Line, " of ", r.File)
+	} else if r.Line > 0 {
 		return fmt.Sprint("line ", r.Line)
 	}
 	return fmt.Sprint("row ", r.Row+1)
@@ -83,9 +85,12 @@ func (t *Table) Profile() ([]field.Tally, error) {
 	profile := make([]field.Tally, t.Cols)
 	r := Range{Count: min(t.Rows, 1000, t.BlockRows(8)), MayBeMissing: true}
 	for col := range t.Cols {
-		if t.LeftOut[col] == Labels {
+		switch reason := t.LeftOut[col]; {
+		case reason == Labels:
 			profile[col][field.Word] = r.Count
-		} else {
+		case reason == Index, reason == ID, reason == Annotation, t.Partial[col] != "":
+			profile[col][field.Integer] = r.Count
+		default:
 			r.Columns = append(r.Columns, col)
 		}
 	}

@@ -15,35 +15,65 @@ func BlockRows(cols, size int) int {
 	return max(1<<20/(size*max(cols, 1)), min(32, 1<<24/(size*max(cols, 1))), 1)
 }
 
+// Reader reads the rows of a Range of Dense content in order, any number at a time, and screens their values.
+type Reader struct {
+	table *Table
+	rows  RowReader
+	rest  Range
+}
+
+// OpenRows begins to read a range that is not empty.
+func (t *Table) OpenRows(r Range) (*Reader, error) {
+	rows, err := t.Content.(Dense).OpenRows(t, r)
+	if err != nil {
+		return nil, err
+	}
+	return &Reader{t, rows, r}, nil
+}
+
+// ReadFloats fills dst with the next whole rows.
+func (r *Reader) ReadFloats(dst []float64) error {
+	t, width := r.table, len(r.rest.Columns)
+	for block := range slices.Chunk(dst, t.BlockRows(8)*width) {
+		if err := r.rows.ReadFloats(block); err != nil {
+			return err
+		}
+		if k := t.screen(block, r.rest.MayBeMissing); k >= 0 {
+			return t.unusable(r.rest.First+k/width, r.rest.Columns[k%width], block[k])
+		}
+		r.rest.First += len(block) / width
+	}
+	return nil
+}
+
+// ReadBytes is ReadFloats for a table whose Scale is not 0.
+func (r *Reader) ReadBytes(dst []uint8) error { return r.rows.(ByteReader).ReadBytes(dst) }
+
+// Close may be called again.
+func (r *Reader) Close() {
+	if r.rows != nil {
+		r.rows.Close()
+		r.rows = nil
+	}
+}
+
 // ReadFloats reads a range of Dense content. For each block of whole
 // rows it asks room for that many values, fills them, and hands them to each.
 func (t *Table) ReadFloats(r Range, room func(n int) []float64, each func([]float64) error) error {
-	row := r.First
-	return inBlocks(t, r, t.BlockRows(8), room, each, func(reader RowReader, block []float64) error {
-		if err := reader.ReadFloats(block); err != nil {
-			return err
-		}
-		if k := t.screen(block, r.MayBeMissing); k >= 0 {
-			return t.unusable(row+k/len(r.Columns), r.Columns[k%len(r.Columns)], block[k])
-		}
-		row += len(block) / len(r.Columns)
-		return nil
-	})
+	return inBlocks(t, r, t.BlockRows(8), room, each, (*Reader).ReadFloats)
 }
 
 // ReadBytes is ReadFloats for a table whose Scale is not 0.
 func (t *Table) ReadBytes(r Range, room func(n int) []uint8, each func([]uint8) error) error {
-	return inBlocks(t, r, t.BlockRows(1), room, each, func(reader RowReader, block []uint8) error {
-		return reader.(ByteReader).ReadBytes(block)
-	})
+	return inBlocks(t, r, t.BlockRows(1), room, each, (*Reader).ReadBytes)
 }
 
 func inBlocks[T any](t *Table, r Range, step int, room func(int) []T, each func([]T) error,
-	fill func(RowReader, []T) error) error {
+	fill func(*Reader, []T) error) error {
 	if r.Count == 0 {
 		return nil
 	}
-	reader, err := t.Content.(Dense).OpenRows(t, r)
+	reader, err := t.OpenRows(r)
 	if err != nil {
 		return err
 	}
@@ -110,7 +140,7 @@ func (t *Table) ReadEntries(r Range, each func([]Entry) error) error {
 	})
 }
 
-// ReadRows reads a range of Compressed content straight into place. No value may be missing.
+// ReadRows reads a range of Compressed content straight into place.
 func (t *Table) ReadRows(r Range, dst SparseRows) error {
 	if r.Count == 0 {
 		return nil
@@ -118,7 +148,7 @@ func (t *Table) ReadRows(r Range, dst SparseRows) error {
 	if err := t.Content.(Compressed).ReadRows(t, r, dst); err != nil {
 		return err
 	}
-	if bad := t.screen(dst.Value, false); bad >= 0 {
+	if bad := t.screen(dst.Value, r.MayBeMissing); bad >= 0 {
 		return t.unusable(r.First+sort.SearchInts(dst.Start, bad+1)-1, int(dst.Index[bad]), dst.Value[bad])
 	}
 	return nil
@@ -142,4 +172,18 @@ func Positions(n int) []int {
 		all[k] = k
 	}
 	return all
+}
+
+// Places returns for each of so many items its place among those chosen, or -1. It keeps nil.
+func Places(chosen []int, items int) []int32 {
+	if chosen == nil {
+		return nil
+	}
+	places := slices.Repeat([]int32{-1}, items)
+	for k, item := range chosen {
+		if item >= 0 && item < items { // a file without rows may have any width
+			places[item] = int32(k)
+		}
+	}
+	return places
 }

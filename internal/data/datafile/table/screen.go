@@ -35,6 +35,9 @@ func (t *Table) unusable(row, col int, value float64) error {
 	if t.Missing.HasNumber(value) {
 		cause += ", which --missing names"
 	}
-	return t.Errorf("row %d, column %s (counting from 1) is %s; remove the row or fill in a finite value",
-		row+1, t.Column(col), cause)
+	remedy := "remove the row or fill in a finite value"
+	if t.Remedy != "" && !math.IsInf(value, 0) {
+		cause, remedy = "missing ("+cause+")", t.Remedy
+	}
+	return t.Errorf("row %d, column %s (counting from 1) is %s; %s", row+1, t.Column(col), cause, remedy)
 }

@@ -3,10 +3,13 @@ package table
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"dprg-mpi/internal/data/datafile/field"
 	"dprg-mpi/internal/data/datafile/stream"
+	"dprg-mpi/internal/data/grid"
+	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/message/phrase"
 )
 
@@ -25,6 +28,10 @@ type Table struct {
 
 	// LeftOut gives, for each column that holds no data, the reason.
 	LeftOut map[int]Reason
+	// Partial gives, for each column that only some of a joined table's files have, the refusal to read it.
+	Partial map[int]string
+	// Remedy, if set, ends the message about a missing value.
+	Remedy string
 	// Suspects are columns of data that may be ids.
 	Suspects []int
 	// Surveyed, in the order of the file, spares its inspection the reading of these parts.
@@ -33,18 +40,18 @@ type Table struct {
 	Progress func(done, total int)
 
 	// The rest holds for some formats only.
-	Sequential bool    // whether reaching a row takes reading all before it, even without compression
-	Scale      float64 // what one unit stands for, if the values are unsigned bytes
-	Single     bool    // whether the values are float32
-	Full       bool    // whether Sparse content lists every entry, so that it is better kept dense
-	FirstID    int     // the id of the first row and column of Sparse content
-	OpenEnded  bool    // whether Cols is just as far as the entries reach, and FirstID a guess
-	Decimal    byte    // see field.Number
-	Gaps       int     // rows without any field, which Rows leaves out
-	Counts     bool    // whether the first column counts the rows
-	Genotypes  bool    // whether every value is 0, 1, 2 or missing
-	Grid       *Grid   // where the columns lie, or nil
-	LabelName  string  // what Labelled content calls its row labels, such as "time"
+	Sequential bool       // whether reaching a row takes reading all before it, even without compression
+	Scale      float64    // what one unit stands for, if the values are unsigned bytes
+	Single     bool       // whether the values are float32
+	Full       bool       // whether Sparse content lists every entry, so that it is better kept dense
+	FirstID    int        // the id of the first row and column of Sparse content
+	OpenEnded  bool       // whether Cols is just as far as the entries reach, and FirstID a guess
+	Decimal    byte       // see field.Number
+	Gaps       int        // rows without any field, which Rows leaves out
+	Counts     bool       // whether the first column counts the rows
+	Genotypes  bool       // whether every value is 0, 1, 2 or missing
+	Grid       *grid.Grid // where the columns lie, or nil
+	LabelName  string     // what Labelled content calls its row labels, such as "time"
 	// ColumnRun is the least number of adjacent columns of Dense content that are worth reading alone: 1 where
 	// columns are stored apart. It is 0 where reading some columns costs as much as reading all.
 	ColumnRun int
@@ -55,10 +62,11 @@ type Reason string
 
 // The reasons, as they are told to the user.
 const (
-	Index  Reason = "an index"
-	ID     Reason = "an id"
-	Labels Reason = "text"
-	Blank  Reason = "empty"
+	Index      Reason = "an index"
+	ID         Reason = "an id"
+	Labels     Reason = "text"
+	Blank      Reason = "empty"
+	Annotation Reason = "an annotation"
 )
 
 // SetShape sets Rows and Cols from a header's claim, unless that is beyond the limit.
@@ -76,6 +84,28 @@ func (t *Table) LeaveOut(col int, reason Reason) {
 		t.LeftOut = map[int]Reason{}
 	}
 	t.LeftOut[col] = reason
+}
+
+// DataColumns returns those that are not left out.
+func (t *Table) DataColumns() []int {
+	return slices.DeleteFunc(Positions(t.Cols), func(col int) bool { return t.LeftOut[col] != "" })
+}
+
+// CheckWhole refuses columns that only some of the table's files have.
+func (t *Table) CheckWhole(columns []int) error {
+	for k := 0; k < len(columns) && len(t.Partial) > 0; k++ {
+		if refusal := t.Partial[columns[k]]; refusal != "" {
+			return fault.Input("%s", phrase.Printable(refusal))
+		}
+	}
+	return nil
+}
+
+// Brief returns the description without its content, and without all that grows with the columns.
+func (t *Table) Brief() *Table {
+	brief := *t
+	brief.Content, brief.Names, brief.Grid, brief.LeftOut, brief.Partial = nil, nil, nil, nil, nil
+	return &brief
 }
 
 // Advance reports progress, in any unit. It is cheap enough to call for every block.
@@ -130,3 +160,12 @@ func (t *Table) Column(col int) string {
 
 // ID returns the id that a field spells.
 func (t *Table) ID(text []byte) string { return field.ID(text, t.Decimal) }
+
+// SpellID is ID, but among ids that are text, one that looks like a number stays as written.
+func (t *Table) SpellID(text []byte, amongText bool) string {
+	if amongText {
+		id, _ := field.Literal(text)
+		return id
+	}
+	return t.ID(text)
+}

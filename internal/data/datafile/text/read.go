@@ -97,7 +97,7 @@ func (s *Scanner) Number(col int, mayBeMissing bool) (float64, error) {
 	_, point := field.Number(cell, '.')
 	switch _, comma := field.Number(cell, ','); {
 	case ok && math.IsNaN(value):
-		cause, remedy = "a missing value", "fill it in, remove the row"
+		cause, remedy = "a missing value", cmp.Or(s.Remedy, "fill it in, remove the row")
 	case ok:
 		cause = "infinite"
 	case (point || comma) && !s.Fixed:
