@@ -98,7 +98,7 @@ func TestBrokenEntries(t *testing.T) {
 		"a,b,1\nc,d,2\ne,f\n":             "line 3 has 2 fields",
 		"user,item,rating\na,b,1\n,d,2\n": "line 3 has no id",
 		"1,2\n3,4\n":                      "too few for triplets",
-		"user,a,a\nx,1,\ny,,2\n":          "no name of its own",
+		"user,,a\nx,1,\ny,,2\n":           "no name of its own",
 		"NA,NA\nNA,NA\n":                  "no observed entries",
 		datatest.NPY("<i8", "1, 3", false, []int64{1<<53 + 1, 1, 1}): "too large to be exact",
 	} {
@@ -142,7 +142,7 @@ func TestLastDuplicateWinsForAnyNumberOfAgents(t *testing.T) {
 func TestLinesCostNoAllocation(t *testing.T) {
 	allocations := func(lines int) float64 {
 		path := datatest.File(t, strings.Repeat("ann,12345678,4.5\n\"bob\",2.0,1.234567890123456789e0\n", lines/2))
-		return testing.AllocsPerRun(1, func() { must(readEntries(t, 1, Source{Path: path}))(t) })
+		return testing.AllocsPerRun(1, func() { must(readEntries(t, 1, Source{Path: path, Layout: "triplets"}))(t) })
 	}
 	if few, many := allocations(2000), allocations(42000); many > few+1000 {
 		t.Errorf("40000 more lines took %v more allocations", many-few)

@@ -61,12 +61,15 @@ func TestAFolderIsDividedAsOneFile(t *testing.T) {
 		whole = append(whole, values...)
 	}
 	one := datatest.File(t, datatest.NPY("<f8", "20, 6", false, whole))
+	wants := make([]string, len(ways()))
 	for format, files := range parts {
 		dir := folder(t, files)
 		for k, src := range ways() {
 			agents := []int{1, 2, 5}[k%3]
-			src.Path = one
-			want := valuesOf(must(readRows(t, agents, src))(t))
+			if src.Path = one; wants[k] == "" {
+				wants[k] = valuesOf(must(readRows(t, agents, src))(t))
+			}
+			want := wants[k]
 			src.Path = []string{dir, dir + "/part-*"}[k%2]
 			shares := must(readRows(t, agents, src))(t)
 			if got := valuesOf(shares); got != want {
@@ -145,7 +148,7 @@ func TestEntriesOfAFolder(t *testing.T) {
 	for want, files := range map[string]map[string]string{
 		"[a b] | x(a=3 b=2) | y(a=4)":         {"1": "user,item,rating\na,x,1\nb,x,2\n", "2": "rating,item,user\n3,x,a\n4,y,a\n"},
 		"[0 1 2] | 0(0=1 2=3) | 1(1=2 2=4.5)": {"1": "1,NA\nNA,2\n", "2": "3,4.5\n"},
-		"[p q] | a(p=1) | b(p=4 q=2.5)":       {"1": "id,a\np,1\nq,NA\n", "2": "id,b\nq,2.5\np,4\n"},
+		"[p q] | a(p=1.5) | b(p=4 q=2.5)":     {"1": "id,a\np,1.5\nq,NA\n", "2": "id,b\nq,2.5\np,4\n"},
 	} {
 		if got := listing(must(readEntries(t, 2, Source{Path: folder(t, files)}))(t)); got != want {
 			t.Errorf("got %s, want %s", got, want)

@@ -222,7 +222,7 @@ func TestFilesOfTheAgents(t *testing.T) {
 	for phrase, files := range map[string][]string{
 		"data1: cannot be read":          {"1,2\n"},
 		`data1: has no column named "b"`: {"a,b\n1,2\n", "a,c\n1,2\n"},
-		`has the column 3 ("c")`:         {"a,b\n1,2\n", "a,b,c\n1,2,3\n"},
+		`has the column "c"`:             {"a,b\n1,2\n", "a,b,c\n1,2,3\n"},
 		"data1 has 3 columns":            {"1,2\n", "1,2,3\n"},
 		"data1: line 1 has \"\"":         {"1,2,3\n", "1,,3\n"},
 		"holds no data":                  {"", "\n"},

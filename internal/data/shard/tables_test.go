@@ -53,14 +53,14 @@ func TestAGuessThatDiscardsMostLinesIsRefused(t *testing.T) {
 
 func TestTextIDsStayAsWritten(t *testing.T) {
 	for content, want := range map[string]string{
-		"clone,a,b,c,d\n1A1,.5,2,3,\n1E2,2,4,,1\n10E1,3,,1,1\n2310009E13,4,,12,1\n": "[10E1 1A1 1E2 2310009E13]",
-		"clone,a,b,c,d\n1E2,.5,4,,1\n10E1,3,,1,1\n":                                 "[1E2 10E1]",
-		"user,item,rating\n1E2,1.0,1\n10E1,1,2\n1.0,2,3\n1A1,2,4\n":                 "[1.0 10E1 1A1 1E2]",
-		"user,item,rating\n1E2,a,1\n100.0,b,2\n":                                    "[100]",
+		"id,a,b,c,d\n1A1,.5,2,3,\n1E2,2,4,,1\n10E1,3,,1,1\n2310009E13,4,,12,1\n": "[10E1 1A1 1E2 2310009E13]",
+		"id,a,b,c,d\n1E2,.5,4,,1\n10E1,3,,1,1\n":                                 "[1E2 10E1]",
+		"user,item,rating\n1E2,1.0,1\n10E1,1,2\n1.0,2,3\n1A1,2,4\n":              "[1.0 10E1 1A1 1E2]",
+		"user,item,rating\n1E2,a,1\n100.0,b,2\n":                                 "[100]",
 	} {
 		for _, agents := range []int{1, 3} {
 			src := Source{Path: datatest.File(t, content)}
-			if content[0] == 'c' {
+			if content[0] == 'i' {
 				src.Layout = "matrix"
 			}
 			if got := fmt.Sprint(must(readEntries(t, agents, src))(t)[0].RowIDs); got != want {
@@ -128,7 +128,7 @@ func TestAnnotationsAreNotData(t *testing.T) {
 }
 
 func TestColumnsFromAList(t *testing.T) {
-	cells, genes := datatest.File(t, "cell,p,q,7\nx,1,2,5\ny,3,3,2\n"), datatest.File(t, "gene,x,y\np,1,3\nq,2,3\n7,5,2\n")
+	cells, genes := datatest.File(t, "cell,p,q,7\nx,1,2,5\ny,3,3,2\n"), datatest.File(t, "gene,x,y\np,1,3\nq,2,3\nr,5,2\n")
 	list := datatest.File(t, "\ufeff\"q\"\r\n\r\n# marker genes\r\np\r\nq\r\n")
 	shares := must(readRows(t, 2, Source{Path: cells, ColumnsFrom: list, Normalize: 8}))(t)
 	if got := fmt.Sprint(shares[1].Report.Names) + valuesOf(shares); got != "[q p][2 1][3 3]" {

@@ -169,7 +169,7 @@ func (h heading) looksLikeNames(k int) (bool, error) {
 		return len(r.Fields) == h.Cols-1 && r.Numbers() == len(r.Fields) && isText(h.columns[0]) &&
 			h.aligned(r) != nil, nil
 	}
-	if words, numbers := h.overNumbers(r.Fields); words > 1 && words >= numbers {
+	if words, numbers := h.overNumbers(r.Fields); words > 1 && words >= numbers || h.namesIDs(r) {
 		return true, nil
 	}
 	byCorner, err := h.judgeCorner(r, below)
@@ -185,6 +185,12 @@ func (h heading) looksLikeNames(k int) (bool, error) {
 	case isData:
 	}
 	return false, err
+}
+
+// namesIDs tells whether a row of words above nothing but text, as in a list of clicks, has a name such as user_id.
+func (h heading) namesIDs(r text.Line) bool {
+	return r.Numbers() == 0 && !slices.ContainsFunc(h.columns, func(c field.Tally) bool { return !isText(c) }) &&
+		slices.ContainsFunc(r.Fields[:2], func(name []byte) bool { return len(name) > 1 && field.IDName.Match(name) })
 }
 
 func (h heading) noteNumerals(r text.Line) {

@@ -101,7 +101,8 @@ func (t *Table) measures(fields []int) (n int) {
 // hasCategories tells whether the first two fields describe the rows of a table with several measures. As ids they
 // would be useless: most lines repeat a pair of them, or one is a category and the other different in every line.
 func (t *Table) hasCategories(fields []int) bool {
-	if t.Layout.Implicit || t.measures(fields) < 2 {
+	hasText := t.LeftOut[fields[0]] == table.Labels || t.LeftOut[fields[1]] == table.Labels
+	if t.Layout.Implicit || !hasText || t.measures(fields) < 2 {
 		return false
 	}
 	rows, cols, pairs := map[string]bool{}, map[string]bool{}, map[[2]string]bool{}
