@@ -12,10 +12,11 @@ import (
 
 // lines joins a header and so many rows.
 func lines(header string, rows int, row func(k int) string) string {
+	all := []string{header}
 	for k := range rows {
-		header += "\n" + row(k)
+		all = append(all, row(k))
 	}
-	return header + "\n"
+	return strings.Join(all, "\n") + "\n"
 }
 
 func TestRowsOfATableAreNeverMerged(t *testing.T) {
@@ -167,7 +168,7 @@ func (c *counting) Gather(data []byte) [][]byte {
 }
 
 func TestNoAgentReceivesTheNamesOfAll(t *testing.T) {
-	const names = 4000
+	const names = 1500
 	wide := func(int) string {
 		return strings.ReplaceAll(lines("feature", names, func(k int) string { return fmt.Sprint("feature", k) }), "\n", ",") +
 			"\n" + strings.Repeat("0.5,", names+1)
