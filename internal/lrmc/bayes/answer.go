@@ -10,11 +10,9 @@ import (
 	"dprg-mpi/spmd"
 )
 
-// answer is the estimate to report if the run ends now. A later attempt must do clearly better than an earlier.
+// answer is the estimate to report if the run ends now.
 func (m *Method) answer() *estimate {
-	d, concluded := m.data, m.best.figures[noise] > 0
-	if concluded && m.control[phase] < polishing &&
-		(m.control[phase] != learning || m.current.risk(d) > 0.99*m.best.risk(d)) {
+	if m.best != nil && (m.phase == opening || m.annealing() || !m.improved()) {
 		return m.best
 	}
 	return m.current
@@ -23,81 +21,94 @@ func (m *Method) answer() *estimate {
 // Measure fills the sample from what the last pass left. Where the noise hides the
 // rest of the way, the run is done, and the sample says that none is left.
 func (m *Method) Measure(s *spmd.Sample) (filled, done bool) {
-	f, agents := m.answer().figures, float64(m.data.network.Size())
-	*s = spmd.Sample{Objective: f[objective] / agents, GradientNorm: f[steepness] / agents, Stationarity: f[stationarity]}
-	if every := m.config.ShowEvery; every > 0 && int(m.control[updates])%every == 0 {
+	e, agents := m.answer(), float64(m.data.network.Size())
+	*s = spmd.Sample{Objective: e.objective / agents, GradientNorm: e.gradientNorm / agents, Stationarity: e.stationarity}
+	if every := m.config.ShowEvery; every > 0 && m.updates%every == 0 {
 		s.Point = m.Point()
 	}
-	if done = m.control[phase] == finished; done && !m.config.Strict {
+	if done = m.phase == finished; done && !m.config.Strict {
 		s.Stationarity = min(s.Stationarity, m.config.Tolerance)
 	}
 	return true, done
 }
 
-// Point is an orthonormal basis of the factors, the strongest first.
+// Point is an orthonormal basis of the factors, the strongest first. All agents call it.
 func (m *Method) Point() *mat.Dense {
-	basis, _ := m.orthonormal()
+	d, e := m.data, m.answer()
+	width, x := d.widthAt(e.rank()), d.x // The next pass sets it anew.
+	if width != d.width {
+		x = d.slice.Room(width)
+	}
+	copy(d.slice.Of(x, width), e.x)
+	d.slice.Spread(x, width)
+	columns := e.rank()
+	if m.config.ShowEvery > 0 {
+		columns = m.config.Rank
+	}
+	basis, _ := orthonormal(mat.NewDense(d.slice.Rows, width, x).Slice(0, d.slice.Rows, 0, e.rank()), columns)
 	return basis
 }
 
-// orthonormal returns the QR decomposition of the factors.
-func (m *Method) orthonormal() (basis, upper *mat.Dense) {
-	d := m.data
-	rows := len(d.rowCounts)
-	basis, upper = mat.NewDense(rows, d.r, nil), mat.NewDense(d.r, d.r, nil)
-	basis.Copy(mat.NewDense(rows, d.width, m.answer().x))
-	tau, work := make([]float64, d.r), make([]float64, 64*d.r)
-	lapack64.Geqrf(basis.RawMatrix(), tau, work, len(work))
-	for k := range d.r {
+// orthonormal returns the QR decomposition of x, with so many columns of Q.
+func orthonormal(x mat.Matrix, columns int) (basis, upper *mat.Dense) {
+	rows, r := x.Dims()
+	basis, upper = mat.NewDense(rows, columns, nil), mat.NewDense(r, r, nil)
+	basis.Copy(x)
+	tau, work := make([]float64, r), make([]float64, 64*columns)
+	lapack64.Geqrf(basis.Slice(0, rows, 0, r).(*mat.Dense).RawMatrix(), tau, work, len(work))
+	for k := range r {
 		copy(upper.RawRowView(k)[k:], basis.RawRowView(k)[k:])
 	}
 	lapack64.Orgqr(basis.RawMatrix(), tau, work, len(work))
 	return basis, upper
 }
 
-// Fit is the result of a run, on one agent.
+// Fit is the result of a run, on one agent. It has the working rank.
 type Fit struct {
 	X                         *mat.Dense // orthonormal
-	V                         []float64  // r values for each column in turn
+	V                         []float64  // a value for each column of X, for each column of the data in turn
 	RowOffsets, ColumnOffsets []float64
 	RowRidge, ColumnRidge     results.Ridge
 
-	Rank  int
-	Exact bool // no noise is left to speak of; directions past Rank then have V = 0
+	Rank         int
+	Exact        bool // no noise is left to speak of; directions past Rank then have V = 0
+	Undetermined bool // it is Exact, but some columns' entries meet too few of the directions, and a lower rank did not fit
 	// Ridge is the one ridge on V that would shrink the fit as much in all, or 0 if it is Exact.
-	Ridge float64
-	// Concentration is the share of the misfit in its few large residuals, or 0 for graded data.
-	Concentration float64
-	Stationarity  float64
+	Ridge        float64
+	Stationarity float64
 }
 
-// Fit makes one more pass, without messages. No step may follow.
+// Fit makes one more pass, and leaves the State as it is. All agents call it.
 func (m *Method) Fit() *Fit {
 	d, e := m.data, m.answer()
+	if e.rank() != d.rank {
+		d = new(*d)
+		d.setRank(e.rank())
+	}
 	f := &Fit{
-		Exact: e.fitsWithin(d, exactWithin), Concentration: e.figures[concentration],
-		Stationarity: e.figures[stationarity],
-		RowOffsets:   make([]float64, len(d.rowCounts)), ColumnOffsets: make([]float64, len(d.columnCounts)),
+		Rank: e.count(found), Exact: e.fitsWithin(d, exactWithin),
+		Stationarity: e.stationarity,
+		RowOffsets:   make([]float64, d.slice.Rows), ColumnOffsets: make([]float64, d.columnCount()),
 	}
-	f.Rank, _ = e.weakest(d, foundShare)
 	if f.Exact {
-		f.Rank, _ = e.weakest(d, certainShare)
+		f.Rank, f.Undetermined = e.count(certain), e.visibleRank > 0
 	}
-	d.solver.SolveEach(d.gradient, d.v, d.gram, nil, e.x, e.columnRidge)
+	copy(d.own(d.x), e.x)
+	d.fitColumns(e, nil)
 
 	var upper *mat.Dense
-	f.X, upper = m.orthonormal()
-	turn := make([]float64, d.coefficients*d.r)
-	for k := range d.r {
-		if !f.Exact || e.share[k] > certainShare {
-			mat.Col(turn[k*d.r:][:d.r], k, upper)
+	f.X, upper = orthonormal(mat.NewDense(d.slice.Rows, d.width, d.x).Slice(0, d.slice.Rows, 0, d.rank), d.rank)
+	turn := make([]float64, d.coefficients*d.rank)
+	for k, direction := range e.directions {
+		if !f.Exact || direction.relevance > certain {
+			mat.Col(turn[k*d.rank:][:d.rank], k, upper)
 		}
 	}
-	f.V = make([]float64, len(d.columnCounts)*d.r)
-	kernel.MulAdd(f.V, nil, 1, d.v, turn, d.coefficients, d.r)
+	f.V = make([]float64, d.columnCount()*d.rank)
+	kernel.MulAdd(f.V, nil, 1, d.v, turn, d.coefficients, d.rank)
 	f.setRidges(d, e, upper)
-	if d.hasOffsets() {
-		f.setOffsets(d, e)
+	if d.offsets {
+		f.setOffsets(d, e, m.config.RowCounts)
 	}
 	return f
 }
@@ -105,14 +116,14 @@ func (m *Method) Fit() *Fit {
 // setRidges carries the ridges over to the orthonormal basis, whose columns are all but multiples of those of x.
 func (f *Fit) setRidges(d *data, e *estimate, upper *mat.Dense) {
 	var total float64
-	for k := range d.r {
+	for k, direction := range e.directions {
 		length := dense.Norm(mat.Col(nil, k, upper))
 		square := max(length*length, 1e-100)
-		f.RowRidge.Constant = append(f.RowRidge.Constant, e.rowRidge[k]*square)
-		f.RowRidge.PerEntry = append(f.RowRidge.PerEntry, e.rowRidge[d.width+k]*square)
-		f.ColumnRidge.Constant = append(f.ColumnRidge.Constant, e.columnRidge[k]/square)
-		f.ColumnRidge.PerEntry = append(f.ColumnRidge.PerEntry, e.columnRidge[d.coefficients+k]/square)
-		if weight := e.strength[k] * e.strength[k]; !f.Exact {
+		f.RowRidge.Constant = append(f.RowRidge.Constant, direction.row.constant*square)
+		f.RowRidge.PerEntry = append(f.RowRidge.PerEntry, direction.row.perEntry*square)
+		f.ColumnRidge.Constant = append(f.ColumnRidge.Constant, direction.column.constant/square)
+		f.ColumnRidge.PerEntry = append(f.ColumnRidge.PerEntry, direction.column.perEntry/square)
+		if weight := direction.strength * direction.strength; !f.Exact {
 			f.Ridge += weight * (f.ColumnRidge.Constant[k] + d.entries/d.cols.lines*f.ColumnRidge.PerEntry[k])
 			total += weight
 		}
@@ -120,13 +131,13 @@ func (f *Fit) setRidges(d *data, e *estimate, upper *mat.Dense) {
 	f.Ridge /= max(total, 1e-300)
 }
 
-func (f *Fit) setOffsets(d *data, e *estimate) {
-	for i, count := range d.rowCounts {
-		f.RowOffsets[i] = min(count, 1) * e.x[(i+1)*d.width-1]
+func (f *Fit) setOffsets(d *data, e *estimate, rowCounts []float64) {
+	for i, count := range rowCounts {
+		f.RowOffsets[i] = min(count, 1) * d.x[(i+1)*d.width-1]
 	}
 	for j := range f.ColumnOffsets {
-		f.ColumnOffsets[j] = d.v[j*d.coefficients+d.r]
+		f.ColumnOffsets[j] = d.v[j*d.coefficients+d.rank]
 	}
-	f.RowRidge.Offset, f.ColumnRidge.Offset = e.rowRidge[d.r+1], e.columnRidge[d.r]
-	f.RowRidge.UsualOffset = e.figures[typicalOffset]
+	f.RowRidge.Offset, f.ColumnRidge.Offset = e.rowOffsetRidge, e.columnOffsetRidge
+	f.RowRidge.UsualOffset = e.meanOffset
 }

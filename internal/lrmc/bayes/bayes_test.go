@@ -12,14 +12,13 @@ import (
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 	"dprg-mpi/problems"
-	"dprg-mpi/spmd"
 )
 
 // instance is the literature's test: singular values that fall geometrically from the condition number
 // to 1, and entries drawn at random, with at least as many as the rank in every row and column.
 type instance struct {
 	rows, cols, rank               int
-	condition, oversampling, noise float64
+	condition, oversampling, noise float64 // a negative oversampling is so many whole rows and columns
 }
 
 func (in instance) generate(seed uint64) (a problems.Columns, whole *mat.Dense) {
@@ -32,8 +31,11 @@ func (in instance) generate(seed uint64) (a problems.Columns, whole *mat.Dense) 
 	whole.Mul(left, manifold.Random(manifold.NewStiefel(in.cols, in.rank), seed+2000).T())
 
 	stream, seen := dense.NewStream(seed, "test"), mat.NewDense(in.rows, in.cols, nil)
-	for _, k := range stream.Perm(in.rows * in.cols)[:int(in.oversampling*float64(in.rank*(in.rows+in.cols-in.rank)))] {
-		dense.Data(seen)[k] = 1
+	count := int(in.oversampling * float64(in.rank*(in.rows+in.cols-in.rank)))
+	for place, k := range stream.Perm(in.rows * in.cols) {
+		if place < count || float64(min(k/in.cols, k%in.cols)) < -in.oversampling {
+			dense.Data(seen)[k] = 1
+		}
 	}
 	for i := range in.rows {
 		for floats.Sum(seen.RawRowView(i)) < float64(in.rank) {
@@ -55,34 +57,48 @@ func (in instance) generate(seed uint64) (a problems.Columns, whole *mat.Dense) 
 	return a, whole
 }
 
-// begin returns one agent's method after its first pass.
-func begin(t *testing.T, a problems.Columns, rank int, change func(*Config)) (m *Method) {
+// onAgents gives each agent its columns, and a configuration for them.
+func onAgents(t *testing.T, agents int, a problems.Columns, rank int, body func(c Config, start *mat.Dense)) {
 	t.Helper()
-	if err := comm.RunLocal(1, func(transport comm.Transport) error {
-		g, _ := comm.Topology("ring", 1)
-		network, _ := comm.NewNetwork(transport, g)
-		c := Config{Columns: a, RowCounts: make([]float64, a.Rows), Rank: rank, Starts: 1, Tolerance: 1e-8, Threads: 1,
-			Network: network}
-		for _, i := range a.Index {
-			c.RowCounts[i]++
+	counts := make([]float64, a.Rows)
+	for _, i := range a.Index {
+		counts[i]++
+	}
+	graph, _ := comm.Topology("ring", agents)
+	if err := comm.RunLocal(agents, func(transport comm.Transport) error {
+		network, _ := comm.NewNetwork(transport, graph)
+		first, count := dense.Share(len(a.Start)-1, agents, transport.Rank())
+		from, to := a.Start[first], a.Start[first+count]
+		mine := problems.Columns{Rows: a.Rows, Index: a.Index[from:to], Value: a.Value[from:to]}
+		for _, start := range a.Start[first:][:count+1] {
+			mine.Start = append(mine.Start, start-from)
 		}
-		if change != nil {
-			change(&c)
-		}
-		start, _, err := problems.NewLRMC(a, rank, 1, network).Start(network, 1)
-		m = New(c)
-		m.Begin(start)
+		start, _, err := problems.NewLRMC(mine, FirstRank(rank, false), 1, network).Start(network, 1)
+		body(Config{Columns: mine, RowCounts: counts, Rank: rank, Starts: 1, Tolerance: 1e-8, Threads: 1, Network: network},
+			start)
 		return err
 	}); err != nil {
 		t.Fatal(err)
 	}
+}
+
+// begin returns one agent's method after its first pass.
+func begin(t *testing.T, a problems.Columns, rank int, change func(*Config)) (m *Method) {
+	t.Helper()
+	onAgents(t, 1, a, rank, func(c Config, start *mat.Dense) {
+		if change != nil {
+			change(&c)
+		}
+		m = New(c)
+		m.Begin(start)
+	})
 	return m
 }
 
 // finish returns the fit, the RMSE over the whole matrix, and the passes made, which are at most 500.
 func finish(t *testing.T, m *Method, whole *mat.Dense) (fit *Fit, rmse float64, passes int) {
 	t.Helper()
-	for ; passes < 500 && m.control[phase] != finished; passes++ {
+	for ; passes < 500 && m.phase != finished; passes++ {
 		if err := m.Step(passes); err != nil {
 			t.Fatal(err)
 		}
@@ -90,7 +106,7 @@ func finish(t *testing.T, m *Method, whole *mat.Dense) (fit *Fit, rmse float64, 
 	fit = m.Fit()
 	rows, cols := whole.Dims()
 	var miss mat.Dense
-	miss.Mul(fit.X, mat.NewDense(cols, m.data.r, fit.V).T())
+	miss.Mul(fit.X, mat.NewDense(cols, len(fit.V)/cols, fit.V).T())
 	miss.Apply(func(i, j int, value float64) float64 {
 		return value + fit.RowOffsets[i] + fit.ColumnOffsets[j] - whole.At(i, j)
 	}, &miss)
@@ -140,8 +156,7 @@ func TestNoisyDataLosesNothingByASpareRankOrAnEarlyStop(t *testing.T) {
 	a, whole := instance{150, 400, 3, 2, 6, 1}.generate(1)
 	for _, rank := range []int{3, 12} {
 		fit, rmse, passes := finish(t, begin(t, a, rank, nil), whole)
-		if rmse > 1.1*math.Sqrt(1.0/5) || passes > 60 || fit.Rank != 3 || fit.Exact || fit.Ridge <= 0 ||
-			fit.Concentration > Concentrated {
+		if rmse > 1.1*math.Sqrt(1.0/5) || passes > 60 || fit.Rank != 3 || fit.Exact || fit.Ridge <= 0 {
 			t.Errorf("rank %d: error %.3f after %d passes, rank %d, ridge %g", rank, rmse, passes, fit.Rank, fit.Ridge)
 		}
 		strict, polished, _ := finish(t, begin(t, a, rank, func(c *Config) { c.Strict = true }), whole)
@@ -154,12 +169,14 @@ func TestNoisyDataLosesNothingByASpareRankOrAnEarlyStop(t *testing.T) {
 
 func TestTheGradientMatchesFiniteDifferences(t *testing.T) {
 	a, _ := instance{20, 50, 3, 2, 3, 0.5}.generate(1)
-	m := begin(t, a, 3, func(c *Config) { c.Offsets = make([]float64, a.Rows) })
+	m := begin(t, a, 3, func(c *Config) { c.Offsets, c.Robust = make([]float64, a.Rows), true })
 	d, e := m.data, m.current
 	direction := dense.NewStream(1, "direction").Gaussian(a.Rows, d.width)
-	direction.SetCol(d.r, make([]float64, a.Rows)) // The column of ones is no variable.
+	direction.SetCol(d.rank, make([]float64, a.Rows)) // The column of ones is no variable.
 	along := func(length float64) float64 {
-		return d.evaluate(floats.AddScaledTo(m.trial, e.x, length, dense.Data(direction)), e, nil, 0)
+		floats.AddScaledTo(d.x, e.x, length, dense.Data(direction))
+		objective, _ := d.evaluate(e, nil)
+		return objective
 	}
 	want := (along(1e-5) - along(-1e-5)) / 2e-5
 	along(0)
@@ -168,23 +185,26 @@ func TestTheGradientMatchesFiniteDifferences(t *testing.T) {
 	}
 }
 
-func TestEveryStateContinuesToTheSameBits(t *testing.T) {
-	a, _ := instance{40, 60, 3, 30, 2.5, 0.1}.generate(1)
-	change := func(c *Config) { c.Starts, c.Strict = 2, true }
-	straight := begin(t, a, 4, change)
-	for k := 0; straight.control[phase] != finished; k++ {
-		resumed := New(straight.config)
-		for place, part := range resumed.State() {
-			copy(part, straight.State()[place])
+func TestStudentNoiseLosesLittleToOutliersOrWithoutThem(t *testing.T) {
+	a, whole := instance{100, 150, 3, 2, 8, 0.1}.generate(1)
+	_, clean, _ := finish(t, begin(t, a, 6, nil), whole)
+	for _, c := range []struct {
+		every   int
+		size    float64
+		offsets bool
+	}{{len(a.Value), 0, false}, {len(a.Value), 1e6, false}, {20, 30, false}, {500, 1e6, true}} {
+		spoiled := a
+		spoiled.Value = slices.Clone(a.Value)
+		for k := 0; k < len(a.Value); k += c.every {
+			spoiled.Value[k] += c.size
 		}
-		if straight.Step(k) != nil || resumed.Step(k) != nil || k > 1000 {
-			t.Fatal("the run does not end")
+		fit, rmse, _ := finish(t, begin(t, spoiled, 6, func(config *Config) {
+			if config.Robust = true; c.offsets {
+				config.Offsets = make([]float64, a.Rows)
+			}
+		}), whole)
+		if rmse > 1.2*clean || fit.Rank != 3 {
+			t.Errorf("%+v: error %.4f at rank %d, and %.4f on clean data", c, rmse, fit.Rank, clean)
 		}
-		if !slices.EqualFunc(straight.State(), resumed.State(), slices.Equal) {
-			t.Fatalf("step %d depends on more than the state", k)
-		}
-	}
-	if _, done := straight.Measure(new(spmd.Sample)); !done || straight.control[started] != 2 {
-		t.Errorf("done is %v after %v starts", done, straight.control[started])
 	}
 }

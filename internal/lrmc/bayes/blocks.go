@@ -1,40 +1,35 @@
 package bayes
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
+	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
 )
 
-// blocks is the preconditioner of hard instances: for each row of x, its block of the Gauss-Newton
-// Hessian. An entry counts by the share that its column's own fit cannot absorb.
+// blocks is the block Jacobi preconditioner: for each row of x, its block of the Gauss-Newton
+// Hessian. An entry counts by its slack, the share of it that its column's own fit cannot absorb.
 type blocks struct {
 	*data
-	size  int       // of one packed lower triangle; 0 if the blocks would take too much room
-	lower []float64 // the blocks' Cholesky factors
-	slack []float64
+	factors []float64 // the Cholesky factors for the slice's rows; nil until they are summed
+	slack   []float64
+	life    int // the steps for which the factors still serve
 }
 
-func newBlocks(d *data) *blocks {
-	const widest, small = 32, 1 << 21 // A block of the first width is 16 rows of x.
-	size := d.width * (d.width + 1) / 2
-	if d.width > widest && size*len(d.rowCounts) > small {
-		size = 0
+// blockLife is the number of steps between sums of the blocks, each of which costs several passes.
+const blockLife = 10
+
+// blocksFit reports whether the blocks are small, or at most 16 times the size of x.
+func blocksFit(rows, width int) bool { return width <= 32 || rows*dense.Packed(width, 0) <= 1<<21 }
+
+// size is that of one block.
+func (b *blocks) size() int { return dense.Packed(b.width, 0) }
+
+// slackIfDue returns where the next pass must leave the slack, or nil if no sum is to follow it. It takes nil.
+func (b *blocks) slackIfDue() []float64 {
+	if b == nil || b.life > 0 {
+		return nil
 	}
-	return &blocks{data: d, size: size}
-}
-
-func (b *blocks) storage() []float64 {
-	if b.lower == nil {
-		b.lower = make([]float64, b.size*len(b.rowCounts))
-	}
-	return b.lower
-}
-
-// slackRoom is where a pass must leave what sum needs.
-func (b *blocks) slackRoom() []float64 {
 	if b.slack == nil {
 		b.slack = make([]float64, len(b.columns.Value))
 	}
@@ -43,71 +38,73 @@ func (b *blocks) slackRoom() []float64 {
 
 // sum makes the blocks of the last pass, over all agents.
 func (b *blocks) sum(e *estimate) {
-	const leastSlack = 0.01
+	const leastSlack = 0.01 // A column that absorbs all would leave its rows without curvature.
 	for k, slack := range b.slack {
-		b.slack[k] = max(slack, leastSlack)
+		if b.slack[k] = max(slack, leastSlack); e.scales != nil {
+			b.slack[k] *= e.scales[k] * e.scales[k]
+		}
 	}
-	clear(b.storage())
-	batch := max(len(b.rowCounts), 256) // of columns, whose products then take the room of the blocks
-	part, products := make([]float64, len(b.lower)), make([]float64, 0, min(batch, len(b.columnCounts))*b.size)
-	for first := 0; first < len(b.columnCounts); first += batch {
-		end := min(first+batch, len(b.columnCounts))
-		products = b.appendProducts(products[:0], first, end)
-		weights := kernel.Sparse{Start: b.columns.Start[first : end+1], Index: b.columns.Index, Value: b.slack}
-		weights.MulT(part, products, b.size)
-		floats.Add(b.lower, part)
+	size := b.size()
+	if b.life = blockLife; b.factors == nil {
+		b.factors = make([]float64, size*b.slice.Count)
 	}
-	b.network.Sum(b.lower)
+	group := size // of a block's values that are summed at once
+	if b.slice.Divided() {
+		group = min(b.width, size) // No agent has room for more than another x.
+	}
+	room := b.slice.Room(group)
+	for first := 0; first < size; first += group {
+		b.sumGroup(room, first, group)
+		b.slice.Reduce(room, group)
+		for i := range b.slice.Count {
+			copy(b.factors[i*size+first:(i+1)*size], b.slice.Of(room, group)[i*group:][:group])
+		}
+	}
+
+	ridges := e.rowRidges(b.data)
 	for i, count := range b.rowCounts {
-		b.factor(b.lower[i*b.size:][:b.size], e.rowRidge, count)
+		block := dense.Triangle(b.factors[i*size:][:size])
+		for k := range b.width {
+			block.Row(k)[k] += ridges[k] + count*ridges[b.width+k]
+		}
+		block.Cholesky(1e-10)
 	}
 }
 
-// appendProducts appends the packed vvᵀ of some columns, where v multiplies what varies in a row of x.
-func (b *blocks) appendProducts(products []float64, first, end int) []float64 {
-	v := make([]float64, b.width)
+// sumGroup sets dst to this agent's part of some values of every row's block: those of Σ slack·vvᵀ,
+// packed, where v multiplies what varies in a row of x.
+func (b *blocks) sumGroup(dst []float64, first, group int) {
+	batch := max(b.slice.Rows, 256) // of columns, whose products then take as much room as dst
+	v, packed := make([]float64, b.width), make(dense.Triangle, b.size()+group)
 	v[b.width-1] = 1
-	for j := first; j < end; j++ {
-		copy(v, b.v[j*b.coefficients:][:b.r])
-		for k, left := range v {
-			for _, right := range v[:k+1] {
-				products = append(products, left*right)
+	products := make([]float64, 0, min(batch, b.columnCount())*group)
+	var part []float64
+	clear(dst)
+	for from := 0; from < b.columnCount(); from += batch {
+		end := min(from+batch, b.columnCount())
+		products = products[:0]
+		for j := from; j < end; j++ {
+			copy(v, b.v[j*b.coefficients:][:b.rank])
+			for k := packed[:first].Order() - min(first, 1); k < b.width && dense.Packed(k, 0) < first+group; k++ {
+				floats.ScaleTo(packed.Row(k), v[k], v[:k+1])
 			}
+			products = append(products, packed[first:][:group]...)
 		}
-	}
-	return products
-}
-
-// factor adds a row's ridge to its block, and replaces that by its Cholesky factor with the diagonal inverted.
-func (b *blocks) factor(block, ridge []float64, count float64) {
-	for i := range b.width {
-		row := block[i*(i+1)/2:][:i+1]
-		diagonal := row[i] + ridge[i] + count*ridge[b.width+i]
-		for j := range i {
-			above := block[j*(j+1)/2:][:j+1]
-			row[j] = (row[j] - floats.Dot(row[:j], above[:j])) * above[j]
+		weights := kernel.Sparse{Start: b.columns.Start[from : end+1], Index: b.columns.Index, Value: b.slack}
+		if from == 0 {
+			weights.MulT(dst, products, group)
+			continue
 		}
-		row[i] = 1 / math.Sqrt(max(diagonal-floats.Dot(row[:i], row[:i]), 1e-10*diagonal, 1e-280))
+		part = append(part[:0], dst...)
+		weights.MulT(dst, products, group)
+		floats.Add(dst, part)
 	}
 }
 
 // divide applies the inverse of the blocks to g.
 func (b *blocks) divide(g []float64) {
-	for line := range b.rowCounts {
-		block, y := b.lower[line*b.size:][:b.size], g[line*b.width:][:b.width]
-		for i := range y {
-			row, sum := block[i*(i+1)/2:][:i+1], y[i]
-			for k, known := range y[:i] {
-				sum -= row[k] * known
-			}
-			y[i] = sum * row[i]
-		}
-		for i := len(y) - 1; i >= 0; i-- {
-			row := block[i*(i+1)/2:][:i+1]
-			y[i] *= row[i]
-			for k := range y[:i] {
-				y[k] -= row[k] * y[i]
-			}
-		}
+	size := b.size()
+	for i := range b.rowCounts {
+		dense.Triangle(b.factors[i*size:][:size]).Solve(g[i*b.width:][:b.width], 1)
 	}
 }

@@ -1,0 +1,88 @@
+package bayes
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/internal/numeric/dense"
+)
+
+// Without its rule, each of these ends at a wrong rank or a wrong matrix, or takes more passes than it may.
+func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
+	for rule, c := range map[string]struct {
+		instance
+		seed          uint64
+		asked, passes int
+	}{
+		"prior floor":            {instance{100, 100, 5, 100, 2, 0}, 0, 5, 100},
+		"mean floor":             {instance{100, 100, 5, 1000, 2, 0}, 0, 5, 88},
+		"last step":              {instance{100, 100, 5, 100, 2, 0}, 5, 10, 68},
+		"holding back":           {instance{200, 200, 2, 1, 3, 0}, 2, 10, 100},
+		"blocks for slow stages": {instance{100, 100, 5, 1, 2, 0}, 15, 5, 44},
+		"blocks for a slow run":  {instance{100, 100, 5, 100, 2, 0}, 1, 10, 95},
+		"settling":               {instance{150, 400, 3, 2, 6, 1}, 0, 12, 100},
+		"annealing":              {instance{60, 60, 5, 10, 1.5, 0}, 20, 5, 200},
+		"the end of annealing":   {instance{100, 200, 3, 2, 3, 1}, 0, 8, 45},
+		"retrying":               {instance{400, 400, 3, 10, 1.5, 0}, 6, 3, 499},
+		"the cautious floor":     {instance{1000, 1000, 5, 10, 1.5, 0}, 0, 5, 499},
+		"a lower rank":           {instance{80, 80, 3, 1, -10, 0}, 0, 10, 200},
+		"creeping":               {instance{100, 100, 5, 3, -25, 0}, 2, 12, 200},
+		"widening at once":       {instance{120, 120, 24, 1, 2, 0}, 6, 24, 46},
+		"widening when settled":  {instance{200, 200, 16, 2, 3, 4}, 0, 40, 200},
+	} {
+		t.Run(rule, func(t *testing.T) {
+			a, whole := c.generate(c.seed)
+			fit, rmse, passes := finish(t, begin(t, a, c.asked, nil), whole)
+			if rmse > max(c.noise, 1e-6) || fit.Rank != c.rank || passes > c.passes {
+				t.Errorf("error %.1e at rank %d, after %d passes", rmse, fit.Rank, passes)
+			}
+		})
+	}
+}
+
+func TestTheWorkingRankFollowsTheDataAndNotTheCeiling(t *testing.T) {
+	for rank, want := range map[int]int{3: 12, 15: 24} {
+		a, whole := instance{150, 150, rank, 2, 3, 0}.generate(1)
+		fit, rmse, _ := finish(t, begin(t, a, 100, nil), whole)
+		if _, working := fit.X.Dims(); working != want || fit.Rank != rank || rmse > 1e-6 {
+			t.Errorf("rank %d: found %d of %d, error %.1e", rank, fit.Rank, working, rmse)
+		}
+	}
+}
+
+// At the edge, noise divided by the roots of a pruned direction's ridges must have a largest singular value of 1.
+func TestTheNoiseEdgeMatchesTheSVDOfNoise(t *testing.T) {
+	const rows, cols = 300, 500
+	for _, tail := range []float64{0, 0.5} {
+		stream, noise := dense.NewStream(1, "edge"), mat.NewDense(rows, cols, nil)
+		counts := [2][]float64{make([]float64, rows), make([]float64, cols)}
+		for k := range rows * cols {
+			if i, j := k/cols, k%cols; stream.Float64() < 0.8*math.Pow((1+float64(i)/10)*(1+float64(j)/30), -tail) {
+				noise.Set(i, j, stream.NormFloat64())
+				counts[0][i]++
+				counts[1][j]++
+			}
+		}
+		var sides [2]histogram
+		for side := range sides {
+			sums := make([]float64, histogramLength)
+			for _, count := range counts[side] {
+				countInto(sums, count)
+			}
+			sides[side] = newHistogram(sums)
+		}
+		left, right := inferFactors(sides[0], sides[1], mean{}, mean{}, 1, noiseEdge(sides[0], sides[1]))
+		noise.Apply(func(i, j int, value float64) float64 {
+			return value / math.Sqrt((1/left.prior+counts[0][i]*right.variance.weighted)*
+				(1/right.prior+counts[1][j]*left.variance.weighted))
+		}, noise)
+		var svd mat.SVD
+		svd.Factorize(noise, mat.SVDNone)
+		if largest := floats.Max(svd.Values(nil)); math.Abs(largest-1) > 0.03 {
+			t.Errorf("with counts that fall by the power %g, the largest singular value is %.3f", tail, largest)
+		}
+	}
+}
