@@ -13,7 +13,7 @@ type attempts struct {
 // outliers. Gaussian noise has 0.02.
 const concentrated = 0.35
 
-// conclude ends an attempt, keeps it if it is the best, and begins another or goes to the end.
+// conclude ends an attempt, and keeps it if it is the best.
 func (m *Method) conclude() {
 	d, e := m.data, m.current
 	if !m.config.Graded {
@@ -23,14 +23,21 @@ func (m *Method) conclude() {
 	if improved {
 		m.best = e.clone()
 	}
-	m.lowered = improved && e.visibleRank > 0
-	switch {
-	case m.lowered:
+	if m.lowered = improved && e.visibleRank > 0; m.lowered {
 		m.reopen(e.visibleRank, e.visibleRank)
+	} else {
+		m.restart()
+	}
+}
+
+// restart begins another attempt, or goes to the end.
+func (m *Method) restart() {
+	d, e := m.data, m.current
+	switch {
 	case m.best.fitsWithin(d, max(exactWithin, m.config.Tolerance)):
 		m.finish()
 	case m.worthRetrying():
-		m.retries, m.sought = m.retries+1, 0
+		m.retries++
 		m.reopen(0, m.best.rank())
 	case m.worthAnnealing():
 		m.sought, m.temperature = e.count(certain)+1, 1
@@ -69,6 +76,7 @@ func (m *Method) finish() {
 
 // reopen starts again at a working rank, from so many of the strongest directions and otherwise random ones.
 func (m *Method) reopen(kept, rank int) {
+	m.sought, m.temperature = 0, 0
 	m.rotate()
 	m.resize(rank)
 	for k := kept; k < rank; k++ {
@@ -97,6 +105,9 @@ func (m *Method) worthAnnealing() bool {
 }
 
 func (m *Method) annealing() bool { return m.temperature > 0 }
+
+// annealedInVain reports whether the direction that annealing brought in has faded again, and so was noise.
+func (m *Method) annealedInVain() bool { return !m.annealing() && m.current.count(sure) < m.sought }
 
 // cool returns the share of the noise that the next stage's ridges stand for.
 func (m *Method) cool() float64 {

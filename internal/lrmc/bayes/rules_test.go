@@ -25,7 +25,7 @@ func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
 		"blocks for a slow run":  {instance{100, 100, 5, 100, 2, 0}, 1, 10, 95},
 		"settling":               {instance{150, 400, 3, 2, 6, 1}, 0, 12, 100},
 		"annealing":              {instance{60, 60, 5, 10, 1.5, 0}, 20, 5, 200},
-		"the end of annealing":   {instance{100, 200, 3, 2, 3, 1}, 0, 8, 45},
+		"the end of annealing":   {instance{100, 200, 3, 2, 3, 1}, 0, 8, 40},
 		"retrying":               {instance{400, 400, 3, 10, 1.5, 0}, 6, 3, 499},
 		"the cautious floor":     {instance{1000, 1000, 5, 10, 1.5, 0}, 0, 5, 499},
 		"a lower rank":           {instance{80, 80, 3, 1, -10, 0}, 0, 10, 200},

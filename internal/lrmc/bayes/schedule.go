@@ -67,6 +67,8 @@ func (m *Method) advance() error {
 		m.conclude()
 	case !m.stageSolved() && m.descent.steps < longestStage:
 		m.considerBlocks()
+	case m.annealedInVain():
+		m.restart()
 	case m.creeping():
 		m.conclude()
 	case m.crowded():
