@@ -112,7 +112,7 @@ type layout struct {
 }
 
 // circles reports whether going round the ring is worth a thought. Where agents can
-// pair up it saves only the guests' two hops, and risks n rounds for log n on a slow network.
+// pair up it saves only the two hops of folding, and risks n rounds for log n on a slow network.
 func (l *layout) circles() bool { return l.ring && (!l.pairs || len(l.spans) < 8) }
 
 func (g *Graph) layout() *layout {

@@ -64,10 +64,15 @@ type hop struct {
 	send, receive, length int
 }
 
-// accumulate makes a hop, and combines what arrives with what is there.
+// accumulate makes a hop, and combines what arrives with what is there. Both ends must call it,
+// since a long message goes in pieces, which keeps the buffer small and in the cache.
 func (n *Network) accumulate(h hop) {
-	for _, theirs := range n.exchange(n.work[h.send:][:h.length], h.to, n.room(len(h.from), h.length), h.from, nil) {
-		n.merge(h.receive, theirs)
+	const longest = 1 << 17
+	for at := 0; at < h.length; at += longest {
+		length := min(longest, h.length-at)
+		for _, theirs := range n.exchange(n.work[h.send+at:][:length], h.to, n.room(len(h.from), length), h.from, nil) {
+			n.merge(h.receive+at, theirs)
+		}
 	}
 }
 
@@ -89,13 +94,14 @@ func (n *Network) only(peer int) []int {
 	return n.neighbours[k : k+1]
 }
 
-// halve, swap and double pair agent i with i xor 1, i xor 2, and so on. In halve, a
+// halve, swap and double are recursive halving and doubling (Rabenseifner's all-reduce).
+// They pair agent i with i xor 1, i xor 2, and so on. In halve, a
 // pair divides its range, so the longest messages go to the nearest ranks, which
 // tend to share a node. Agents past the last power of two hand in their values first.
 func (n *Network) halve(pieces, length int) {
-	host, guest := n.lodging()
-	n.accumulate(hop{to: host, from: guest, length: length})
-	for bit := 1; bit < pieces && host == nil; bit *= 2 {
+	proxy, extra := n.folding()
+	n.accumulate(hop{to: proxy, from: extra, length: length})
+	for bit := 1; bit < pieces && proxy == nil; bit *= 2 {
 		peer := n.Rank() ^ bit
 		n.accumulate(hop{n.only(peer), n.only(peer), pieceAt(peer, 2*bit, length), pieceAt(n.Rank(), 2*bit, length),
 			length / (2 * bit)})
@@ -112,17 +118,18 @@ func (n *Network) swap(pieces, length int) {
 
 // double is halve backwards: it gives every agent all the pieces.
 func (n *Network) double(pieces, length int) {
-	host, guest := n.lodging()
-	for bit := pieces / 2; bit > 0 && host == nil; bit /= 2 {
+	proxy, extra := n.folding()
+	for bit := pieces / 2; bit > 0 && proxy == nil; bit /= 2 {
 		peer := n.Rank() ^ bit
 		n.overwrite(hop{n.only(peer), n.only(peer), pieceAt(n.Rank(), 2*bit, length), pieceAt(peer, 2*bit, length),
 			length / (2 * bit)})
 	}
-	n.overwrite(hop{to: guest, from: host, length: length})
+	n.overwrite(hop{to: extra, from: proxy, length: length})
 }
 
-// lodging returns who pairs up on this agent's behalf, and on whose behalf it does.
-func (n *Network) lodging() (host, guest []int) {
+// folding folds the agents past the last power of two onto the first ones. It returns the proxy that pairs
+// up for this agent, or else the extra agent that this one pairs up for. Either may be nil.
+func (n *Network) folding() (proxy, extra []int) {
 	switch me, core := n.Rank(), hypercube(n.Size()); {
 	case me >= core:
 		return n.only(me - core), nil
@@ -164,7 +171,7 @@ func (n *Network) meetAtHubs(r route) {
 		for k := range seat.children { // One at a time, so that the centre of a star needs one buffer.
 			n.accumulate(hop{from: seat.children[k : k+1], receive: at, length: length})
 		}
-		n.overwrite(hop{to: seat.parent, send: at, length: length})
+		n.accumulate(hop{to: seat.parent, send: at, length: length})
 	}
 	for at := 0; at < r.length; at += length {
 		for _, relay := range seat.relays {

@@ -25,10 +25,13 @@ func (op Op) apply(dst, values []float64) {
 // Its bits do not depend on the transport's order of addition: each value is
 // cut into a high and a low part, on grids coarse enough that neither sum rounds.
 func (n *Network) Total(values []float64) {
-	agents := n.transport.Size()
-	if agents == 1 {
-		return
+	const longest = 1 << 16 // A piece takes twice its room again.
+	for at := 0; at < len(values) && n.Size() > 1; at += longest {
+		n.total(values[at:min(at+longest, len(values))])
 	}
+}
+
+func (n *Network) total(values []float64) {
 	parts := resize(&n.parts, 2*len(values))
 	high, low := parts[:len(values)], parts[len(values):]
 	for k, v := range values {
@@ -40,7 +43,7 @@ func (n *Network) Total(values []float64) {
 	n.transport.Reduce(high, Max)
 
 	const exponentBits = 0x7ff << 52
-	headroom := math.Ldexp(1, bits.Len(uint(agents))+1)
+	headroom := math.Ldexp(1, bits.Len(uint(n.Size()))+1)
 	for k, v := range values {
 		// Adding and removing a large number rounds v to that number's last place.
 		coarse := 1.5 * headroom * math.Float64frombits(math.Float64bits(high[k])&exponentBits)

@@ -35,3 +35,13 @@ func (j *Job) CheckShape(d, r int, dimension string) error {
 
 // CheckMemory refuses a job whose plan would not fit.
 func (j *Job) CheckMemory(algorithm.Task) error { return nil }
+
+// Collect frees the garbage of a finished phase. Of agents that share a process, agent 0 does it for all.
+func (j *Job) Collect() {
+	if j.sharing() == 1 || j.Transport.Rank() == 0 {
+		memory.Collect()
+	}
+}
+
+// sharing is the number of agents in this process.
+func (j *Job) sharing() int { return j.Transport.Size() / j.Result.Summary.Machine.Ranks }
