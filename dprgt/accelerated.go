@@ -2,14 +2,12 @@ package dprgt
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/node/memory"
 	"dprg-mpi/internal/numeric/dense"
-	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/internal/numeric/optim"
 )
 
@@ -27,13 +25,21 @@ const longestStep = 1
 // so only gradients travel, and a step that raises the objective is taken back.
 // Either way an update costs one Evaluate.
 //
+// Where x is large, exact mixing also divides its rows: each agent then keeps and
+// updates only its own rows of s, v and the momentum. That takes the Stiefel
+// manifold, and a problem from package problems or one without a preconditioner.
+//
 // It is this project's extension, outside the theorems of the paper. All agents
 // must start from one point.
 type Accelerated struct {
 	config   Config
-	model    *optim.Model
+	rows     *optim.Slice
+	whole    *optim.Model // for all rows
+	model    *optim.Model // for this agent's
 	momentum *optim.Momentum
 	mixer    mixer
+
+	point *mat.Dense // all rows of x. The other matrices have this agent's.
 
 	x, direction *mat.Dense
 	// These hold a gradient and then the problem's curvature statistics.
@@ -78,18 +84,27 @@ func NewAccelerated(c Config) *Accelerated {
 		c.Step = func(int) float64 { return 1 }
 	}
 	d, r := c.Manifold.Dims()
-	m := dense.Several(5, d, r)
-	a := &Accelerated{config: c, model: optim.NewModel(c.Manifold, c.Problem), x: m[0], direction: m[1], step: m[2],
-		change: m[3], work: m[4]}
-	a.x.Copy(c.Start)
-	a.config.Start, a.momentum = nil, optim.NewDeepMomentum(d*r, a.depth())
-	size := d*r + len(a.model.Curvature())
+	exactly := c.mixing(d*r) == Exact
+	a := &Accelerated{config: c, whole: optim.NewModel(c.Manifold, c.Problem)}
+	a.rows = optim.NewSlice(c.Network, d, exactly && optim.DividingPays(c.Network.(averager).Graph(), d, r))
+	if a.model = a.whole.OnRows(a.rows); a.model == nil {
+		a.rows, a.model = optim.NewSlice(c.Network, d, false), a.whole
+	}
+	a.point = dense.Over(a.rows.Room(r), r)
+	a.point.Copy(c.Start)
+	a.x, a.config.Start = dense.Over(a.rows.Of(dense.Data(a.point), r), r), nil
+
+	m := dense.Several(4, a.rows.Count, r)
+	a.direction, a.step, a.change, a.work = m[0], m[1], m[2], m[3]
+	a.momentum = a.rows.Momentum(r, a.depth())
+	own := a.rows.Count * r
+	size := own + len(a.whole.Curvature())
 	both := memory.Make[float64](2*size + trailer)
 	a.tracked, a.local = both[:size], both[size:2*size] // The trailer follows local.
-	a.gradient, a.tracker = mat.NewDense(d, r, a.local[:d*r]), mat.NewDense(d, r, a.tracked[:d*r])
+	a.gradient, a.tracker = dense.Over(a.local[:own], r), dense.Over(a.tracked[:own], r)
 	a.control = [controls]float64{agreedStationarity: math.Inf(1), radius: longestStep, gain: 1}
-	if c.mixing(d*r) == Exact {
-		a.mixer = &exact{Accelerated: a, network: c.Network.(averager)}
+	if exactly {
+		a.mixer = newExact(a)
 	} else {
 		a.mixer = newChebyshev(a)
 	}
@@ -102,7 +117,7 @@ func (a *Accelerated) depth() int {
 	if !a.model.Unconditioned() {
 		return optim.Depth
 	}
-	return min(max(1<<19/len(dense.Data(a.x)), optim.Depth), 200)
+	return min(max(1<<19/len(dense.Data(a.point)), optim.Depth), 200)
 }
 
 // Step makes update k.
@@ -119,10 +134,10 @@ func (a *Accelerated) Restart() {
 // statistics is the problem's part of local or tracked.
 func (a *Accelerated) statistics(values []float64) []float64 { return values[len(dense.Data(a.x)):] }
 
-// evaluate fills local at a point, and returns f_i there.
-func (a *Accelerated) evaluate(x *mat.Dense) float64 {
-	value := a.model.Gradient(a.gradient, x)
-	a.model.Record(a.statistics(a.local))
+// evaluate fills local at x, whose rows are not divided, and returns f_i there.
+func (a *Accelerated) evaluate() float64 {
+	value := a.whole.Gradient(a.gradient, a.x)
+	a.whole.Record(a.statistics(a.local))
 	return value
 }
 
@@ -134,16 +149,14 @@ func (a *Accelerated) prepare() {
 // energy is gᵀH⁻¹g.
 func (a *Accelerated) energy(g *mat.Dense) float64 {
 	a.model.Precondition(a.work, a.x, g)
-	return kernel.Dot(dense.Data(a.work), dense.Data(g))
+	return a.model.Dots(a.work, g)[0]
 }
 
-// learn adapts the radius, the gain and the momentum to the last update. It goes
-// by slopes, because differences of the objective vanish in rounding near the end.
-func (a *Accelerated) learn() {
-	step, change := dense.Data(a.step), dense.Data(a.change)
-	curvature := kernel.Dot(step, change)
-	slope := kernel.Dot(step, dense.Data(a.tracker))
-	length := a.model.Length(a.step)
+// learn adapts the radius, the gain and the momentum to the last step, of the given length.
+// It goes by slopes, because differences of the objective vanish in rounding near the end.
+func (a *Accelerated) learn(length float64) {
+	dots := a.model.Dots(a.step, a.change, a.tracker)
+	curvature, slope := dots[0], dots[1]
 
 	if overshot := slope > curvature/2; overshot && length > 0 {
 		a.control[radius] = length / 2
@@ -151,7 +164,7 @@ func (a *Accelerated) learn() {
 		a.control[radius] = min(2*a.control[radius], longestStep)
 	}
 	if energy := a.energy(a.change); curvature > 1e-8*math.Abs(slope) && energy > 0 && dense.Finite(curvature/energy) {
-		a.momentum.Remember(step, change, curvature)
+		a.momentum.Remember(dense.Data(a.step), dense.Data(a.change), curvature)
 		a.control[gain] = curvature / energy
 		if a.model.Unconditioned() && a.status[evaluated] != 0 {
 			// That is the reciprocal of the stiffest curvature that the step met, and would starve
@@ -172,7 +185,7 @@ func (a *Accelerated) setDirection() {
 	a.model.Precondition(a.direction, a.x, a.work)
 	floats.Scale(a.control[gain], v)
 	a.momentum.AddSteps(v)
-	a.config.Manifold.Tangent(a.direction, a.x, a.direction)
+	a.model.Manifold().Tangent(a.direction, a.x, a.direction)
 	length := a.model.Length(a.direction)
 	if length > a.control[radius] {
 		floats.Scale(a.control[radius]/length, v)
@@ -195,14 +208,4 @@ func (a *Accelerated) Mixing() Mixing {
 func (a *Accelerated) Stationarity() float64 { return a.control[agreedStationarity] }
 
 // Point is x_i.
-func (a *Accelerated) Point() *mat.Dense { return a.x }
-
-// State is all that the next step depends on. Either mixing can go on from the other's.
-func (a *Accelerated) State() [][]float64 {
-	usual := [][]float64{dense.Data(a.x), dense.Data(a.direction), a.local, a.tracked, a.control[:], a.status[:]}
-	return slices.Concat(a.momentum.State(), usual, a.momentum.DeepState())
-}
-
-// Optional is the number of parts at the end of State that a snapshot may lack,
-// as those of the first release do.
-func (a *Accelerated) Optional() int { return 1 + len(a.momentum.DeepState()) }
+func (a *Accelerated) Point() *mat.Dense { return a.point }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
@@ -119,6 +120,20 @@ func TestTheObjectiveNeverRises(t *testing.T) {
 	}
 }
 
+// Under Chebyshev mixing no step is taken back. Only the trust radius then keeps the long steps that tiny
+// eigenvalues ask for from undoing the rest.
+func TestTheTrustRadiusShrinksAfterAnOvershoot(t *testing.T) {
+	const seeds = 24
+	g, _ := comm.Topology("ring", 2)
+	eigenvalues, iterations := floats.LogSpan(make([]float64, 14), 1, 1e-13), 0
+	for seed := range uint64(seeds) {
+		iterations += newPCA(seed, 8, eigenvalues...).solve(t, g, nil, mixing(dprgt.Chebyshev)).Iteration
+	}
+	if iterations > 68*seeds { // It takes about 55, and 83 with a radius that never shrinks.
+		t.Errorf("%d iterations in the mean", iterations/seeds)
+	}
+}
+
 // otherProcessor rounds differently: it scales each tangent vector a little.
 type otherProcessor struct {
 	manifold.Manifold
@@ -138,8 +153,7 @@ func TestAgentsThatComputeDifferentlyStayTogether(t *testing.T) {
 	for name, change := range map[string]func(*dprgt.Config, int){
 		"by rounding": func(c *dprgt.Config, me int) { c.Manifold = otherProcessor{c.Manifold, 1 + 1e-7*float64(me)} },
 		"grossly":     func(c *dprgt.Config, me int) { c.Manifold = otherProcessor{c.Manifold, 1 + 0.2*float64(me)} },
-		"in judgement": func(c *dprgt.Config,
-			me int) {
+		"in judgement": func(c *dprgt.Config, me int) {
 			c.Step = func(k int) float64 { return float64(1 + 9*((k+me)%7/6)) }
 		},
 		"other start": func(c *dprgt.Config, me int) { c.Start = manifold.Random(c.Manifold, uint64(me)) },

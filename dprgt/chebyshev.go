@@ -56,7 +56,7 @@ func (c *chebyshev) update(k int) error {
 	dense.Add(step, dense.Data(c.x), -1, step)
 	dense.Add(change, dense.Data(c.tracker), -1, change)
 	if !c.weak {
-		c.learn()
+		c.learn(c.model.Length(c.step))
 	}
 	c.setDirection()
 	c.setDemand()
@@ -88,7 +88,7 @@ func (c *chebyshev) move(alpha float64) error {
 func (c *chebyshev) track(exactly bool) {
 	network := c.config.Network
 	dense.Add(c.unmixed, c.tracked, -1, c.local)
-	c.evaluate(c.x)
+	c.evaluate()
 	dense.Add(c.unmixed, c.unmixed, 1, c.local)
 	if exactly {
 		network.Sum(floats.ScaleTo(c.tracked, 1/float64(network.Size()), c.local))

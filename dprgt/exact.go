@@ -9,7 +9,7 @@ import (
 
 	"dprg-mpi/internal/node/memory"
 	"dprg-mpi/internal/numeric/dense"
-	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 )
 
@@ -19,16 +19,26 @@ import (
 // Unlike processors do not compute alike, and might even judge a step
 // differently. So which messages are sent depends only on maxima that all have
 // agreed on, and while checksums of the agents' points differ, x is mixed too.
+//
+// If the rows are divided, the mean is cut in two. Its first half gives each agent
+// its rows of s, and its second half hands round the new x. Each row then has one
+// owner and every decision rests on sums, so the agents cannot drift apart.
 type exact struct {
 	*Accelerated
-	network averager
+	network   averager
+	euclidean *mat.Dense // all rows of this agent's gradient, if the rows are divided
+}
+
+func newExact(a *Accelerated) *exact {
+	e := &exact{Accelerated: a, network: a.config.Network.(averager)}
+	if _, r := a.point.Dims(); a.rows.Divided() {
+		e.euclidean = dense.Over(a.rows.Room(r), r)
+	}
+	return e
 }
 
 // rounding is the error of the objective, relative to the mean of |f_i|.
 const rounding = 1e-13
-
-// rounded is a problem whose objective is a small difference of large terms. After Prepare it knows the error.
-type rounded interface{ Rounding() float64 }
 
 // The values that follow local in a message: two means, and then maxima. A value and
 // its negative show whether all agents have the same.
@@ -47,47 +57,66 @@ func (e *exact) update(k int) error {
 	if err := e.begin(); err != nil {
 		return err
 	}
-	trial, checksum, mixed := e.work, uint32(0), e.status[apart] != 0
-	dense.Add(dense.Data(trial), dense.Data(e.x), -e.config.Step(k), dense.Data(e.direction))
+	x, before, checksum, mixed := dense.Data(e.x), dense.Data(e.work), uint32(0), e.status[apart] != 0
+	copy(before, x)
+	dense.Add(x, x, -e.config.Step(k), dense.Data(e.direction))
 	if mixed {
-		checksum = crc32.ChecksumIEEE(memory.Bytes(dense.Data(trial)))
-		e.network.Mean(dense.Data(trial), 0)
+		checksum = crc32.ChecksumIEEE(memory.Bytes(x))
+		e.network.Mean(x, 0)
 	}
-	err := e.config.Manifold.Project(trial, trial)
+	err := e.project()
 	if err != nil {
-		trial.Copy(e.x)
+		e.takeBack(before)
 		e.control[stationarity] = math.NaN()
 	}
-	sent := e.share(trial, checksum)
+	sent := e.share(checksum)
 	e.control[agreedStationarity] = sent[sentStationarity]
 	switch {
 	case sent[sentAccepted] != -sent[sentNegatedAccepted]: // Some kept the last step and some did not.
 		e.status[evaluated] = 0
 		fallthrough
 	case e.status[apart] != 0 && !mixed: // The mean is of values at different points.
-		copy(e.local, e.tracked)
+		e.takeBack(before)
 		return err
 	}
 
-	dense.Add(dense.Data(e.step), dense.Data(trial), -1, dense.Data(e.x))
-	if fraction := e.judge(sent[sentObjective]); fraction < 1 {
-		e.retreat(fraction)
+	dense.Add(dense.Data(e.step), x, -1, before)
+	length := e.model.Length(e.step)
+	if fraction := e.judge(sent[sentObjective], length); fraction < 1 {
+		e.takeBack(before)
+		floats.Scale(fraction, dense.Data(e.direction))
+		e.control[radius] = e.model.Length(e.direction)
 		return err
 	}
 	dense.Add(dense.Data(e.change), dense.Data(e.gradient), -1, dense.Data(e.tracker))
-	copy(dense.Data(e.x), dense.Data(trial))
 	e.accept(sent)
 	e.limitMomentum(k)
-	e.learn()
+	e.learn(length)
 	e.setDirection()
 	return err
 }
 
+// project moves x onto the manifold, and gives every agent all its rows.
+func (e *exact) project() error {
+	done := e.rows.Divided() && e.model.Manifold().Project(e.x, e.x) == nil
+	if e.spread(); done {
+		return nil
+	}
+	return e.config.Manifold.Project(e.point, e.point)
+}
+
+// takeBack returns to an earlier x, with its gradient and statistics: those at a bad point may not be finite.
+func (e *exact) takeBack(x []float64) {
+	copy(dense.Data(e.x), x)
+	e.spread()
+	copy(e.local, e.tracked)
+}
+
 // limitMomentum spares a large point the copies that a short run gains nothing
-// from. Every agent holds them, and reads each twice an update.
+// from. Each is read twice in an update.
 func (e *exact) limitMomentum(k int) {
 	const large, few, shortRun = 1 << 14, 4, 16
-	if len(dense.Data(e.x)) >= large {
+	if len(dense.Data(e.point)) >= large {
 		e.momentum.Limit(few + max(k-shortRun, 0))
 	}
 }
@@ -95,13 +124,13 @@ func (e *exact) limitMomentum(k int) {
 // begin evaluates the first point, unless that has been done. All agents get the same error.
 func (e *exact) begin() error {
 	if e.status[evaluated] == 0 {
-		_ = e.config.Manifold.Project(e.x, e.x) // A point that is not finite shows in the objective.
-		e.model.Calibrate(e.statistics(e.local), e.x)
-		sent := e.share(e.x, 0)
+		_ = e.project() // A point that is not finite shows in the objective.
+		e.whole.Calibrate(e.statistics(e.local), e.point)
+		sent := e.share(0)
 		if e.status[apart] != 0 {
 			e.network.Mean(dense.Data(e.x), 0)
-			_ = e.config.Manifold.Project(e.x, e.x)
-			sent = e.share(e.x, uint32(e.network.Rank())) // Their momenta may differ as well.
+			_ = e.project()
+			sent = e.share(uint32(e.network.Rank())) // Their momenta may differ as well.
 		}
 		e.accept(sent)
 		e.setDirection()
@@ -113,18 +142,32 @@ func (e *exact) begin() error {
 	return nil
 }
 
-// share evaluates a point, replaces local by its mean, and returns the trailer.
-func (e *exact) share(x *mat.Dense, checksum uint32) (sent []float64) {
-	value := e.evaluate(x)
-	if e.config.Network.Size() > 1 {
-		checksum = crc32.Update(checksum, crc32.IEEETable, memory.Bytes(dense.Data(x)))
+// share evaluates x, replaces local by its mean, and returns the trailer.
+func (e *exact) share(checksum uint32) (sent []float64) {
+	var value float64
+	message := e.local
+	if e.rows.Divided() {
+		value, message = e.reduce(), e.statistics(e.local)
+	} else if value = e.evaluate(); e.config.Network.Size() > 1 {
+		checksum = crc32.Update(checksum, crc32.IEEETable, memory.Bytes(dense.Data(e.x)))
 	}
-	message := append(e.local, value, math.Abs(value), e.control[stationarity],
+	message = append(message, value, math.Abs(value), e.control[stationarity],
 		float64(checksum), -float64(checksum), e.status[objective], -e.status[objective])
 	e.network.Mean(message, trailer-sentStationarity)
-	sent = message[len(e.local):]
+	sent = message[len(message)-trailer:]
 	e.status[apart] = min(sent[sentChecksum]+sent[sentNegatedChecksum], 1)
 	return sent
+}
+
+// reduce is evaluate for divided rows. It leaves this agent's rows of the mean gradient, and its own statistics.
+func (e *exact) reduce() float64 {
+	value := e.whole.Evaluate(e.euclidean, e.point)
+	e.whole.Record(e.statistics(e.local))
+	_, r := e.point.Dims()
+	e.rows.Reduce(dense.Data(e.euclidean), r)
+	floats.ScaleTo(dense.Data(e.gradient), 1/float64(e.config.Network.Size()), e.rows.Of(dense.Data(e.euclidean), r))
+	e.model.Manifold().Tangent(e.gradient, e.x, e.gradient)
+	return value
 }
 
 // accept makes what was last shared the gradient and the objective at x.
@@ -133,25 +176,22 @@ func (e *exact) accept(sent []float64) {
 	e.status[restarted] = 0
 	e.status[evaluated], e.status[objective], e.status[magnitude] = 1, sent[sentObjective], sent[sentMagnitude]
 	e.prepare()
-	if problem, ok := e.config.Problem.(rounded); ok {
-		e.status[magnitude] = max(e.status[magnitude], problem.Rounding()/rounding)
-	}
+	e.status[magnitude] = max(e.status[magnitude], e.model.Rounding()/rounding)
 }
 
 // judge returns 1 for a step to keep, and otherwise the fraction of it to try next.
-func (e *exact) judge(value float64) (fraction float64) {
+func (e *exact) judge(value, length float64) (fraction float64) {
 	const (
 		short       = 1e-6 // over a step of this length the objective is all but quadratic
 		negligible  = 1e-15
 		least, most = 0.1, 0.5
 	)
-	step := dense.Data(e.step)
-	first, last := kernel.Dot(step, dense.Data(e.tracker)), kernel.Dot(step, dense.Data(e.gradient))
+	slopes := e.model.Dots(e.step, e.tracker, e.gradient)
+	first, last := slopes[0], slopes[1]
 	rise := value - e.status[objective]
 	if !dense.Finite(rise, last) {
 		return least
 	}
-	length := e.model.Length(e.step)
 	if length < short || math.Abs(rise) < rounding*e.status[magnitude] {
 		rise = (first + last) / 2 // The slopes know it better.
 	}
@@ -167,21 +207,26 @@ func (e *exact) judge(value float64) (fraction float64) {
 	return least
 }
 
-// retreat keeps x, and shortens the direction.
-func (e *exact) retreat(fraction float64) {
-	floats.Scale(fraction, dense.Data(e.direction))
-	e.control[radius] = e.model.Length(e.direction)
-	copy(e.local, e.tracked) // The statistics at a bad point may not be finite.
-}
-
 // Evaluated returns f at Point, and the mean there of the lowered Riemannian
 // gradients followed by the curvature statistics. They are nil unless all agents
-// are at one point and have them already.
+// are at one point and each has all of them already.
 func (a *Accelerated) Evaluated() (value float64, means []float64) {
-	if a.status[evaluated] != 0 && a.status[apart] == 0 {
+	if a.status[evaluated] != 0 && a.status[apart] == 0 && !a.rows.Divided() {
 		return a.status[objective], a.tracked
 	}
 	return 0, nil
+}
+
+// EvaluatedRows is Evaluated for agents that divide the rows, with only this
+// agent's rows of the gradient. It is nil if they do not, or have not begun.
+func (a *Accelerated) EvaluatedRows() *optim.Evaluation {
+	if a.status[evaluated] == 0 || !a.rows.Divided() {
+		return nil
+	}
+	return &optim.Evaluation{
+		Objective: a.status[objective], Stationarity: a.control[stationarity],
+		Gradient: dense.Data(a.tracker), Curvature: a.statistics(a.tracked),
+	}
 }
 
 // Begin does what exact mixing must do before the first update, so that Evaluated

@@ -93,6 +93,9 @@ func equilibrate(b *mat.Dense) (scaled *mat.SymDense, units []float64, err error
 // Diagonals returns those of B and of B⁻¹, which the caller must not change.
 func (g *generalized) Diagonals() (b, inverse []float64) { return g.diagonal, g.inverseDiagonal }
 
+// Factor returns the U of B = UᵀU, which the caller must not change.
+func (g *generalized) Factor() blas64.Triangular { return g.factor }
+
 func (g *generalized) Lower(dst, v *mat.Dense) {
 	if g.b != nil {
 		g.b.Apply(dense.Data(dst), dense.Data(v), v.RawMatrix().Cols)

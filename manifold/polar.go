@@ -16,6 +16,8 @@ type frame struct {
 	d, r                     int
 	rows                     []float64 // a few of d x r
 	gram, root, defect, next []float64 // r x r
+	// sum, unless nil, says that the matrices given are some of the rows, and adds up a product over all of them.
+	sum func(partial []float64)
 }
 
 func newFrame(d, r int) frame {
@@ -23,15 +25,22 @@ func newFrame(d, r int) frame {
 		panic("manifold: a frame needs 1 ≤ r ≤ d")
 	}
 	square := func() []float64 { return make([]float64, r*r) }
-	return frame{d, r, make([]float64, min(d, max(1<<12/r, 40))*r), square(), square(), square(), square()}
+	return frame{d, r, make([]float64, min(d, max(1<<12/r, 40))*r), square(), square(), square(), square(), nil}
 }
 
 func (f *frame) Dims() (d, r int) { return f.d, f.r }
 
+// setGram sets gram = sym(aᵀb).
+func (f *frame) setGram(a, b *mat.Dense) {
+	if kernel.Cross(f.gram, dense.Data(a), dense.Data(b), f.r, f.r); f.sum != nil {
+		f.sum(f.gram)
+	}
+	dense.Symmetrize(f.gram, f.r)
+}
+
 // tangent sets dst = v − x sym(xᵀBv).
 func (f *frame) tangent(dst, x, lowered, v *mat.Dense) {
-	kernel.Cross(f.gram, dense.Data(lowered), dense.Data(v), f.r, f.r)
-	dense.Symmetrize(f.gram, f.r)
+	f.setGram(lowered, v)
 	kernel.MulAdd(dense.Data(dst), dense.Data(v), -1, dense.Data(x), f.gram, f.r, f.r)
 }
 
@@ -44,8 +53,7 @@ func (f *frame) tangent(dst, x, lowered, v *mat.Dense) {
 func (f *frame) polar(dst, y, lowered *mat.Dense) bool {
 	const steps = 9
 	r := f.r
-	kernel.Cross(f.gram, dense.Data(y), dense.Data(lowered), r, r)
-	dense.Symmetrize(f.gram, r)
+	f.setGram(y, lowered)
 	largest := 0.0 // bounds the eigenvalues
 	for i := range r {
 		largest = max(largest, floats.Norm(f.gram[i*r:][:r], 1))
@@ -66,22 +74,13 @@ func (f *frame) polar(dst, y, lowered *mat.Dense) bool {
 		kernel.MulAdd(f.next, f.root, 0.5, f.defect, f.root, r, r)
 		f.root, f.next = f.next, f.root
 		if dense.Norm(f.defect) < 1e-8 { // The step just taken squared it.
-			f.multiply(dense.Data(dst), 1/math.Sqrt(largest), dense.Data(y), f.root)
+			dense.Mul(dense.Data(dst), 1/math.Sqrt(largest), dense.Data(y), f.root, f.rows, r)
 			return true
 		}
 		kernel.MulAdd(f.next, f.gram, 0.5, f.gram, f.defect, r, r)
 		f.gram, f.next = f.next, f.gram
 	}
 	return false
-}
-
-// multiply sets dst = scale·y·m, where dst may be y. It goes by a buffer that stays in the cache.
-func (f *frame) multiply(dst []float64, scale float64, y, m []float64) {
-	for at := 0; at < len(y); at += len(f.rows) {
-		rows := f.rows[:min(len(f.rows), len(y)-at)]
-		kernel.MulAdd(rows, nil, scale, y[at:][:len(rows)], m, f.r, f.r)
-		copy(dst[at:], rows)
-	}
 }
 
 // singularVectors returns the thin U and V of y, orthonormal whatever its rank.

@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/internal/numeric/optim"
+	"dprg-mpi/manifold"
 )
 
 // Sample is the paper's diagnostics at x̄, the projection of the agents' mean.
@@ -29,6 +31,7 @@ type Sample struct {
 type diagnostics struct {
 	Agent
 	tolerance float64
+	lenient   bool // as Run is
 	sample    Sample
 	verdict   [4]float64
 
@@ -63,6 +66,11 @@ func (d *diagnostics) take(failed bool) (healthy bool) {
 	s := &d.sample
 	s.Point = d.mean
 	s.Point.Copy(d.Method.Point())
+	if method, ok := d.Method.(dividedEvaluator); ok && !d.model.Unconditioned() {
+		if known := method.EvaluatedRows(); known != nil {
+			return d.takeRows(known, failed)
+		}
+	}
 	var means []float64
 	if method, ok := d.Method.(evaluator); ok {
 		s.ConsensusError = 0
@@ -84,6 +92,35 @@ func (d *diagnostics) take(failed bool) (healthy bool) {
 	d.average(d.verdict[:])
 	s.Stationarity, s.Disagreement, s.GradientNorm = d.verdict[0], d.verdict[1], d.verdict[2]
 	return d.verdict[3] == 0 && dense.Finite(s.Objective, s.Stationarity, s.Disagreement)
+}
+
+// takeRows is take for agents that share one point and divide the rows of its gradient.
+func (d *diagnostics) takeRows(known *optim.Evaluation, failed bool) (healthy bool) {
+	s, square := &d.sample, d.verdict[:1]
+	square[0] = kernel.Dot(known.Gradient, known.Gradient)
+	d.Network.Total(square)
+	s.Objective, s.GradientNorm, s.ConsensusError, s.Disagreement = known.Objective, math.Sqrt(square[0]), 0, 0
+	d.verdict[0] = known.Stationarity // Unlike processors round differently, and all must stop together.
+	d.average(d.verdict[:1])
+	s.Stationarity = d.verdict[0]
+	return d.vet(failed)
+}
+
+// acceptsAtLimit reports whether the sample just taken passes the looser test that Run describes.
+func (d *diagnostics) acceptsAtLimit() bool {
+	s := &d.sample
+	if !d.lenient || !d.model.Unconditioned() || s.Disagreement > d.tolerance {
+		return false
+	}
+	near := min(1000*d.tolerance, math.Sqrt(d.tolerance))
+	distance := optim.NewProbe(d.model, s.Point).Distance(&d.gradient, near, d.average)
+	if !(distance <= near) {
+		return false
+	}
+	scale := []float64{optim.NewProbe(d.model, manifold.Random(d.Manifold, 0)).Pull}
+	d.average(scale)
+	s.Stationarity = distance
+	return s.GradientNorm <= d.tolerance*scale[0]
 }
 
 // evaluate sets the sample's objective and consensus error, and returns the mean gradient and curvature.

@@ -65,7 +65,7 @@ func Minimize(m manifold.Manifold, p manifold.Problem, start *mat.Dense, options
 		o.MaxIterations, o.Patience = cmp.Or(o.MaxIterations, 10_000), cmp.Or(o.Patience, 1000)
 	}
 	o.MaxIterations, o.Tolerance = cmp.Or(o.MaxIterations, 100_000), max(cmp.Or(o.Tolerance, 1e-8), 0)
-	if state, err = Run(a, o.Settings); err != nil || state.Status == Converged || state.Status == Completed {
+	if state, err = run(a, o.Settings, false); err != nil || state.Status == Converged || state.Status == Completed {
 		return state, err
 	}
 	return state, fmt.Errorf("%w: %s at iteration %d, with objective %g and stationarity %.1e: %s",

@@ -159,3 +159,41 @@ func TestASnapshotOfTheFirstReleaseResumes(t *testing.T) {
 		}
 	}
 }
+
+// run is solve by Run, for DPRGT on one agent.
+func (p puzzle) run(t *testing.T, iterations int) (state *spmd.State) {
+	t.Helper()
+	g, _ := comm.Topology("ring", 1)
+	if err := comm.RunLocal(1, func(transport comm.Transport) (err error) {
+		a := spmd.Agent{Manifold: p.manifold(), Problem: p.share(0, 1, 1)}
+		a.Network, _ = comm.NewNetwork(transport, g)
+		a.Method = dprgt.New(dprgt.Config{Manifold: a.Manifold, Problem: a.Problem, Network: a.Network})
+		state, err = spmd.Run(a, spmd.Settings{Tolerance: 1e-8, MaxIterations: iterations})
+		return err
+	}); err != nil {
+		t.Fatal(err)
+	}
+	return state
+}
+
+func TestAtTheLimitRunAcceptsASmallGradientNearTheAnswer(t *testing.T) {
+	p := brockett(1, -1, 1)
+	strict := p.run(t, 100_000).Iteration
+	// The error falls at a steady rate, so these limits leave about 1e-7 and 4e-6 of it.
+	near, short := strict*90/100, strict*65/100
+	state := p.run(t, near)
+	if miss := p.miss(state.Sample.Point); state.Status != spmd.Converged || state.Sample.Stationarity <= 1e-8 || miss > 1e-6 {
+		t.Errorf("Run ends as %s at %g, and %g from the answer", state.Status, state.Sample.Stationarity, miss)
+	}
+	o := spmd.Options{Algorithm: "dprgt", Settings: spmd.Settings{MaxIterations: near}}
+	if _, err := p.solve(1, 1, 1, o); !errors.Is(err, spmd.ErrNotConverged) {
+		t.Errorf("Minimize ends with %v", err)
+	}
+	if state := p.run(t, short); state.Status != spmd.IterationLimit || state.Sample.Stationarity > 1e-5 {
+		t.Errorf("with a large gradient, Run ends as %s at %g", state.Status, state.Sample.Stationarity)
+	}
+	// Here the gradient is tiny beside that of the stiff direction, but the answer is far away.
+	if state := brockett(1, 1, 1e6).run(t, 1000); state.Status != spmd.IterationLimit {
+		t.Errorf("on a stiff problem Run ends as %s", state.Status)
+	}
+}

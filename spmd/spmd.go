@@ -16,6 +16,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 )
 
@@ -42,6 +43,9 @@ type evaluator interface {
 	Begin()
 	Evaluated() (value float64, means []float64)
 }
+
+// dividedEvaluator is an evaluator whose agents may each have only some rows of the gradient.
+type dividedEvaluator interface{ EvaluatedRows() *optim.Evaluation }
 
 // measurer is a Method that follows its own progress. All agents call Measure
 // before every update and at the end, and must get the same two answers.
@@ -106,16 +110,24 @@ type State struct {
 }
 
 // Run iterates until a reason to stop, and returns the last state. Every agent calls it.
-func Run(a Agent, settings Settings) (*State, error) {
+//
+// For a problem without a preconditioner, Run accepts a little more than Minimize does. At the iteration limit, a
+// point has converged if its gradient is within the tolerance, relative to the gradient at a random point, and
+// Newton's step is at most 1000 times the tolerance and at most its square root.
+func Run(a Agent, settings Settings) (*State, error) { return run(a, settings, true) }
+
+func run(a Agent, settings Settings, lenient bool) (*State, error) {
 	if a.Network == nil || a.Manifold == nil || a.Problem == nil || a.Method == nil {
 		return nil, fault.Input("the Agent needs a Network, a Manifold, a Problem and a Method, and one of them is nil")
 	}
 	setup := a.Network.Traffic()
-	s := &State{method: a.Method, Rounds: setup.Rounds, BytesSent: setup.Bytes, bestObjective: math.Inf(1), bestError: math.Inf(1)}
+	s := &State{method: a.Method, Rounds: setup.Rounds, BytesSent: setup.Bytes}
+	s.bestObjective, s.bestError = math.Inf(1), math.Inf(1)
 	if err := s.restore(settings.Resume); err != nil {
 		return nil, err
 	}
-	diagnostics, clock := &diagnostics{Agent: a, tolerance: settings.Tolerance}, stopwatch{time.Now()}
+	settings.Resume = nil // It is as large as the method.
+	diagnostics, clock := &diagnostics{Agent: a, tolerance: settings.Tolerance, lenient: lenient}, stopwatch{time.Now()}
 	if method, ok := a.Method.(evaluator); ok {
 		s.count(a.Network, method.Begin)
 		s.Stepping += clock.lap()

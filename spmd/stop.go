@@ -39,7 +39,7 @@ func (s *State) assess(settings *Settings, d *diagnostics) {
 	switch {
 	case !healthy && (test || last || halted):
 		s.Status = Diverged
-	case test && distance <= settings.Tolerance:
+	case test && (distance <= settings.Tolerance || last && !filled && d.acceptsAtLimit()):
 		s.Status = Converged
 	case test && done:
 		s.Status = Stalled

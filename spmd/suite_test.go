@@ -216,6 +216,23 @@ func thomson(uint64) puzzle {
 	}}
 }
 
+// share is one agent's objective, times a factor.
+func (p puzzle) share(agent, agents int, factor float64) manifold.Func {
+	var held []manifold.Func
+	for k := agent; k < parts; k += agents {
+		held = append(held, p.part(k))
+	}
+	gradient, weight := dense.New(p.manifold().Dims()), factor/float64(len(held))
+	return func(dst, x *mat.Dense) (total float64) {
+		dst.Zero()
+		for _, part := range held {
+			total += weight * part(gradient, x)
+			floats.AddScaled(dense.Data(dst), weight, dense.Data(gradient))
+		}
+		return total
+	}
+}
+
 // solve minimizes a puzzle times a factor, on one agent or a ring of eight, and returns agent 0's state.
 func (p puzzle) solve(agents int, seed uint64, factor float64, o spmd.Options) (state *spmd.State, err error) {
 	if p.start == nil {
@@ -223,20 +240,9 @@ func (p puzzle) solve(agents int, seed uint64, factor float64, o spmd.Options) (
 	}
 	o.Graph, _ = comm.Topology("ring", agents)
 	err = comm.RunLocal(agents, func(t comm.Transport) error {
-		var held []manifold.Func
-		for k := t.Rank(); k < parts; k += agents {
-			held = append(held, p.part(k))
-		}
-		own, gradient, weight := o, dense.Like(p.start), factor/float64(len(held))
+		own := o
 		own.Transport = t
-		s, err := spmd.Minimize(p.manifold(), manifold.Func(func(dst, x *mat.Dense) (total float64) {
-			dst.Zero()
-			for _, part := range held {
-				total += weight * part(gradient, x)
-				floats.AddScaled(dense.Data(dst), weight, dense.Data(gradient))
-			}
-			return total
-		}), p.start, &own)
+		s, err := spmd.Minimize(p.manifold(), p.share(t.Rank(), agents, factor), p.start, &own)
 		if t.Rank() == 0 {
 			state = s
 		}

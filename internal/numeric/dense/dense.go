@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack"
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
@@ -22,11 +23,18 @@ func Data(m *mat.Dense) []float64 {
 	return raw.Data[:raw.Rows*raw.Cols]
 }
 
-// Like returns a zero matrix of the shape of m.
-func Like(m *mat.Dense) *mat.Dense {
-	rows, cols := m.Dims()
-	return mat.NewDense(rows, cols, nil)
+// Over returns the matrix that has the given storage. Unlike mat.NewDense it allows no rows, as an agent's slice may have.
+func Over(data []float64, cols int) *mat.Dense {
+	m := new(mat.Dense)
+	m.SetRawMatrix(blas64.General{Rows: len(data) / cols, Cols: cols, Stride: cols, Data: data})
+	return m
 }
+
+// New returns a zero matrix, which may have no rows.
+func New(rows, cols int) *mat.Dense { return Over(make([]float64, rows*cols), cols) }
+
+// Like returns a zero matrix of the shape of m.
+func Like(m *mat.Dense) *mat.Dense { return New(m.Dims()) }
 
 // Identity returns the identity matrix of order n.
 func Identity(n int) *mat.Dense {
@@ -53,7 +61,7 @@ func Several(count, rows, cols int) []*mat.Dense {
 	stride := (size + 7) &^ 7 // Each starts on a cache line if the first does.
 	block, list := memory.Make[float64](count*stride), make([]*mat.Dense, count)
 	for k := range list {
-		list[k] = mat.NewDense(rows, cols, block[k*stride:][:size:size])
+		list[k] = Over(block[k*stride:][:size:size], cols)
 	}
 	return list
 }
@@ -64,6 +72,15 @@ func Norm(v []float64) float64 { return math.Sqrt(kernel.Dot(v, v)) }
 // Add sets dst = a + scale·b; dst may be a or b.
 func Add(dst, a []float64, scale float64, b []float64) {
 	kernel.Combine(dst, []float64{1, scale}, [][]float64{a, b})
+}
+
+// Mul sets dst = scale·y·m, where m is r x r and dst may be y. It goes by a buffer of some whole rows.
+func Mul(dst []float64, scale float64, y, m, buffer []float64, r int) {
+	for at := 0; at < len(y); at += len(buffer) {
+		rows := buffer[:min(len(buffer), len(y)-at)]
+		kernel.MulAdd(rows, nil, scale, y[at:][:len(rows)], m, r, r)
+		copy(dst[at:], rows)
+	}
 }
 
 // Finite reports whether v has neither a NaN nor an infinity.
@@ -91,11 +108,15 @@ type Eigen struct {
 	Values  []float64 // ascending
 	Vectors []float64 // row-major, an eigenvector in each column
 	work    []float64
+	large   kernel.Spectrum
 }
+
+// largeOrder is the order from which the linked LAPACK is much faster than gonum's.
+const largeOrder = 64
 
 // NewEigen returns the workspace for r x r matrices.
 func NewEigen(r int) *Eigen {
-	return &Eigen{make([]float64, r), make([]float64, r*r), make([]float64, 66*r)}
+	return &Eigen{Values: make([]float64, r), Vectors: make([]float64, r*r), work: make([]float64, 66*r)}
 }
 
 // Factor decomposes the symmetric part of m, and reports whether it could.
@@ -103,8 +124,16 @@ func (e *Eigen) Factor(m []float64) bool {
 	r := len(e.Values)
 	copy(e.Vectors, m)
 	Symmetrize(e.Vectors, r)
-	return Finite(e.Vectors...) &&
-		gonum.Implementation{}.Dsyev(lapack.EVCompute, blas.Lower, r, e.Vectors, r, e.Values, e.work, len(e.work))
+	switch {
+	case !Finite(e.Vectors...):
+		return false
+	case r < largeOrder:
+		return gonum.Implementation{}.Dsyev(lapack.EVCompute, blas.Lower, r, e.Vectors, r, e.Values, e.work, len(e.work))
+	}
+	ok := e.large.Factor(e.Vectors, r, r)
+	copy(e.Values, e.large.Values)
+	kernel.Transpose(e.Vectors, e.large.Vectors, r, r)
+	return ok
 }
 
 // Compose sets dst to the matrix with e's eigenvectors and the given eigenvalues.

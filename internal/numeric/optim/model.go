@@ -17,7 +17,25 @@ type Model struct {
 	manifold manifold.Manifold
 	metric   manifold.Metric // nil for the Euclidean one
 	work     *mat.Dense      // only for a metric
+	rounded  rounded         // nil unless the problem is
+	rows     *Slice          // nil unless the matrices given are this agent's rows
+	dots     [4]float64
 }
+
+// rounded is a problem whose objective is a small difference of large terms. After Prepare it knows the error.
+type rounded interface{ Rounding() float64 }
+
+// A manifold or a problem is divisible if it can work on an agent's rows of x, by short sums over the agents.
+// Evaluate always takes all rows.
+type (
+	divisibleManifold interface {
+		OnRows(sum func(partial []float64)) manifold.Manifold
+	}
+	// OnRows may return nil. It must if whole is another type that embeds it, and may have another preconditioner.
+	divisibleProblem interface {
+		OnRows(whole manifold.Problem, rows *Slice) manifold.Preconditioned
+	}
+)
 
 // cotangent is a Metric that makes a lowered Riemannian gradient straight from a
 // Euclidean one, without the cost and the rounding of raising it first.
@@ -33,7 +51,53 @@ func NewModel(m manifold.Manifold, p manifold.Problem) *Model {
 	if model.Preconditioned, _ = p.(manifold.Preconditioned); model.Preconditioned == nil {
 		model.Preconditioned = &unconditioned{Problem: p, model: model}
 	}
+	model.rounded, _ = p.(rounded)
 	return model
+}
+
+// OnRows returns the model that takes this agent's rows of a matrix, in all but Evaluate, Gradient and Calibrate.
+// It is nil if the rows are not divided, or the manifold or the preconditioner needs all of them.
+func (m *Model) OnRows(rows *Slice) *Model {
+	whole, ok := m.manifold.(divisibleManifold)
+	if !ok || !rows.Divided() {
+		return nil
+	}
+	var p manifold.Problem
+	switch problem := m.Preconditioned.(type) {
+	case *unconditioned:
+		p = problem.Problem
+	case divisibleProblem:
+		p = problem.OnRows(m.Preconditioned, rows)
+	}
+	if p == nil {
+		return nil
+	}
+	part := NewModel(whole.OnRows(rows.Sum), p)
+	part.rows = rows
+	return part
+}
+
+// Manifold is the one that the model's matrices belong to.
+func (m *Model) Manifold() manifold.Manifold { return m.manifold }
+
+// Rounding is the error of the objective near the point last prepared, or 0 if the problem does not say.
+func (m *Model) Rounding() float64 {
+	if m.rounded == nil {
+		return 0
+	}
+	return m.rounded.Rounding()
+}
+
+// Dots returns the inner products of v with up to four others, valid until the next call. They take one sum at most.
+func (m *Model) Dots(v *mat.Dense, others ...*mat.Dense) []float64 {
+	dots := m.dots[:len(others)]
+	for k, other := range others {
+		dots[k] = kernel.Dot(dense.Data(v), dense.Data(other))
+	}
+	if m.rows != nil {
+		m.rows.Sum(dots)
+	}
+	return dots
 }
 
 // Unconditioned reports whether the problem has no preconditioner of its own.
@@ -75,7 +139,7 @@ func (m *Model) Gradient(dst, x *mat.Dense) float64 {
 // Length is the norm of a tangent vector.
 func (m *Model) Length(v *mat.Dense) float64 {
 	if m.metric == nil {
-		return dense.Norm(dense.Data(v))
+		return math.Sqrt(m.Dots(v, v)[0])
 	}
 	m.metric.Lower(m.work, v)
 	return rootOfDot(m.work, v)
@@ -121,4 +185,12 @@ func (u *unconditioned) Precondition(dst, x, g *mat.Dense) {
 	u.model.raise(dst, g)
 	u.model.manifold.Tangent(dst, x, dst)
 	kernel.Combine(dense.Data(dst), []float64{1 / u.scale}, [][]float64{dense.Data(dst)})
+}
+
+// Evaluation is the mean objective at a point, as an agent knows it who holds some of the rows.
+type Evaluation struct {
+	Objective    float64
+	Stationarity float64   // as Prepare measures it, if the problem has a preconditioner
+	Gradient     []float64 // this agent's rows
+	Curvature    []float64
 }

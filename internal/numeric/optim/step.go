@@ -46,6 +46,14 @@ func ExactIsCheaper(g *comm.Graph, size int) bool {
 	return mean <= 2*polynomial
 }
 
+// DividingPays reports whether dprgt-acc, mixing exactly, gains by dividing the rows of a d x r point. An update then
+// takes more short sums, which on a long ring would outlast the work that they save.
+func DividingPays(g *comm.Graph, d, r int) bool {
+	const shortSums, secondsSaved = 16, 50e-9 // in an update; the second for each value of x
+	sum, _ := g.Cost(r*r, WeakestMixing)
+	return WorthSlicing(d*r) && shortSums*sum < secondsSaved*float64(d*r)
+}
+
 // Step is the same on all agents, given the norm L of each one's Hessian and of
 // its difference from the mean. It keeps within three limits: the method's
 // stability, the pull of an agent's neighbours on it, and the spectral gap, past
