@@ -7,6 +7,7 @@ import (
 	"dprg-mpi/internal/eigen/pencil"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 )
 
@@ -80,6 +81,18 @@ func (e *Eigen) Curvature() []float64 { return e.pencil.Curvature() }
 // eigenvalue, so that a small eigenvalue is found as well as a large one.
 func (e *Eigen) Prepare(x, gradient *mat.Dense, curvature []float64) float64 {
 	return e.pencil.Prepare(x, gradient, curvature)
+}
+
+// Rounding is about the error of the objective near the point last prepared. Without it, a method would take back
+// steps that only seem to raise the objective of an ill-conditioned problem.
+func (e *Eigen) Rounding() float64 { return e.pencil.Rounding() }
+
+// OnRows is for dprgt.Accelerated, which may divide the rows of a large point among the agents.
+func (e *Eigen) OnRows(whole manifold.Problem, rows *optim.Slice) manifold.Preconditioned {
+	if whole != manifold.Problem(e) {
+		return nil
+	}
+	return e.pencil.OnRows(e.pencil, rows)
 }
 
 // Precondition gives the step of subspace iteration for the largest eigenvalues, and of inverse iteration

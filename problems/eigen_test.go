@@ -1,6 +1,7 @@
 package problems_test
 
 import (
+	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -9,6 +10,7 @@ import (
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 	"dprg-mpi/problems"
+	"dprg-mpi/spmd"
 )
 
 func TestRoundingOfAHeavyColumnDoesNotExcuseAWholeResidual(t *testing.T) {
@@ -26,4 +28,34 @@ func TestRoundingOfAHeavyColumnDoesNotExcuseAWholeResidual(t *testing.T) {
 		}
 		return err
 	})
+}
+
+// unrounded hides Rounding, and nothing else.
+type unrounded struct{ manifold.Preconditioned }
+
+func TestRoundingDoesNotSlowAnIllConditionedGEVP(t *testing.T) {
+	const d, r = 40, 4
+	var iterations [2]int
+	for seed := range uint64(6) {
+		a := manifold.Random(manifold.NewStiefel(d, d), seed)
+		dense.ScaleRows(dense.Data(a), d, func(i int) float64 { return math.Pow(1e4, math.Pow(float64(i)/d, 3)) })
+		onRing(t, 1, func(network *comm.Network) error {
+			m, _ := manifold.NewGeneralizedStiefel(dense.Identity(d), r)
+			p, err := problems.NewGEVP(m, problems.NewScatter(a), network)
+			if err != nil {
+				return err
+			}
+			for k, problem := range []manifold.Problem{p, unrounded{p}} {
+				state, err := spmd.Minimize(m, problem, manifold.Random(m, seed+100), nil)
+				if iterations[k] += state.Iteration; k == 0 && err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	}
+	t.Log(iterations)
+	if 4*iterations[0] > 3*iterations[1] {
+		t.Errorf("%d iterations, and %d without Rounding", iterations[0], iterations[1])
+	}
 }

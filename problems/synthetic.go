@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
@@ -47,14 +45,14 @@ func (s SyntheticRows) Generate(network Network, add func(rows []float64)) (*mat
 	total := mat.NewDense(k, k, nil)
 	total.Apply(func(i, j int, _ float64) float64 { return local.At(i, j) }, total)
 	network.Sum(dense.Data(total))
-	r, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: k, Stride: k, Data: dense.Data(total)})
-	if !ok {
+	factor := dense.Pack(dense.Data(total), k, k)
+	if !factor.Cholesky(0) {
 		return nil, errors.New("the random matrix is singular: choose another seed")
 	}
 
 	v, right := randomFrame(d, k, dense.NewStream(s.Seed, "axes")), mat.NewDense(k, d, nil)
 	right.Apply(func(i, j int, _ float64) float64 { return math.Pow(s.Decay, float64(i+1)) * v.At(j, i) }, right)
-	blas64.Trsm(blas.Left, blas.NoTrans, 1, r, right.RawMatrix())
+	factor.Backward(dense.Data(right), d)
 	var rows []float64
 	s.gaussian(network.Rank(), k, func(block []float64) {
 		rows = slices.Grow(rows[:0], len(block)/k*d)[:len(block)/k*d]

@@ -136,7 +136,7 @@ func (m *Method) orthonormalize(near int) (along, coupling []float64, err error)
 		if m.replaceEmpty(gram, coupling, &lost) {
 			continue
 		}
-		f := factor(gram, h, n)
+		f := factorBlock(gram, h, n)
 		addProduct(along[from*square:], 1, h, coupling)
 		coupling = product(f.r[:], coupling)
 		step := make([]float64, len(sums))

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/eigen/pencil"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/manifold"
@@ -70,16 +71,17 @@ func orElse[T comparable](value, otherwise T) T {
 
 func (c trial) operator(part problems.Scatter, network *comm.Network) (Operator, error) {
 	if _, d := c.a.Dims(); c.b == nil {
-		return Largest(part, manifold.NewStiefel(d, c.rank))
+		return Direct(part, manifold.NewStiefel(d, c.rank)), nil
 	}
 	on, err := manifold.NewGeneralizedStiefel(c.b, c.rank)
-	switch {
-	case err != nil:
-		return Operator{}, err
-	case c.smallest:
-		return Smallest(part, on, network)
+	if err != nil || !c.smallest {
+		return Direct(part, on), err
 	}
-	return Largest(part, on)
+	p, err := pencil.Smallest(on, part, network)
+	if err != nil {
+		return Operator{}, err
+	}
+	return Inverted(p.Shifted(), on), nil
 }
 
 // finish steps until the method is done, and returns the number of steps.
@@ -126,7 +128,7 @@ func (c trial) check(t *testing.T, want []float64) answer {
 	}
 	ax.Mul(c.a, found.x)
 	cx.Mul(c.a.T(), &ax)
-	if inner.Mul(found.x.T(), bx); !mat.EqualApprox(&inner, identity(c.rank), 1e-11) {
+	if inner.Mul(found.x.T(), bx); !mat.EqualApprox(&inner, dense.Identity(c.rank), 1e-11) {
 		t.Errorf("the columns are not orthonormal:\n%.2g", mat.Formatted(&inner, mat.Excerpt(4)))
 	}
 	for j, value := range want[:c.rank] {
@@ -318,7 +320,7 @@ func TestSmallestOfAChainWithAPinnedEnd(t *testing.T) {
 		a.Set(k, k-1, -1)
 	}
 	want := spectrum(2, func(k float64) float64 { return 2 - 2*math.Cos((2*k+1)*math.Pi/(2*d-1)) })
-	trial{a: a, b: identity(d), rank: 2, smallest: true}.check(t, want)
+	trial{a: a, b: dense.Identity(d), rank: 2, smallest: true}.check(t, want)
 }
 
 func TestRandomSpectraWithRepeats(t *testing.T) {

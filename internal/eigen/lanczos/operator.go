@@ -1,16 +1,13 @@
 package lanczos
 
 import (
-	"errors"
-	"math"
-
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/eigen/pencil"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 	"dprg-mpi/problems"
@@ -23,87 +20,42 @@ type Operator struct {
 	inverse *inverse         // nil unless M is one
 }
 
-// Largest returns the operator for the largest λ. B is that of the manifold.
-func Largest(part problems.Scatter, on manifold.Manifold) (Operator, error) {
-	b, generalized := on.(manifold.Metric)
+// factored is the generalized Stiefel manifold, which knows the U of B = UᵀU.
+type factored interface{ Factor() blas64.Triangular }
+
+// Direct returns the operator for the largest λ. B is that of the manifold.
+func Direct(part problems.Scatter, on manifold.Manifold) Operator {
+	b, generalized := on.(factored)
 	if !generalized {
-		return Operator{part: part}, nil
+		return Operator{part: part}
 	}
-	u, err := newMetric(matrixOf(b))
-	return Operator{part: &whitened{metric: u, part: part}, metric: u}, err
+	u := &metric{b.Factor()}
+	return Operator{part: &whitened{metric: u, part: part}, metric: u}
 }
 
-// Smallest returns the operator for the smallest λ. They are crowded together on the scale of the largest, and
-// only an inverse spreads them, so the agents sum their parts as d x d matrices, once. Every agent calls it.
+// Inverted returns the operator for the smallest λ, on a generalized Stiefel manifold. They are crowded together on
+// the scale of the largest, and only an inverse spreads them. It takes the Cholesky factor of a multiple of C + εB.
+func Inverted(shifted dense.Triangle, on manifold.Manifold) Operator {
+	m := &inverse{&metric{on.(factored).Factor()}, shifted}
+	return Operator{part: m, metric: m.metric, inverse: m}
+}
+
+// Largest is Direct.
+func Largest(part problems.Scatter, on manifold.Manifold) (Operator, error) {
+	return Direct(part, on), nil
+}
+
+// Smallest is Inverted.
 func Smallest(part problems.Scatter, on manifold.Metric, network *comm.Network) (Operator, error) {
-	b := matrixOf(on)
-	u, err := newMetric(b)
+	p, err := pencil.Smallest(on, part, network)
 	if err != nil {
 		return Operator{}, err
 	}
-	c := dense.Like(b)
-	part.Apply(dense.Data(c), dense.Data(identity(c.RawMatrix().Rows)), c.RawMatrix().Rows)
-	network.Sum(dense.Data(c))
-	factor, err := factorShifted(c, b)
-	m := &inverse{u, factor}
-	return Operator{part: m, metric: u, inverse: m}, err
-}
-
-func identity(d int) *mat.Dense {
-	m := mat.NewDense(d, d, nil)
-	for j := range d {
-		m.Set(j, j, 1)
-	}
-	return m
-}
-
-func matrixOf(on manifold.Metric) *mat.Dense {
-	d, _ := on.Dims()
-	b := mat.NewDense(d, d, nil)
-	on.Lower(b, identity(d))
-	return b
-}
-
-// cholesky overwrites a with the U for which UᵀU = a.
-func cholesky(a *mat.Dense) (u blas64.Triangular, ok bool) {
-	raw := a.RawMatrix()
-	return lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: raw.Rows, Stride: raw.Stride, Data: raw.Data})
-}
-
-// factorShifted returns the Cholesky factor of C + εB, for the least ε tried that gives one. It first raises C's
-// diagonal by its own rounding, as a shift on the scale of the largest entries would blur the smallest λ.
-func factorShifted(c, b *mat.Dense) (blas64.Triangular, error) {
-	d, unit, shifted := c.RawMatrix().Rows, math.Inf(1), dense.Like(c)
-	for j := range d {
-		if c.At(j, j) != 0 {
-			unit = min(unit, math.Abs(c.At(j, j))/b.At(j, j))
-		}
-	}
-	if math.IsInf(unit, 1) {
-		unit = 1
-	}
-	for shift := 0.0; dense.Finite(shift * unit); shift = max(10*shift, 1e-15) {
-		dense.Add(dense.Data(shifted), dense.Data(c), shift*unit, dense.Data(b))
-		for j := range d {
-			shifted.Set(j, j, shifted.At(j, j)+min(shift, 1e-12)*math.Abs(c.At(j, j)))
-		}
-		if factor, ok := cholesky(shifted); ok {
-			return factor, nil
-		}
-	}
-	return blas64.Triangular{}, errors.New("AᵀA against B overflows: rescale the data or B")
+	return Inverted(p.Shifted(), on), nil
 }
 
 // metric is the U of B = UᵀU. In the coordinates y = Ux the problem is an ordinary one.
 type metric struct{ u blas64.Triangular }
-
-func newMetric(b *mat.Dense) (*metric, error) {
-	u, ok := cholesky(mat.DenseCopyOf(b))
-	if !ok {
-		return nil, errors.New("matrix B is not positive definite to working precision")
-	}
-	return &metric{u}, nil
-}
 
 func (m *metric) toEuclidean(x *mat.Dense) *mat.Dense {
 	y := mat.DenseCopyOf(x)
@@ -136,13 +88,13 @@ func (w *whitened) Apply(dst, y []float64, r int) {
 // inverse is U (C + εB)⁻¹ Uᵀ, whose eigenvalues are 1/(λ + ε).
 type inverse struct {
 	*metric
-	factor blas64.Triangular
+	factor dense.Triangle
 }
 
 func (v *inverse) Apply(dst, y []float64, r int) {
 	copy(dst, y)
 	blas64.Trmm(blas.Left, blas.Trans, 1, v.u, general(dst, r))
-	lapack64.Potrs(v.factor, general(dst, r))
+	v.factor.Solve(dst, r)
 	blas64.Trmm(blas.Left, blas.NoTrans, 1, v.u, general(dst, r))
 }
 
@@ -150,9 +102,9 @@ func (v *inverse) Apply(dst, y []float64, r int) {
 // coordinate, which a heavy column of C would magnify. A solve leaves each coordinate an error of its own scale.
 func (v *inverse) purify(y *mat.Dense) {
 	blas64.Trmm(blas.Left, blas.Trans, 1, v.u, y.RawMatrix())
-	lapack64.Potrs(v.factor, y.RawMatrix())
-	// Row j of both is x_j and then Ux_j, by which Gram-Schmidt makes the x_j orthonormal against B.
 	d, r := y.Dims()
+	v.factor.Solve(dense.Data(y), r)
+	// Row j of both is x_j and then Ux_j, by which Gram-Schmidt makes the x_j orthonormal against B.
 	var both mat.Dense
 	both.Augment(y.T(), v.toEuclidean(y).T())
 	for j := range r {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 // pair is a locked eigenpair, or a Ritz pair of the active vectors.
@@ -47,7 +48,7 @@ func (m *Method) decompose() error {
 	n := m.count.active
 	news := make([]float64, 2*n+1)
 	values, residuals := news[:n], news[n:2*n]
-	if m.Network.Rank() == 0 {
+	optim.Decide(m.Network, news, func() {
 		news[2*n] = m.noise[0]
 		if !m.spectrum.Factor(m.projected, n, m.capacity) {
 			news[2*n] = math.NaN()
@@ -57,8 +58,8 @@ func (m *Method) decompose() error {
 			copy(m.vector(k), m.spectrum.Vectors[(n-1-k)*n:][:n])
 			residuals[k] = floats.Norm(m.coupling(m.vector(k)), 2)
 		}
-	}
-	if m.Network.Sum(news); !dense.Finite(news...) {
+	})
+	if !dense.Finite(news...) {
 		return errOverflow
 	}
 	m.count.solved, m.noise[1] = n, news[2*n]

@@ -2,11 +2,9 @@ package pencil
 
 import (
 	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/numeric/dense"
@@ -18,13 +16,12 @@ import (
 // A column is combined only with those before it. Unlike the nearest point of the manifold, this keeps a direction
 // with a huge eigenvalue in a column of its own, where its rounding cannot swamp the others.
 func (m metric) orthonormalize(y *mat.Dense) {
-	work := dense.Like(y)
 	for range 3 {
-		inverse, condition := inverseFactor(cross(y, m.lowered(y)))
+		inverse, condition := inverseFactor(m.cross(y, m.lowered(y)))
 		if !(condition < 1e10) {
 			break
 		}
-		y.Copy(mul(work, y, inverse))
+		dense.Mul(dense.Data(y), 1, dense.Data(y), dense.Data(inverse), make([]float64, 256*width(y)), width(y))
 		if condition < 10 {
 			return
 		}
@@ -32,58 +29,55 @@ func (m metric) orthonormalize(y *mat.Dense) {
 	m.gramSchmidt(y)
 }
 
-// inverseFactor overwrites gram = RᵀR with R⁻¹. It also returns by about how much that magnifies rounding.
+// inverseFactor returns the R⁻¹ of gram = RᵀR, and by about how much it magnifies rounding.
 func inverseFactor(gram *mat.Dense) (inverse *mat.Dense, condition float64) {
-	n, squares := width(gram), diagonalOf(gram)
-	factor, ok := cholesky(gram)
-	if !ok || !lapack64.Trtri(factor) {
+	n := width(gram)
+	factor := dense.Pack(dense.Data(gram), n, n)
+	if !factor.Cholesky(0) {
 		return nil, math.Inf(1)
 	}
-	for i, square := range squares {
-		row := gram.RawRowView(i)
-		clear(row[:i])
-		condition += square * floats.Dot(row, row) / float64(n)
+	inverse = dense.Identity(n)
+	factor.Backward(dense.Data(inverse), n)
+	for i, square := range diagonalOf(gram) {
+		condition += square * floats.Dot(inverse.RawRowView(i), inverse.RawRowView(i)) / float64(n)
 	}
-	return gram, condition
-}
-
-// cholesky overwrites the upper half of a with the U for which UᵀU = a.
-func cholesky(a *mat.Dense) (u blas64.Triangular, ok bool) {
-	return lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: width(a), Stride: width(a), Data: dense.Data(a)})
+	return inverse, condition
 }
 
 // gramSchmidt is the slow way to orthonormalize, which no condition number defeats.
 func (m metric) gramSchmidt(y *mat.Dense) {
 	d, n := y.Dims()
-	stream, v := dense.NewStream(0, "completion"), mat.NewDense(d, 1, nil)
+	vectors, draws := make([]float64, n*d), uint64(0)
+	kernel.Transpose(vectors, dense.Data(y), d, n)
 	var basis, lowered [][]float64
 	for j := range n {
-		mat.Col(dense.Data(v), j, y)
+		v := dense.Over(vectors[j*d:][:d], 1)
 		for tries := 0; !m.separate(v, basis, lowered) && tries < 10; tries++ {
-			v = m.random(stream, d, 1)
+			draws++
+			v.Copy(m.random(dense.NewStream(draws, "completion"), d, 1))
 		}
-		y.SetCol(j, dense.Data(v))
 		basis, lowered = append(basis, dense.Data(v)), append(lowered, dense.Data(m.lowered(v)))
-		v = dense.Like(v)
 	}
+	kernel.Transpose(dense.Data(y), vectors, n, d)
 }
 
 // separate makes v a unit vector orthogonal to the basis, and reports whether any of it was left for that.
 // Each round uncovers what the rounding of the one before hid.
 func (m metric) separate(v *mat.Dense, basis, lowered [][]float64) bool {
 	const rounds = 5
-	values := dense.Data(v)
+	values, parts := dense.Data(v), make([]float64, len(basis))
 	normalize := func() (length float64) {
-		length = math.Sqrt(kernel.Dot(values, dense.Data(m.lowered(v))))
+		length = math.Sqrt(m.sum([]float64{kernel.Dot(values, dense.Data(m.lowered(v)))})[0])
 		floats.Scale(1/length, values)
 		return length
 	}
-	floats.Scale(1/floats.Norm(values, math.Inf(1)), values) // Its square might overflow.
+	floats.Scale(1/m.sum([]float64{floats.Norm(values, math.Inf(1))})[0], values) // Its square might overflow.
 	normalize()
 	for range rounds {
-		for k, q := range basis {
-			dense.Add(values, values, -kernel.Dot(lowered[k], values), q)
+		for k, dual := range lowered {
+			parts[k] = -kernel.Dot(dual, values)
 		}
+		kernel.Combine(values, append(m.sum(parts), 1), append(slices.Clip(basis), values))
 		if left := normalize(); left > 0.7 || !(left > 0) {
 			return left > 0
 		}

@@ -4,8 +4,6 @@ import (
 	"errors"
 	"math"
 
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/numeric/dense"
@@ -21,7 +19,7 @@ var (
 // shiftedInverse solves with a matrix K just above C. The smallest eigenvalues are crowded together on the scale
 // of the largest, and no r x r statistic can spread them; the inverse does.
 type shiftedInverse struct {
-	factor   blas64.Triangular
+	factor   dense.Triangle
 	diagonal []float64 // of K
 	// dependent lists the columns that, but for rounding, are combinations of those before them.
 	dependent []int
@@ -29,25 +27,28 @@ type shiftedInverse struct {
 
 // newShiftedInverse raises each entry of C's diagonal by a share of itself, and by that share of B times the least
 // c_ii/b_ii. A shift on the scale of the largest entries would blur the smallest eigenvalues.
-func newShiftedInverse(c *mat.Dense, m metric, least float64) (*shiftedInverse, error) {
-	d := width(c)
+//
+// The first share is about C's own rounding: any more would show in the eigenvectors that Lanczos finds from K, and
+// with any less K⁻¹ would magnify the rounding of a residual. The last admits a matrix that was stored to six digits.
+func newShiftedInverse(c dense.Triangle, m metric, least float64) (*shiftedInverse, error) {
 	if least == 0 {
 		least = 1 // C is zero.
 	}
-	b, k := m.lowered(identity(d)), dense.Like(c)
-	for _, share := range []float64{1e-13, 1e-11, 1e-9, 1e-7, 1e-5} { // The last admits a matrix stored to six digits.
-		dense.Add(dense.Data(k), dense.Data(c), share*least, dense.Data(b))
-		for i := range d {
-			k.Set(i, i, k.At(i, i)+share*math.Abs(c.At(i, i)))
+	diagonal := diagonalOfHalf(c)
+	for _, share := range []float64{rounding, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5} {
+		k := lowerHalf(len(diagonal), func(dst, x *mat.Dense) { dst.Copy(m.lowered(x)) })
+		dense.Add(k, c, share*least, k)
+		for i, entry := range diagonal {
+			k.Row(i)[i] += share * math.Abs(entry)
 		}
-		s, ok := &shiftedInverse{diagonal: diagonalOf(k)}, false
-		if !dense.Finite(dense.Data(k)...) {
+		s := &shiftedInverse{factor: k, diagonal: diagonalOfHalf(k)}
+		if !dense.Finite(k...) {
 			return nil, ErrOverflow
-		} else if s.factor, ok = cholesky(k); !ok {
+		} else if !k.Cholesky(share / 2) {
 			continue
 		}
-		for i, pivot := range diagonalOf(k) {
-			if pivot*pivot < 10*share*c.At(i, i) {
+		for i, pivot := range diagonalOfHalf(k) {
+			if pivot*pivot < 10*max(share, 1e-13)*diagonal[i] {
 				s.dependent = append(s.dependent, i)
 			}
 		}
@@ -59,5 +60,8 @@ func newShiftedInverse(c *mat.Dense, m metric, least float64) (*shiftedInverse, 
 // solve sets dst = K⁻¹v; dst may be v.
 func (s *shiftedInverse) solve(dst, v *mat.Dense) {
 	dst.Copy(v)
-	lapack64.Potrs(s.factor, dst.RawMatrix())
+	s.factor.Solve(dense.Data(dst), width(dst))
 }
+
+// Shifted returns the Cholesky factor of a definite matrix just above C, for a problem of the smallest eigenvalues.
+func (p *Problem) Shifted() dense.Triangle { return p.inverse.factor }

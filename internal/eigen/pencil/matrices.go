@@ -8,17 +8,10 @@ import (
 
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 func width(m *mat.Dense) int { return m.RawMatrix().Cols }
-
-func identity(d int) *mat.Dense {
-	m := mat.NewDense(d, d, nil)
-	for j := range d {
-		m.Set(j, j, 1)
-	}
-	return m
-}
 
 func diagonalOf(m *mat.Dense) []float64 {
 	diagonal := make([]float64, width(m))
@@ -33,7 +26,11 @@ func columns(m *mat.Dense, first, end int) *mat.Dense {
 	if first == end {
 		return nil
 	}
-	return mat.DenseCopyOf(m.Slice(0, m.RawMatrix().Rows, first, end))
+	part := dense.New(m.RawMatrix().Rows, end-first)
+	for i := range m.RawMatrix().Rows {
+		copy(part.RawRowView(i), m.RawRowView(i)[first:])
+	}
+	return part
 }
 
 // beside joins matrices, of which some may be nil, side by side. It keeps at most as many columns as there are rows.
@@ -54,7 +51,10 @@ func beside(parts ...*mat.Dense) *mat.Dense {
 }
 
 // scratch is a matrix whose storage is used again, so that the loop allocates nothing.
-type scratch struct{ mat.Dense }
+type scratch struct {
+	mat.Dense
+	rows *optim.Slice // if not nil, the tall matrices given are this agent's rows
+}
 
 // shaped returns the matrix at the given size, with any contents.
 func (s *scratch) shaped(rows, cols int) *mat.Dense {
@@ -71,15 +71,16 @@ func (s *scratch) over(data []float64, cols int) *mat.Dense {
 func (s *scratch) cross(a, b *mat.Dense) *mat.Dense {
 	dst := s.shaped(width(a), width(b))
 	kernel.Cross(dense.Data(dst), dense.Data(a), dense.Data(b), width(a), width(b))
+	if s.rows != nil {
+		s.rows.Sum(dense.Data(dst))
+	}
 	return dst
 }
 
-// transpose sets the matrix to aᵀ, and returns it.
-func (s *scratch) transpose(a *mat.Dense) *mat.Dense {
+// transposeOf sets the matrix to aᵀ, and returns it.
+func (s *scratch) transposeOf(a *mat.Dense) *mat.Dense {
 	dst := s.shaped(width(a), a.RawMatrix().Rows)
-	for i := range width(dst) {
-		dst.SetCol(i, a.RawRowView(i))
-	}
+	kernel.Transpose(dense.Data(dst), dense.Data(a), width(dst), width(a))
 	return dst
 }
 
@@ -98,7 +99,7 @@ func mul(dst, a, m *mat.Dense) *mat.Dense {
 
 // times returns a m.
 func times(a, m *mat.Dense) *mat.Dense {
-	return mul(mat.NewDense(a.RawMatrix().Rows, width(m), nil), a, m)
+	return mul(dense.New(a.RawMatrix().Rows, width(m)), a, m)
 }
 
 // addProduct adds alpha a m to dst.
@@ -120,11 +121,34 @@ func columnDots(dst []float64, a, b *mat.Dense) []float64 {
 
 // scaleRows multiplies row i of m by factor(i), and returns m.
 func scaleRows(m *mat.Dense, factor func(i int) float64) *mat.Dense {
-	for i := range m.RawMatrix().Rows {
-		row, f := m.RawRowView(i), factor(i)
-		for j := range row {
-			row[j] *= f
+	dense.ScaleRows(dense.Data(m), width(m), factor)
+	return m
+}
+
+// lowerHalf returns that of the symmetric d x d matrix that apply multiplies by. It holds a few columns at a time.
+func lowerHalf(d int, apply func(dst, x *mat.Dense)) dense.Triangle {
+	const most = 64
+	half := make(dense.Triangle, dense.Packed(d, 0))
+	var units, images scratch
+	for first := 0; first < d; first += most {
+		count := min(most, d-first)
+		x, image := units.shaped(d, count), images.shaped(d, count)
+		x.Zero()
+		for j := range count {
+			x.Set(first+j, j, 1)
+		}
+		apply(image, x)
+		for i := first; i < d; i++ {
+			copy(half.Row(i)[first:], image.RawRowView(i))
 		}
 	}
-	return m
+	return half
+}
+
+func diagonalOfHalf(half dense.Triangle) []float64 {
+	diagonal := make([]float64, half.Order())
+	for j := range diagonal {
+		diagonal[j] = half.Row(j)[j]
+	}
+	return diagonal
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 )
 
@@ -15,6 +16,8 @@ type metric struct {
 	diagonal, inverseDiagonal []float64       // of B and of B⁻¹; nil for the identity
 	// noise is how many times the rounding of a number that of a product with B is.
 	noise float64
+	// rows, unless nil, says that vectors are this agent's rows. B is then the identity.
+	rows *optim.Slice
 }
 
 func newMetric(m manifold.Manifold) metric {
@@ -27,9 +30,7 @@ func newMetric(m manifold.Manifold) metric {
 		made.diagonal, made.inverseDiagonal = known.Diagonals()
 	} else {
 		d, _ := m.Dims()
-		unit, inverse := identity(d), mat.NewDense(d, d, nil)
-		b.Raise(inverse, unit)
-		made.diagonal, made.inverseDiagonal = diagonalOf(made.lowered(unit)), diagonalOf(inverse)
+		made.diagonal, made.inverseDiagonal = diagonalOfHalf(lowerHalf(d, b.Lower)), diagonalOfHalf(lowerHalf(d, b.Raise))
 	}
 	for i, entry := range made.diagonal {
 		made.noise = max(made.noise, math.Sqrt(entry*made.inverseDiagonal[i]))
@@ -44,6 +45,17 @@ func (m metric) at(i int) (b, inverse float64) {
 	}
 	return m.diagonal[i], m.inverseDiagonal[i]
 }
+
+// sum turns sums over the rows of some vectors into sums over all rows, and returns them.
+func (m metric) sum(partial []float64) []float64 {
+	if m.rows != nil {
+		m.rows.Sum(partial)
+	}
+	return partial
+}
+
+// cross returns aᵀb, over all rows.
+func (m metric) cross(a, b *mat.Dense) *mat.Dense { return (&scratch{rows: m.rows}).cross(a, b) }
 
 // lowered returns Bx, which for the identity is x itself.
 func (m metric) lowered(x *mat.Dense) *mat.Dense { return m.loweredInto(new(scratch), x) }
@@ -68,6 +80,14 @@ func (m metric) raise(dst, v *mat.Dense) {
 
 // random returns directions that favour no coordinate, whatever its units.
 func (m metric) random(stream *dense.Stream, d, count int) *mat.Dense {
+	if m.rows != nil {
+		x := dense.New(m.rows.Count, count)
+		for i := range m.rows.Count {
+			stream.Jump(m.rows.First + i)
+			stream.Normal(x.RawRowView(i))
+		}
+		return x
+	}
 	x := stream.Gaussian(d, count)
 	if m.b == nil {
 		return x

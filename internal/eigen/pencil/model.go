@@ -20,8 +20,8 @@ type model struct {
 	current                     bool
 	reciprocal, turnBack, spare scratch
 
-	work, other        *mat.Dense
-	room, small, parts scratch
+	work                      *mat.Dense
+	other, room, small, parts scratch
 }
 
 // Prepare returns the norm of the eigenpairs' residuals, each relative to its own eigenvalue, so that a small
@@ -30,27 +30,27 @@ func (p *Problem) Prepare(x, gradient *mat.Dense, curvature []float64) float64 {
 	if p.model == nil {
 		p.model = &model{
 			ritz: newRitz(p.r), squares: make([]float64, p.r), noise: make([]float64, p.r),
-			work: dense.Like(x), other: dense.Like(x),
+			work: dense.Like(x), small: scratch{rows: p.metric.rows},
 		}
 	}
 	m := p.model
 	m.lowered, m.current = p.metric.loweredInto(&m.room, x), false
-	if !m.factor(curvature, p.sign()) {
+	if !m.factor(curvature, p.sign(), p.scales.zero()) {
 		return math.Inf(1)
 	}
 	p.setNoise(m.noise, m.squares, x, m.ritz)
 	residuals, weighted := mul(m.work, gradient, m.vectors), m.work
 	if p.inverse != nil {
 		m.small.deflate(residuals, m.lowered, x) // The inverse would magnify the rounding along x.
-		weighted = m.other
+		weighted = m.other.shaped(x.Dims())
 		p.inverse.solve(weighted, residuals)
 	} else if p.metric.b != nil {
-		weighted = m.other
+		weighted = m.other.shaped(x.Dims())
 		p.metric.raise(weighted, residuals)
 	}
 
 	total := 0.0
-	for j, square := range columnDots(m.squares, residuals, weighted) {
+	for j, square := range p.metric.sum(columnDots(m.squares, residuals, weighted)) {
 		allowance := p.scales.allowance(m.noise[j], math.Abs(m.values[j]))
 		value, size := math.Abs(m.values[j])+allowance+tiny, math.Sqrt(math.Abs(square))
 		if p.inverse != nil { // The square was already divided by about an eigenvalue.
@@ -63,7 +63,12 @@ func (p *Problem) Prepare(x, gradient *mat.Dense, curvature []float64) float64 {
 
 // Rounding is about the error of the objective near the point last prepared. For the
 // smallest eigenvalues it is on the scale of C's entries, and so far above that of the objective itself.
-func (p *Problem) Rounding() float64 { return floats.Sum(p.model.noise) }
+func (p *Problem) Rounding() float64 {
+	if p.model == nil {
+		return 0
+	}
+	return floats.Sum(p.model.noise)
+}
 
 // Precondition gives the step of subspace iteration for the largest eigenvalues, and of inverse iteration for the
 // smallest. Those are short along the eigenvectors that follow the wanted ones, so it lengthens them there,
@@ -98,11 +103,11 @@ func (p *Problem) Precondition(dst, x, g *mat.Dense) {
 func (p *Problem) refresh(x *mat.Dense) {
 	m := p.model
 	m.current = true
-	m.turnBack.transpose(m.vectors)
+	m.turnBack.transposeOf(m.vectors)
 	if p.inverse == nil {
 		// A mixed curvature can be indefinite, and that of data of low rank is singular.
 		floor := 1e-10*max(m.largest(), p.scales.least) + tiny
-		divided := scaleRows(m.small.transpose(m.vectors), func(j int) float64 {
+		divided := scaleRows(m.small.transposeOf(m.vectors), func(j int) float64 {
 			return 1 / (math.Abs(m.values[j]) + floor)
 		})
 		mul(m.reciprocal.shaped(p.r, p.r), m.vectors, divided)

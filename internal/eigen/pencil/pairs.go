@@ -27,7 +27,7 @@ func (p *Problem) Separate(network Network, basis *mat.Dense) (*Pairs, error) {
 
 // Rotate is Separate for a caller who knows that matrix, for C as the objective has it.
 func (p *Problem) Rotate(network Network, basis, h *mat.Dense) (*Pairs, error) {
-	z, err := p.decompose(network, width(basis), func() *mat.Dense { return h })
+	z, err := p.decompose(network, h, p.scales.zero())
 	if err != nil {
 		return nil, err
 	}

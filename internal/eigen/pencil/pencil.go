@@ -12,6 +12,7 @@ import (
 
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 )
 
@@ -58,12 +59,34 @@ func Largest(m manifold.Manifold, c Matrix) *Problem {
 // Smallest returns the problem of the smallest eigenvalues. For its preconditioner the agents sum C, once.
 func Smallest(m manifold.Manifold, c Matrix, network Network) (*Problem, error) {
 	p := Largest(m, c)
-	whole := p.product(network, identity(p.d))
-	p.SetDiagonal(diagonalOf(whole))
-	p.scales.coupling = coupling(whole)
+	whole := lowerHalf(p.d, func(dst, x *mat.Dense) { c.Apply(dense.Data(dst), dense.Data(x), width(x)) })
+	network.Sum(whole)
+	floats.Scale(1/float64(network.Size()), whole)
+	p.SetDiagonal(diagonalOfHalf(whole))
+	p.scales.coupling = coupling(whole, p.scales.diagonal)
 	var err error
 	p.inverse, err = newShiftedInverse(whole, p.metric, p.scales.least)
 	return p, err
+}
+
+// OnRows returns the problem whose Prepare and Precondition take this agent's rows. It is nil if they need all
+// rows, for a product with B or a solve, or if whole is some other problem that only embeds p.
+func (p *Problem) OnRows(whole manifold.Problem, rows *optim.Slice) manifold.Preconditioned {
+	if whole != manifold.Problem(p) || !p.divisible() {
+		return nil
+	}
+	return p.onRows(rows)
+}
+
+func (p *Problem) divisible() bool { return p.metric.b == nil && p.inverse == nil }
+
+func (p *Problem) onRows(rows *optim.Slice) *Problem {
+	part := *p
+	part.metric.rows, part.model = rows, nil
+	if p.spare != nil {
+		part.spare = dense.Over(rows.Of(dense.Data(p.spare), width(p.spare)), width(p.spare))
+	}
+	return &part
 }
 
 // On returns the same kind of problem for another matrix, such as that of a batch.
@@ -116,33 +139,16 @@ func (p *Problem) Lipschitz() (largest float64) {
 	return largest
 }
 
-// product returns C x. It is one pass over the data.
-func (p *Problem) product(network Network, x *mat.Dense) *mat.Dense {
-	image := dense.Like(x)
-	p.multiply(image, network, x)
-	return image
-}
-
+// multiply sets dst = C x. It is one pass over the data.
 func (p *Problem) multiply(dst *mat.Dense, network Network, x *mat.Dense) {
 	p.matrix.Apply(dense.Data(dst), dense.Data(x), width(x))
 	network.Sum(dense.Data(dst))
 	floats.Scale(1/float64(network.Size()), dense.Data(dst))
 }
 
-// decide runs work on agent 0 alone, and hands what it leaves in values to all. That spares the others the work,
-// and unlike processors could otherwise choose other signs, or fall on either side of a threshold.
-func decide(network Network, values []float64, work func()) {
-	if network.Rank() == 0 {
-		work()
-	} else {
-		clear(values)
-	}
-	network.Sum(values)
-}
-
 // agree returns agent 0's choice.
 func agree[T ~int](network Network, choice T) T {
 	message := []float64{float64(choice)}
-	decide(network, message, func() {})
+	optim.Decide(network, message, func() {})
 	return T(math.Round(message[0]))
 }

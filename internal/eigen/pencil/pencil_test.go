@@ -154,7 +154,7 @@ func TestAnyColumnsBecomeAnOrthonormalBasisOfTheirSpan(t *testing.T) {
 		m.orthonormalize(basis)
 		leading := columns(basis, 0, 2)
 		new(scratch).deflate(first, leading, m.lowered(leading))
-		if !mat.EqualApprox(cross(basis, m.lowered(basis)), identity(30), 1e-13) ||
+		if !mat.EqualApprox(cross(basis, m.lowered(basis)), dense.Identity(30), 1e-13) ||
 			cross(first, m.lowered(first)).At(0, 0) > 1e-26 {
 			t.Errorf("seed %d: the basis is not orthonormal, or has lost a column", seed)
 		}
@@ -169,13 +169,48 @@ func TestTheSmallEigenvaluesOfAGradedMatrixKeepTheirDigits(t *testing.T) {
 	h.Apply(func(i, j int, _ float64) float64 {
 		return a.At(order[i], order[j]) * math.Pow(1e-8, float64(order[i]+order[j]))
 	}, h)
-	cholesky(a)
+	factor := dense.Pack(dense.Data(a), 6, 6)
+	factor.Cholesky(0)
 	z := newRitz(6)
-	z.factor(dense.Data(h), -1)
-	for j, pivot := range diagonalOf(a) {
+	z.factor(dense.Data(h), -1, 0)
+	for j, pivot := range diagonalOfHalf(factor) {
 		want := math.Pow(pivot*math.Pow(1e-8, float64(j)), 2)
 		if math.Abs(z.values[j]/want-1) > 1e-13 || math.Abs(z.vectors.At(slices.Index(order, j), j)) < 1-1e-13 {
 			t.Errorf("eigenvalue %d is %g, want %g, or its vector is wrong", j, z.values[j], want)
+		}
+	}
+}
+
+type diagonalMatrix []float64
+
+func (c diagonalMatrix) Apply(dst, x []float64, r int) {
+	copy(dst, x)
+	dense.ScaleRows(dst, r, func(i int) float64 { return c[i] })
+}
+
+// One step removes all of the random vectors but their parts along the missed direction. So only the size of those
+// parts, which is chance, keeps the search from ending there.
+func TestChanceDoesNotHideAMissedDirection(t *testing.T) {
+	const d = 300
+	c, saddle := make(diagonalMatrix, d), &Pairs{[]float64{1}, mat.NewDense(d, 1, nil)}
+	c[0], c[1] = 1, 1+1e-6
+	saddle.Vectors.Set(0, 0, 1)
+	p := Largest(manifold.NewStiefel(d, 1), c)
+	p.SetDiagonal(c)
+	for seed := range uint64(2000) {
+		if found := p.Search(alone{}, saddle, 1e-8, seed); found.Verdict != Missed {
+			t.Fatalf("seed %d: the verdict is %d", seed, found.Verdict)
+		}
+	}
+}
+
+func TestZeroEigenvaluesDoNotMakeAMatrixGraded(t *testing.T) {
+	c := diagonalMatrix{3, 2, 1}
+	p := Largest(manifold.NewStiefel(3, 1), c)
+	p.SetDiagonal(c)
+	for last, want := range map[float64]bool{0: false, 1e-15: false, -1e-15: false, 1e-9: true, 1e-3: false} {
+		if got := graded([]float64{3, 0, 0, last}, 2, p.scales.zero()); got != want {
+			t.Errorf("with the eigenvalues 3 and %g, graded is %v", last, got)
 		}
 	}
 }

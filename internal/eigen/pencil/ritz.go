@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/kernel"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 // ritz is the decomposition of a small symmetric matrix, with the eigenvalues that are wanted most coming first.
@@ -27,14 +29,15 @@ func newRitz(n int) *ritz {
 }
 
 // factor decomposes the symmetric part of h, sorted so that sign·value rises, and reports whether it could.
-func (z *ritz) factor(h []float64, sign float64) bool {
+// Eigenvalues up to zero need no digits of their own.
+func (z *ritz) factor(h []float64, sign, zero float64) bool {
 	n := len(z.values)
 	if z.eigen == nil {
 		z.eigen, z.order = dense.NewEigen(n), make([]int, n)
 	}
 	eigen := z.eigen
-	if graded(h, n) && dense.Finite(h...) {
-		jacobi(eigen, h)
+	if graded(h, n, zero) && dense.Finite(h...) {
+		jacobi(eigen, h, zero)
 	} else if !eigen.Factor(h) {
 		return false
 	}
@@ -51,11 +54,11 @@ func (z *ritz) factor(h []float64, sign float64) bool {
 	return true
 }
 
-// decompose has agent 0 make and decompose an n x n matrix, and leaves all agents the same bits.
-func (p *Problem) decompose(network Network, n int, h func() *mat.Dense) (*ritz, error) {
-	z := newRitz(n)
-	decide(network, z.storage, func() {
-		if !z.factor(dense.Data(h()), p.sign()) {
+// decompose has agent 0 decompose h, and leaves all agents the same bits.
+func (p *Problem) decompose(network Network, h *mat.Dense, zero float64) (*ritz, error) {
+	z := newRitz(width(h))
+	optim.Decide(network, z.storage, func() {
+		if !z.factor(dense.Data(h), p.sign(), zero) {
 			z.values[0] = math.NaN()
 		}
 	})
@@ -66,32 +69,36 @@ func (p *Problem) decompose(network Network, n int, h func() *mat.Dense) (*ritz,
 }
 
 // graded reports whether the diagonal is so spread that LAPACK, whose errors are on the scale of the largest
-// entry, would cost the least eigenvalue digits that the matrix holds.
-func graded(h []float64, n int) bool {
+// entry, would cost the least eigenvalue above zero digits that the matrix holds.
+func graded(h []float64, n int, zero float64) bool {
 	least, most := math.Inf(1), 0.0
 	for j := range n {
-		least, most = min(least, math.Abs(h[j*n+j])), max(most, math.Abs(h[j*n+j]))
+		if entry := math.Abs(h[j*n+j]); entry > zero {
+			least, most = min(least, entry), max(most, entry)
+		}
 	}
 	return most > 1e6*least
 }
 
 // jacobi decomposes h by plane rotations, which find each eigenvalue of a graded matrix to its own
 // relative accuracy (Demmel and Veselić, 1992). The values are left unsorted.
-func jacobi(dst *dense.Eigen, h []float64) {
+func jacobi(dst *dense.Eigen, h []float64, zero float64) {
 	const sweeps = 40
 	n := len(dst.Values)
-	a, rows := mat.NewDense(n, n, slices.Clone(h)), identity(n)
+	a, rows := mat.NewDense(n, n, slices.Clone(h)), dense.Identity(n)
 	dense.Symmetrize(dense.Data(a), n)
 	for sweep, turned := 0, true; turned && sweep < sweeps; sweep++ {
 		turned = false
 		for i := range n {
 			for j := range i {
-				turned = annul(a, rows, i, j) || turned
+				if max(math.Abs(a.At(i, i)), math.Abs(a.At(j, j)), math.Abs(a.At(i, j))) > zero {
+					turned = annul(a, rows, i, j) || turned
+				}
 			}
 		}
 	}
 	copy(dst.Values, diagonalOf(a))
-	mat.NewDense(n, n, dst.Vectors).Copy(rows.T())
+	kernel.Transpose(dst.Vectors, dense.Data(rows), n, n)
 }
 
 // annul turns a, and the eigenvectors in rows with it, so that a_ij vanishes. It reports whether that was needed.

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/internal/numeric/dense"
 )
 
 const (
@@ -44,18 +46,17 @@ func (p *Problem) SetDiagonal(diagonal []float64) {
 
 // coupling is the greatest norm of a row of C once its diagonal is scaled to 1: near 1 for a
 // sparse matrix, and √d where a heavy row ties all columns together.
-func coupling(c *mat.Dense) float64 {
-	most, diagonal := 1.0, diagonalOf(c)
+func coupling(c dense.Triangle, diagonal []float64) float64 {
+	sums := make([]float64, len(diagonal))
 	for i, own := range diagonal {
-		sum := 0.0
-		for j, entry := range c.RawRowView(i) {
+		for j, entry := range c.Row(i)[:i] {
 			if own > 0 && diagonal[j] > 0 {
-				sum += entry / own * entry / diagonal[j]
+				square := entry / own * entry / diagonal[j]
+				sums[i], sums[j] = sums[i]+square, sums[j]+square
 			}
 		}
-		most = max(most, sum)
 	}
-	return math.Sqrt(most)
+	return math.Sqrt(1 + floats.Max(sums))
 }
 
 // Size is about the sum of all eigenvalues that are not locked. It needs the diagonal.
@@ -68,6 +69,9 @@ func (p *Problem) StopAtRounding() { p.scales.judged = true }
 // negligible reports whether an error is small beside every column. Only then does an eigenvalue within it of 0 say
 // that the rank is low; otherwise it may stand for whole columns that were lost.
 func (s *scales) negligible(noise float64) bool { return s.least == 0 || noise <= coarsest*s.least }
+
+// zero is an eigenvalue so small that even the lightest column's rounding could make it.
+func (s *scales) zero() float64 { return nullBand * rounding * s.least }
 
 // allowance is how much of a residual to put down to rounding.
 func (s *scales) allowance(noise, value float64) float64 {
@@ -97,7 +101,7 @@ func (p *Problem) pairNoise(pairs *Pairs) []float64 {
 	n := len(pairs.Values)
 	noise := make([]float64, n)
 	p.setNoise(noise, make([]float64, n), pairs.Vectors,
-		&ritz{values: p.locked.lowered(pairs.Values), vectors: identity(n)})
+		&ritz{values: p.locked.lowered(pairs.Values), vectors: dense.Identity(n)})
 	return noise
 }
 

@@ -4,9 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/numeric/dense"
+	"dprg-mpi/internal/numeric/optim"
 )
 
 const (
@@ -19,10 +21,13 @@ const (
 	enough = 4.5
 )
 
-// survey is subspace iteration with T, which is B⁻¹C for the largest eigenvalues and about its inverse for the smallest.
+// survey is subspace iteration with T: B⁻¹C for the largest eigenvalues, and about its inverse for the smallest.
+// Where the basis is large, the agents divide its rows.
 type survey struct {
-	*Problem
+	*Problem     // on this agent's rows
 	network      Network
+	multiply     func(dst, x *mat.Dense) // sets dst = Cx, in one pass
+	zero         float64                 // eigenvalues up to this need no digits of their own
 	basis, image *mat.Dense
 	values       []float64 // of C, at the last sorting
 	bottom       float64   // about the least eigenvalue of T
@@ -33,9 +38,11 @@ type survey struct {
 // columns make that fast whatever the gap after eigenvalue r, and then serve the preconditioner. It returns the
 // rough eigenvalues, each of which is no better than the true one, and the passes that it took.
 func (p *Problem) Survey(network Network, seed uint64) (values []float64, passes int, err error) {
-	s, err := p.beginSurvey(network, seed)
-	if err == nil && s.cyclesNeeded() > mostCycles/2 {
-		err = s.findBottom(dense.NewStream(seed, "bottom"))
+	s := p.newSurvey(network)
+	s.zero = p.scales.zero()
+	if err = s.begin(p.surveyWidth(), plainPasses, seed); err == nil && s.cyclesNeeded() > mostCycles/2 {
+		s.bottom, err = p.findBottom(network, dense.NewStream(seed, "bottom"))
+		s.passes += cyclePasses
 	}
 	for done := 0; err == nil && done < mostCycles; done++ {
 		if needed := s.cyclesNeeded(); needed <= done || needed > 4*mostCycles { // The latter would be in vain.
@@ -43,28 +50,76 @@ func (p *Problem) Survey(network Network, seed uint64) (values []float64, passes
 		}
 		err = s.cycle(chebyshevRoots(s.bottom, s.iterated(len(s.values)-1), cyclePasses-1))
 	}
-	return s.end(err)
+	return p.keep(s, err)
 }
 
 // Sketch is a Survey that stops after the plain passes, for a caller who needs only rough sizes.
 func (p *Problem) Sketch(network Network, seed uint64) (values []float64, passes int, err error) {
-	s, err := p.beginSurvey(network, seed)
-	return s.end(err)
+	s := p.newSurvey(network)
+	return p.keep(s, s.begin(p.surveyWidth(), plainPasses, seed))
 }
 
-func (p *Problem) beginSurvey(network Network, seed uint64) (*survey, error) {
-	basis := p.metric.random(dense.NewStream(seed, "start"), p.d, min(p.d, p.r+max(leastSpare, p.r)))
-	s := &survey{Problem: p, network: network, basis: basis, image: dense.Like(basis)}
-	return s, s.cycle(make([]float64, plainPasses-1))
+// Dominant approximates the eigenvectors of the r largest eigenvalues of a symmetric matrix, by so many passes over
+// a block of the given width. The result, and the matrices given to multiply, have this agent's rows.
+func Dominant(network Network, rows *optim.Slice, multiply func(dst, x *mat.Dense), r, width, passes int,
+	seed uint64) (*mat.Dense, error) {
+	s := &survey{Problem: &Problem{d: rows.Rows, r: r}, network: network, multiply: multiply, zero: math.Inf(1)}
+	s.metric.rows = rows
+	if err := s.begin(width, passes, seed); err != nil {
+		return nil, err
+	}
+	return columns(s.basis, 0, r), nil
 }
 
-// end leaves the findings with the problem, unless the survey has failed.
-func (s *survey) end(failure error) (values []float64, passes int, err error) {
+// Orthonormalize overwrites this agent's rows of y with those of an orthonormal basis of its span.
+func Orthonormalize(rows *optim.Slice, y *mat.Dense) { metric{rows: rows}.orthonormalize(y) }
+
+func (p *Problem) surveyWidth() int { return min(p.d, p.r+max(leastSpare, p.r)) }
+
+func (p *Problem) newSurvey(network Network) *survey {
+	s, n := &survey{Problem: p, network: network, zero: math.Inf(1)}, p.surveyWidth()
+	rows := optim.NewSlice(network, p.d, p.divisible() && optim.WorthSlicing(p.d*n))
+	if !rows.Divided() {
+		s.multiply = func(dst, x *mat.Dense) { p.multiply(dst, network, x) }
+		return s
+	}
+	whole, image := rows.Room(n), rows.Room(n)
+	s.Problem, s.multiply = p.onRows(rows), func(dst, x *mat.Dense) {
+		copy(rows.Of(whole, n), dense.Data(x))
+		rows.Spread(whole, n)
+		p.matrix.Apply(image, whole, n)
+		rows.Reduce(image, n)
+		floats.ScaleTo(dense.Data(dst), 1/float64(network.Size()), rows.Of(image, n))
+	}
+	return s
+}
+
+// begin makes plain passes from a random block.
+func (s *survey) begin(width, passes int, seed uint64) error {
+	s.basis = s.metric.random(dense.NewStream(seed, "start"), s.d, width)
+	s.image = dense.Like(s.basis)
+	return s.cycle(make([]float64, passes-1))
+}
+
+// keep takes over the findings of a survey, unless it has failed.
+func (p *Problem) keep(s *survey, failure error) (values []float64, passes int, err error) {
 	if failure != nil {
 		return nil, 0, failure
 	}
-	s.lead, s.spare, s.spareValues = columns(s.basis, 0, s.r), columns(s.basis, s.r, len(s.values)), s.values[s.r:]
+	p.lead, p.spare, p.spareValues = s.gather(0, p.r), s.gather(p.r, len(s.values)), s.values[p.r:]
 	return s.values, s.passes, nil
+}
+
+// gather returns all rows of some columns of the basis, or nil if that is no columns.
+func (s *survey) gather(first, end int) *mat.Dense {
+	part, rows, n := columns(s.basis, first, end), s.metric.rows, end-first
+	if rows == nil || part == nil {
+		return part
+	}
+	whole := rows.Room(n)
+	copy(rows.Of(whole, n), dense.Data(part))
+	rows.Spread(whole, n)
+	return dense.Over(whole, n)
 }
 
 // iterated is T's eigenvalue j.
@@ -75,29 +130,30 @@ func (s *survey) iterated(j int) float64 {
 	return 1 / s.values[j]
 }
 
-// iterate sets dst = Tx.
-func (s *survey) iterate(dst, x *mat.Dense) {
-	s.passes++
+// iterate sets dst = Tx, given the product with C.
+func (p *Problem) iterate(dst, x *mat.Dense, multiply func(dst, x *mat.Dense)) {
 	switch {
-	case s.inverse != nil:
-		s.inverse.solve(dst, s.metric.lowered(x))
-	case s.metric.b != nil:
-		s.metric.raise(dst, s.product(s.network, x))
+	case p.inverse != nil:
+		p.inverse.solve(dst, p.metric.lowered(x))
+	case p.metric.b != nil:
+		image := dense.Like(x)
+		multiply(image, x)
+		p.metric.raise(dst, image)
 	default:
-		s.multiply(dst, s.network, x)
+		multiply(dst, x)
 	}
 }
 
 // cycle multiplies the basis by T − shift for each shift, and then rotates it into rough eigenvectors.
 func (s *survey) cycle(shifts []float64) error {
 	for _, shift := range shifts {
-		s.iterate(s.image, s.basis)
+		s.iterate(s.image, s.basis, s.multiply)
 		dense.Add(dense.Data(s.basis), dense.Data(s.image), -shift, dense.Data(s.basis))
 		s.metric.orthonormalize(s.basis)
 	}
-	s.passes++
-	s.multiply(s.image, s.network, s.basis)
-	z, err := s.decompose(s.network, width(s.basis), func() *mat.Dense { return cross(s.basis, s.image) })
+	s.passes += len(shifts) + 1
+	s.multiply(s.image, s.basis)
+	z, err := s.decompose(s.network, s.metric.cross(s.basis, s.image), s.zero)
 	if err != nil {
 		return err
 	}
@@ -126,21 +182,21 @@ func (s *survey) cyclesNeeded() int {
 
 // findBottom estimates the least eigenvalue of T from a short Krylov sequence. In a spectrum that is flat
 // throughout, the filter then need not waste its degree on the empty stretch below.
-func (s *survey) findBottom(stream *dense.Stream) error {
+func (p *Problem) findBottom(network Network, stream *dense.Stream) (float64, error) {
 	var basis, images *mat.Dense
-	next := s.metric.random(stream, s.d, 1)
+	next := p.metric.random(stream, p.d, 1)
 	for k := range cyclePasses {
 		basis = beside(basis, next)
-		s.metric.orthonormalize(basis)
-		s.iterate(next, columns(basis, k, k+1))
+		p.metric.orthonormalize(basis)
+		p.iterate(next, columns(basis, k, k+1), func(dst, x *mat.Dense) { p.multiply(dst, network, x) })
 		images = beside(images, next)
 	}
-	z, err := s.decompose(s.network, cyclePasses, func() *mat.Dense { return cross(s.metric.lowered(basis), images) })
-	if err == nil {
-		least, most := slices.Min(z.values), slices.Max(z.values)
-		s.bottom = max(least-(most-least)/8, 0)
+	z, err := p.decompose(network, cross(p.metric.lowered(basis), images), math.Inf(1))
+	if err != nil {
+		return 0, err
 	}
-	return err
+	least, most := slices.Min(z.values), slices.Max(z.values)
+	return max(least-(most-least)/8, 0), nil
 }
 
 // chebyshevRoots returns those of the polynomial that is least between two ends, for its growth beyond them.
