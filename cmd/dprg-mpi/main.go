@@ -113,7 +113,7 @@ func (p *program) run(t comm.Transport) error {
 			"give all the same, with {agent} in a file name that differs", words(first), t.Rank(), words(mine))
 	}
 	t.Sync()
-	return p.app().Run(os.Args)
+	return p.app().Run(p.gatherFiles(os.Args))
 }
 
 func catchSignals(log *progress.Log) {

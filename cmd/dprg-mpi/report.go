@@ -1,7 +1,6 @@
 package main
 
 import (
-	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -10,61 +9,11 @@ import (
 
 	"dprg-mpi/comm/mpi"
 	"dprg-mpi/internal/cli/option"
-	"dprg-mpi/internal/cli/solve"
 	"dprg-mpi/internal/cli/solvekit"
-	"dprg-mpi/internal/message/fault"
-	"dprg-mpi/internal/store/results"
 	"dprg-mpi/internal/study/figure"
 	"dprg-mpi/internal/study/paper"
 	"dprg-mpi/internal/study/scaling"
 )
-
-func (p *program) plotCommand() command {
-	axis, out := "iterations", ""
-	return command{
-		name: "plot", usage: "draw how finished runs converged", arguments: "DIR...",
-		examples: []string{
-			"dprg-mpi plot results/ring results/torus --out graphs.png",
-			"dprg-mpi plot results/* --x seconds --out time.pdf",
-		},
-		flags: []option.Flag{
-			{Name: "out", Value: option.Path(&out), Usage: "write `FILE`: .png, .svg or .pdf"},
-			{
-				Name: "x", Value: option.Choice(&axis, "iterations", "rounds", "seconds"),
-				Usage: "the horizontal axis: iterations, rounds or seconds",
-			},
-		},
-		action: func(c *cli.Context) error {
-			dirs, err := folders(c)
-			if err != nil {
-				return err
-			}
-			if out == "" {
-				return fault.Input("--out is needed: name a .png, .svg or .pdf file")
-			}
-			runs := make([]figure.Run, len(dirs))
-			for k, dir := range dirs {
-				runs[k].Name = dir
-				if runs[k].Summary, err = results.ReadSummary(dir); err != nil {
-					return err
-				}
-				runs[k].Flags = solve.FlagsOf(runs[k].Summary.Problem)
-				if runs[k].Trace, err = results.ReadTrace(dir); err != nil {
-					return err
-				}
-				if len(runs[k].Trace) < 5 {
-					p.log.Printf("%s has few samples: solve with --report-every 1 for a full curve", dir)
-				}
-			}
-			figure.NameByDifferences(runs)
-			return p.writeFigure(out, figure.Convergence(runs, axis, figure.Measures...))
-		},
-	}
-}
-
-func (p *program) writeFigure(path string, panels []figure.Panel) error {
-	return p.writeFile(path, func(w io.Writer) error { return figure.Write(w, path, panels) })
-}
 
 func (p *program) reproduceCommand() command {
 	var o paper.Options
@@ -106,7 +55,7 @@ func (p *program) scalingCommand() command {
 		flags: []option.Flag{
 			{
 				Name: "out", Value: option.String(&out), Default: "the one DIR given, else the current folder",
-				Usage: "write scaling.csv and scaling.png into `DIR`; or name the figure, and the CSV goes beside it",
+				Usage: "write scaling.csv, .png and .pdf into `DIR`; or name one figure, and the CSV goes beside it",
 			},
 			{
 				Name: "mode", Value: option.Choice(&mode, "auto", "strong", "weak"),
@@ -125,8 +74,10 @@ func (p *program) scalingCommand() command {
 			if out == "" && len(dirs) == 1 {
 				out = dirs[0]
 			}
+			figures := []string{out}
 			if info, err := os.Stat(out); !figure.Knows(out) || err == nil && info.IsDir() {
 				out = filepath.Join(out, "scaling.png")
+				figures = []string{out, strings.TrimSuffix(out, "png") + "pdf"}
 			}
 			if err := study.WriteTable(p.stdout); err != nil {
 				return err
@@ -134,7 +85,12 @@ func (p *program) scalingCommand() command {
 			if err := p.writeFile(strings.TrimSuffix(out, filepath.Ext(out))+".csv", study.WriteCSV); err != nil {
 				return err
 			}
-			return p.writeFigure(out, study.Panels())
+			for _, path := range figures {
+				if err := p.writeFigure(path, study.Figure()); err != nil {
+					return err
+				}
+			}
+			return nil
 		},
 	}
 }

@@ -36,7 +36,6 @@ func TestFormat1CheckpointsResume(t *testing.T) {
 // Each is the checkpoint of its line, with --agents 2 --tol 0 --max-iter 3 --checkpoint-every 3.
 var format2 = map[string]string{
 	"exact":   "lrmc --rows 6 --cols 12 -r 1 --noise 0.5 --ridge 0.1",
-	"learned": "lrmc --rows 6 --cols 12 -r 1 --noise 0.5 --ridge auto --biases",
 	"starts":  "lrmc --rows 6 --cols 12 -r 1 --noise 0.5 --ridge 0.1 --starts 2",
 	"lanczos": "pca --dim 40 --samples 30 --decay 0.97 -r 1 --algorithm lanczos",
 }

@@ -66,6 +66,14 @@ func ReadTrace(dir string) ([]Row, error) {
 
 // readTable reads a CSV file of our own writing. Later columns may be added to one.
 func readTable(path string, header []string, each func(cells []string) error) error {
+	fits := func(cells []string) bool {
+		return len(cells) >= len(header) && slices.Equal(cells[:len(header)], header)
+	}
+	return readRows(path, fits, strings.Join(header, ","), each)
+}
+
+// readRows is readTable for a header that varies.
+func readRows(path string, fits func(header []string) bool, want string, each func(cells []string) error) error {
 	const remedy = "use the folder as the solve wrote it"
 	file, err := os.Open(path)
 	if err != nil {
@@ -73,8 +81,8 @@ func readTable(path string, header []string, each func(cells []string) error) er
 	}
 	defer file.Close() //nolint:errcheck // It is only read.
 	reader := csv.NewReader(file)
-	if cells, err := reader.Read(); err != nil || len(cells) < len(header) || !slices.Equal(cells[:len(header)], header) {
-		return fault.Input("%s, line 1: the header is not %s: %s", path, strings.Join(header, ","), remedy)
+	if cells, err := reader.Read(); err != nil || !fits(cells) {
+		return fault.Input("%s, line 1: the header is not %s: %s", path, want, remedy)
 	}
 	for line := 2; ; line++ {
 		cells, err := reader.Read()

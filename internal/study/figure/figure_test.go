@@ -42,12 +42,14 @@ func TestGapsAreToTheLeastSeenAndUnknownDistancesAreLeftOut(t *testing.T) {
 		run("a", "dprgt", "ring", 1, results.Row{0, 0, 3, -1, 1, 0, nan}, results.Row{5, 1, 8, -4, 0, 0.1, nan}),
 		run("b", "dprgd", "ring", 1, results.Row{0, 0, 3, -2, 1, 0, nan}),
 	}, "rounds", Measures...)
-	if gap := panels[0].Curves; len(panels) != 3 || !slices.Equal(gap[0].X, []float64{3, 8}) || !slices.Equal(gap[0].Y, []float64{3, 0}) || gap[1].Y[0] != 2 {
+	if gap := panels[0].Curves; len(panels) != 3 || !slices.Equal(gap[0].X, []float64{3, 8}) ||
+		!slices.Equal(gap[0].Y, []float64{3, 0}) || gap[1].Y[0] != 2 {
 		t.Fatalf("got %+v", panels)
 	}
 	for path, magic := range map[string]string{"f.png": "\x89PNG", "f.SVG": "<?xml", "f.pdf": "%PDF"} {
 		var file bytes.Buffer
-		if err := Write(&file, path, append(panels, Panel{LogY: true})); err != nil || !strings.HasPrefix(file.String(), magic) {
+		if err := (Figure{Panels: append(panels, Panel{LogY: true})}).Write(&file, path); err != nil ||
+			!strings.HasPrefix(file.String(), magic) {
 			t.Errorf("%s begins %.5q; error %v", path, file.String(), err)
 		}
 	}

@@ -27,7 +27,8 @@ func NameByDifferences(runs []Run) {
 	separates := func(key string, onlyAlike bool) bool {
 		for i := range runs {
 			for j := range i {
-				if a, b := labels[i][key], labels[j][key]; a != b && a != "" && b != "" && (!onlyAlike || slices.Equal(names[i], names[j])) {
+				if a, b := labels[i][key], labels[j][key]; a != b && a != "" && b != "" &&
+					(!onlyAlike || slices.Equal(names[i], names[j])) {
 					return true
 				}
 			}

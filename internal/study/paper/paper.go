@@ -73,7 +73,8 @@ func Reproduce(w io.Writer, o Options) error {
 		}
 		for _, ending := range []string{"png", "pdf"} {
 			path := filepath.Join(o.Out, fmt.Sprintf("figure%d-%s.%s", e.figure, e.name, ending))
-			if err := durable.Write(durable.File{Path: path, Write: func(w io.Writer) error { return figure.Write(w, path, panels) }}); err != nil {
+			draw := func(w io.Writer) error { return figure.Figure{Panels: panels}.Write(w, path) }
+			if err := durable.Write(durable.File{Path: path, Write: draw}); err != nil {
 				return err
 			}
 		}

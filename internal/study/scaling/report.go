@@ -8,111 +8,131 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"dprg-mpi/internal/store/results"
-	"dprg-mpi/internal/study/figure"
+	"dprg-mpi/internal/message/phrase"
 )
 
-// line is a group's figures: medians over its repeats, and the range of the time.
-type line struct {
-	*group
-	seconds, fastest, slowest, total float64
-	speedup, ideal, efficiency       float64
-	iterations, rounds               float64
-	compute, exchange, diagnostics   float64 // shares of seconds
+func (s *Study) title() string {
+	return strings.ToUpper(s.mode[:1]) + s.mode[1:] + " scaling of " + workload(s.groups[0].runs[0])
 }
 
-func (g *group) sorted(of func(*results.Summary) float64) []float64 {
-	var values []float64
-	for _, run := range g.runs {
-		values = append(values, of(run))
+// facts are what a reader needs beside the times: the problem, the machine, and how far the program scales.
+func (s *Study) facts(lines []line) []string {
+	first, last := lines[0], lines[len(lines)-1]
+	problem := describe(first.runs[0])
+	if largest := describe(last.runs[0]); largest != problem {
+		problem = "from " + problem + " to " + largest
 	}
-	slices.Sort(values)
-	return values
-}
-
-func (g *group) median(of func(*results.Summary) float64) float64 {
-	values := g.sorted(of)
-	return (values[len(values)/2] + values[(len(values)-1)/2]) / 2
-}
-
-// lines takes speed-up and efficiency against the smallest run. In a weak study
-// the speed-up is of work done per second.
-func (s *Study) lines() (lines []line) {
-	solve := func(r *results.Summary) float64 { return max(r.Seconds.Solve, 1e-9) }
-	base := s.groups[0]
-	for _, g := range s.groups {
-		times := g.sorted(solve)
-		l := line{
-			group: g, seconds: g.median(solve), fastest: times[0], slowest: times[len(times)-1],
-			speedup: base.median(solve) / g.median(solve), ideal: float64(g.agents) / float64(base.agents),
-			total:       g.median(func(r *results.Summary) float64 { return r.Seconds.Total }),
-			iterations:  g.median(func(r *results.Summary) float64 { return float64(r.Iterations) }),
-			rounds:      g.median(func(r *results.Summary) float64 { return float64(r.Rounds) }),
-			compute:     g.median(func(r *results.Summary) float64 { return r.Seconds.Compute / solve(r) }),
-			exchange:    g.median(func(r *results.Summary) float64 { return r.Seconds.Exchange / solve(r) }),
-			diagnostics: g.median(func(r *results.Summary) float64 { return r.Seconds.Diagnostics / solve(r) }),
+	var cpus, mpis, versions, shapes []string
+	for _, l := range lines {
+		shapes = append(shapes, fmt.Sprintf("%s of %s", phrase.Count(l.agents/max(l.nodes, 1), "rank", "ranks"),
+			phrase.Count(l.threads, "thread", "threads")))
+		for _, run := range l.runs {
+			cpus, mpis, versions = append(cpus, run.Machine.CPU), append(mpis, run.Machine.MPI), append(versions, run.Version)
 		}
-		if s.mode == "weak" {
-			l.speedup *= l.ideal
-		}
-		l.efficiency = l.speedup / l.ideal
-		lines = append(lines, l)
 	}
-	return lines
+	return []string{
+		"Problem: " + phrase.Printable(problem) + ".",
+		fmt.Sprintf("Machine: %s; on a node, %s. MPI: %s. dprg-mpi %s.",
+			distinct(cpus), distinct(shapes), distinct(mpis), distinct(versions)),
+		fmt.Sprintf("Efficiency stays at %.0f%% or more up to %s for the time to solution, and up to %s for the loop.",
+			100*efficient, s.reach(lines, func(l line) timing { return l.total }),
+			s.reach(lines, func(l line) timing { return l.loop })),
+	}
+}
+
+func distinct(values []string) string {
+	var kept []string
+	for _, value := range values {
+		if value != "" && !slices.Contains(kept, value) {
+			kept = append(kept, value)
+		}
+	}
+	if kept == nil {
+		return "not recorded"
+	}
+	return phrase.List(kept)
+}
+
+// efficient is the efficiency that computing centres commonly ask for.
+const efficient = 0.7
+
+// reach names the largest run before the first that is not efficient.
+func (s *Study) reach(lines []line, of func(line) timing) string {
+	last := 0
+	for last+1 < len(lines) && of(lines[last+1]).efficiency >= efficient {
+		last++
+	}
+	l := lines[last]
+	return fmt.Sprintf("%s (%s)", phrase.Count(l.nodes, "node", "nodes"), phrase.Count(l.cores(), "core", "cores"))
 }
 
 // WriteTable writes the study for a person, with its warnings.
 func (s *Study) WriteTable(w io.Writer) error {
 	var text strings.Builder
-	fmt.Fprintf(&text, "%s scaling of %s; seconds in the loop, median (least to most)\n", s.mode, workload(s.groups[0].runs[0]))
-	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(table, "nodes\tagents\truns\tseconds\ttotal\tspeed-up\tefficiency\titerations\trounds\tcompute\texchange\tdiagnostics")
-	for _, l := range s.lines() {
-		_, _ = fmt.Fprintf(table, "%d\t%d\t%d\t%.3g (%.3g to %.3g)\t%.3g\t%.2f\t%.0f%%\t%g\t%g\t%.0f%%\t%.0f%%\t%.0f%%\n", l.nodes, l.agents, len(l.runs),
-			l.seconds, l.fastest, l.slowest, l.total, l.speedup, 100*l.efficiency, l.iterations, l.rounds, 100*l.compute, 100*l.exchange, 100*l.diagnostics)
+	lines := s.lines()
+	fmt.Fprintf(&text, "%s\n%s\n", s.title(), strings.Join(s.facts(lines), "\n"))
+	table := func(title, header string, cells func(line) string) {
+		fmt.Fprintf(&text, "\n%s\n", title)
+		t := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+		_, _ = fmt.Fprintf(t, "nodes\tcores\t%s\n", header)
+		for _, l := range lines {
+			_, _ = fmt.Fprintf(t, "%d\t%d\t%s\n", l.nodes, l.cores(), cells(l))
+		}
+		_ = t.Flush() // A Builder cannot fail.
 	}
-	_ = table.Flush() // A Builder cannot fail.
-	for _, warning := range s.warnings {
-		fmt.Fprintln(&text, "warning:", warning)
+	table("Seconds: the median of the runs (least to most)",
+		"runs\ttime to solution\tspeed-up\tefficiency\tloop\tspeed-up\tefficiency",
+		func(l line) string { return fmt.Sprint(len(l.runs), "\t", l.total, "\t", l.loop) })
+	table("Shares of the time to solution", strings.Join(parts[:], "\t"), func(l line) string {
+		var cells []string
+		for _, share := range l.shares {
+			cells = append(cells, fmt.Sprintf("%.1f%%", 100*share))
+		}
+		return strings.Join(cells, "\t")
+	})
+	table("Cost of a run", "ranks\tnode-hours\tmemory a rank\tbytes sent\titerations\trounds", func(l line) string {
+		return fmt.Sprintf("%d\t%.3g\t%.0f MiB\t%s MB\t%.0f\t%.0f",
+			l.ranks, l.nodeHours(), l.memory, digits(l.sent/1e6), l.iterations, l.rounds)
+	})
+	if s.warnings != nil {
+		fmt.Fprintf(&text, "\nwarning: %s\n", strings.Join(s.warnings, "\nwarning: "))
 	}
 	_, err := io.WriteString(w, text.String())
 	return err
 }
 
-// WriteCSV writes a row for each group.
-func (s *Study) WriteCSV(w io.Writer) error {
-	rows := [][]string{strings.Fields("mode nodes ranks agents threads runs seconds seconds_min seconds_max total_seconds speedup efficiency " +
-		"iterations rounds compute_share exchange_share diagnostics_share")}
-	for _, l := range s.lines() {
-		rows = append(rows, strings.Fields(fmt.Sprintln(s.mode, l.nodes, l.ranks, l.agents, l.threads, len(l.runs), l.seconds, l.fastest, l.slowest, l.total,
-			l.speedup, l.efficiency, l.iterations, l.rounds, l.compute, l.exchange, l.diagnostics)))
-	}
-	return csv.NewWriter(w).WriteAll(rows)
+// String is three cells of a table.
+func (t timing) String() string {
+	return fmt.Sprintf("%s (%s to %s)\t%.2f\t%.0f%%",
+		digits(t.median), digits(t.least), digits(t.most), t.speedup, 100*t.efficiency)
 }
 
-// Panels are the study's figure.
-func (s *Study) Panels() []figure.Panel {
-	lines := s.lines()
-	column := func(of func(line) float64) (values []float64) {
-		for _, l := range lines {
-			values = append(values, of(l))
+// digits gives three, or all before the point.
+func digits(x float64) string {
+	if x >= 100 {
+		return fmt.Sprintf("%.0f", x)
+	}
+	return fmt.Sprintf("%.3g", x)
+}
+
+// WriteCSV writes a row for each group. Scripts rely on the columns, so new ones go at the end.
+func (s *Study) WriteCSV(w io.Writer) error {
+	header := strings.Fields("mode nodes ranks agents threads runs seconds seconds_min seconds_max total_seconds " +
+		"speedup efficiency iterations rounds compute_share exchange_share diagnostics_share " +
+		"cores total_seconds_min total_seconds_max total_speedup total_efficiency node_hours peak_memory_mib bytes_sent")
+	for _, part := range parts {
+		header = append(header, "total_share_"+part)
+	}
+	rows := [][]string{append(header, "cpu", "mpi")}
+	for _, l := range s.lines() {
+		row := strings.Fields(fmt.Sprintln(s.mode, l.nodes, l.ranks, l.agents, l.threads, len(l.runs),
+			l.loop.median, l.loop.least, l.loop.most, l.total.median, l.loop.speedup, l.loop.efficiency,
+			l.iterations, l.rounds, l.loopShares[0], l.loopShares[1], l.loopShares[2], l.cores(),
+			l.total.least, l.total.most, l.total.speedup, l.total.efficiency, l.nodeHours(), l.memory, int64(l.sent)))
+		for _, share := range l.shares {
+			row = append(row, fmt.Sprint(share))
 		}
-		return values
+		rows = append(rows, append(row, l.runs[0].Machine.CPU, l.runs[0].Machine.MPI))
 	}
-	agents := column(func(l line) float64 { return float64(l.agents) })
-	curve := func(name string, of func(line) float64) figure.Curve {
-		return figure.Curve{Name: name, X: agents, Y: column(of)}
-	}
-	panel := func(label string, curves ...figure.Curve) figure.Panel {
-		return figure.Panel{XLabel: "agents", YLabel: label, XTicks: agents, Curves: curves}
-	}
-	seconds := curve("measured", func(l line) float64 { return l.seconds })
-	seconds.Low, seconds.High = column(func(l line) float64 { return l.fastest }), column(func(l line) float64 { return l.slowest })
-	return []figure.Panel{
-		panel("seconds in the loop", seconds, curve("ideal", func(l line) float64 { return l.seconds * l.efficiency })),
-		panel("speed-up ("+s.mode+")", curve("measured", func(l line) float64 { return l.speedup }), curve("ideal", func(l line) float64 { return l.ideal })),
-		panel("efficiency, %", curve("measured", func(l line) float64 { return 100 * l.efficiency }), curve("ideal", func(line) float64 { return 100 })),
-		panel("share of the loop, %", curve("compute", func(l line) float64 { return 100 * l.compute }),
-			curve("exchange", func(l line) float64 { return 100 * l.exchange }), curve("diagnostics", func(l line) float64 { return 100 * l.diagnostics })),
-	}
+	return csv.NewWriter(w).WriteAll(rows)
 }

@@ -18,7 +18,7 @@ import (
 // Study is the runs found, grouped by the resources that they had.
 type Study struct {
 	mode     string
-	groups   []*group // by growing number of agents
+	groups   []*group // by growing number of cores
 	warnings []string
 }
 
@@ -48,8 +48,14 @@ func Load(dirs []string, mode string) (*Study, error) {
 			s.warn("failed: %s ended with status %s, and is left out", dir, run.Status)
 			continue
 		}
-		if first = cmp.Or(first, run); workload(run) != workload(first) {
-			return nil, fault.Input("%s ran %s, but another run is %s: give the folders of one study", dir, workload(run), workload(first))
+		switch first = cmp.Or(first, run); {
+		case workload(run) == workload(first):
+		case run.Problem == first.Problem && automatic(run) && automatic(first) &&
+			fmt.Sprint(run.Settings["rank"]) == fmt.Sprint(first.Settings["rank"]):
+			s.warn("%s ran %s, and not %s: give --algorithm to compare like with like", dir, run.Algorithm, first.Algorithm)
+		default:
+			return nil, fault.Input("%s ran %s, but another run is %s: give the folders of one study",
+				dir, workload(run), workload(first))
 		}
 		threads, _ := run.Settings["threads"].(float64)
 		key := resources{run.Agents, run.Machine.Nodes, run.Machine.Ranks, int(threads)}
@@ -59,19 +65,21 @@ func Load(dirs []string, mode string) (*Study, error) {
 		groups[key].runs = append(groups[key].runs, run)
 	}
 	if first == nil {
-		return nil, fault.Input("no successful run is in %s (%s): name the --out folders of finished runs", strings.Join(dirs, ", "), strings.Join(s.warnings, "; "))
+		return nil, fault.Input("no successful run is in %s (%s): name the --out folders of finished runs",
+			strings.Join(dirs, ", "), strings.Join(s.warnings, "; "))
 	}
 	s.groups = slices.SortedFunc(maps.Values(groups), func(a, b *group) int {
-		return cmp.Or(a.agents-b.agents, a.nodes-b.nodes, a.ranks-b.ranks, a.threads-b.threads)
+		return cmp.Or(a.cores()-b.cores(), a.agents-b.agents, a.nodes-b.nodes, a.ranks-b.ranks, a.threads-b.threads)
 	})
 	var crowded []string
 	for _, g := range s.groups {
 		if k := slices.IndexFunc(g.runs, func(run *results.Summary) bool { return run.Machine.Oversubscribed }); k >= 0 {
-			crowded = append(crowded, fmt.Sprintf("%d on %d", g.agents*max(g.threads, 1), g.runs[k].Machine.Cores))
+			crowded = append(crowded, fmt.Sprintf("%d on %d", g.cores(), g.runs[k].Machine.Cores))
 		}
 	}
 	if crowded != nil {
-		s.warn("oversubscribed: ranks or their threads outnumbered the cores (%s), so these times say nothing of a cluster", strings.Join(crowded, ", "))
+		s.warn("oversubscribed: ranks or their threads outnumbered the cores (%s), so these times say nothing of a cluster",
+			strings.Join(crowded, ", "))
 	}
 	return s, s.settleMode()
 }
@@ -82,6 +90,33 @@ func (s *Study) warn(format string, args ...any) {
 
 func workload(run *results.Summary) string {
 	return fmt.Sprintf("%s by %s at rank %v", run.Problem, run.Algorithm, run.Settings["rank"])
+}
+
+// automatic reports whether the program chooses this algorithm by itself, as it may on some numbers of ranks only.
+func automatic(run *results.Summary) bool {
+	return run.Algorithm == "lanczos" || strings.HasPrefix(run.Algorithm, "dprgt-acc")
+}
+
+// describe gives the size of a run's problem.
+func describe(run *results.Summary) string {
+	setting := func(name string) float64 {
+		value, _ := run.Settings[name].(float64)
+		return value
+	}
+	switch {
+	case run.Data != nil:
+		return fmt.Sprintf("%s, %d x %d with %d entries",
+			filepath.Base(fmt.Sprint(run.Settings["data"])), run.Data.Rows, run.Data.Cols, run.Data.Entries)
+	case setting("samples") > 0:
+		return fmt.Sprintf("synthetic, %.0f x %.0f", size(run), setting("dim"))
+	case setting("oversampling") > 0:
+		rows, cols, r := setting("rows"), setting("cols"), setting("rank")
+		return fmt.Sprintf("synthetic, %.0f x %.0f with about %s million entries",
+			rows, cols, digits(min(setting("oversampling")*r*(rows+cols-r), rows*cols)/1e6))
+	case setting("cols") > 0:
+		return fmt.Sprintf("synthetic, %.0f x %.0f", setting("rows"), setting("cols"))
+	}
+	return fmt.Sprintf("synthetic, of dimension %.0f", setting("dim"))
 }
 
 // runFolders returns the folders that have results, and the innermost ones that
@@ -135,7 +170,8 @@ func (s *Study) settleMode() error {
 	case weak:
 		s.mode = "weak"
 	default:
-		return fault.Input("the problem neither stays the same size nor grows with the agents: give the folders of one study, or say which it is with --mode")
+		return fault.Input("the problem neither stays the same size nor grows with the agents: " +
+			"give the folders of one study, or say which it is with --mode")
 	}
 	return nil
 }
