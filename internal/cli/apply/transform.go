@@ -1,6 +1,7 @@
 package apply
 
 import (
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/cli/solvekit"
 	"dprg-mpi/internal/data/shard"
+	"dprg-mpi/internal/eigen/preprocess"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/store/results"
@@ -34,24 +36,43 @@ func Transform(w io.Writer, r Request, whiten bool) error {
 	r.inherit(model.Summary, solvekit.ReaderFlags(&r.Source))
 	r.chooseColumns(model.Summary)
 
-	s := &scorer{model: model}
-	return comm.RunLocal(1, func(t comm.Transport) error {
-		report, err := shard.Rows(t, r.Source, func(shape shard.Shape) (shard.Sink, error) {
-			if err := r.checkShape(shape, model); err != nil {
-				return nil, err
-			}
-			s.scale, s.out = shape.Scale, newScoreWriter(w, r.wantsNPY(), shape, model.X.RawMatrix().Cols)
-			return s, nil
-		})
-		if err != nil {
-			return err
+	return comm.RunLocal(1, func(t comm.Transport) error { return r.score(w, t, model) })
+}
+
+// score takes the rows through the steps of training, and writes their products with the components.
+func (r *Request) score(w io.Writer, t comm.Transport, model *results.Result) error {
+	const needsFill = "the model has no value for a gap: solve again with --fill mean"
+	settings := model.Summary.Settings
+	r.Source.Normalize, _ = settings["normalize"].(float64)
+	r.Source.MayBeMissing, r.Source.Remedy = model.Fill != nil, needsFill
+	var out *scoreWriter
+	var stage *preprocess.Stage
+	open := func(shape shard.Shape) (shard.Sink, error) {
+		if err := r.checkShape(shape, model); err != nil {
+			return nil, err
 		}
-		r.Log.Read(report.Summary, report.Notices...)
-		if s.overflow {
-			return fault.Input("%s: a score overflows: give data on the scale that the model was fitted to", r.Source.Path)
-		}
-		return s.out.close()
+		out = newScoreWriter(w, r.wantsNPY(), shape, model.X.RawMatrix().Cols)
+		return preprocess.NewScorer(shape, preprocess.Columns(model.Scaling), dense.Data(model.X), out.write), nil
+	}
+	gapsPass := false
+	report, err := shard.Rows(t, r.Source, func(shape shard.Shape) (_ shard.Sink, err error) {
+		gapsPass = shape.Genotypes
+		stage, err = preprocess.NewStage(shape, settings["log1p"] == true, open)
+		return stage, err
 	})
+	if err != nil {
+		return err
+	}
+	r.Log.Read(report.Summary, report.Notices...)
+	switch err := stage.Err(r.Source.Path, 0, report.Names); {
+	case err != nil:
+		return fmt.Errorf("%w (the model in %s was fitted with it)", err, r.Model)
+	case out.unfit && gapsPass && model.Fill == nil:
+		return fault.Input("%s has missing genotypes, and %s", r.Source.Path, needsFill)
+	case out.unfit:
+		return fault.Input("%s: a score overflows: give data on the scale that the model was fitted to", r.Source.Path)
+	}
+	return out.close()
 }
 
 // chooseColumns picks those that training had, unless the user has chosen. With --transpose the choice is of samples.

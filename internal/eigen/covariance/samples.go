@@ -1,15 +1,14 @@
-// Package covariance holds one agent's rows for an eigenproblem, in whichever form
-// multiplies fastest, and centres and scales them by global statistics.
+// Package covariance holds one agent's rows for an eigenproblem, or its columns of wide data, in whichever form
+// multiplies fastest. It fills, centres, scales and weights them by the statistics of all agents.
 package covariance
 
 import (
-	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"dprg-mpi/internal/data/shard"
-	"dprg-mpi/internal/node/memory"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/kernel"
 	"dprg-mpi/problems"
@@ -18,14 +17,15 @@ import (
 // Options say what to do with the rows.
 type Options struct {
 	Center, Standardize bool // Standardize implies Center
+	Fill                bool // a missing value, which is NaN, stands for its column's mean
 	KeepRows            bool // as batches need
 	FewPasses           bool // the solver makes too few to repay forming a large AᵀA
 	Threads             int
 
-	// Gram says that the rows are those of the symmetric matrix itself, from row First on. The
-	// agents' parts are summed. It excludes centring.
+	// Gram says that the rows are those of the symmetric matrix itself. The agents' parts are summed.
+	// It excludes centring and filling.
 	Gram  bool
-	First int
+	First int // the row of that matrix, or the feature of Features, with which this agent begins
 }
 
 // Store is a shard.Sink and then, after Finish, a problems.Scatter.
@@ -34,16 +34,16 @@ type Store struct {
 	shape   shard.Shape
 	options Options
 
-	// The moments of each column are taken about shift, a row of the data. What is left
+	// The moments of each column are taken about shift, one of its values. What is left
 	// has the size of the spread, so that a huge mean costs no accuracy.
 	shift, sums, squares []float64
+	gaps                 *gaps // nil without Options.Fill
 
-	// One of these holds the rows. Dense ones go from values to dense in Finish.
-	gram    *kernel.Gram
-	values  *kernel.Values
-	dense   *kernel.Dense
-	sparse  *kernel.Rows
-	entries int
+	// One of these holds the rows. Sparse ones go from listed to sparse in Finish.
+	gram   *kernel.Gram
+	dense  denseRows
+	listed kernel.Sparse
+	sparse *kernel.Rows
 
 	centre []float64 // taken from sparse rows in each product; nil for none
 	factor []float64 // multiplies the columns of kept rows in each product; nil for none
@@ -57,42 +57,31 @@ func New(shape shard.Shape, options Options) (*Store, error) {
 		shape.Scale = 1
 	}
 	s, d := &Store{shape: shape, options: options}, shape.Cols
-	column := float64(shape.Rows) // in bytes, if the values are small integers
-	switch {
-	case shape.Kind == shard.Sparse:
-		column = 0
-	case s.gramPays():
-		column = 16 * float64(d)
+	bytes, asGram := leastBytes(shape), shape.Kind != shard.Sparse && s.gramPays()
+	if asGram {
+		bytes = 16 * float64(d) * float64(d)
 	}
-	if err := s.checkRoom((column + 256) * float64(d)); err != nil { // with the statistics and the products' blocks
+	if err := checkRoom(shape, bytes+256*float64(d)); err != nil { // with the statistics and the products' blocks
 		return nil, err
 	}
 	s.sums, s.squares = make([]float64, d), make([]float64, d)
-	switch {
-	case shape.Kind == shard.Sparse:
-		s.sparse = kernel.NewRows(kernel.Sparse{}, d, 1)
-	case s.gramPays():
+	if asGram {
 		s.gram = kernel.NewGram(d, options.Threads)
-	default:
-		s.entries = shape.Rows * d
-		s.values = kernel.NewValues(s.entries, func(bytes int) {
-			// Only the values tell their width, and a Sink returns no error. fault.Guard makes one of this.
-			if err := s.checkRoom(float64(bytes)); err != nil {
-				panic(err)
-			}
-		})
+	} else if shape.Kind != shard.Sparse {
+		s.dense = newDenseRows(shape, options.Threads)
+	}
+	if options.Fill && shape.Kind != shard.Bytes {
+		s.gaps, s.shift = newGaps(d, asGram), make([]float64, d)
 	}
 	return s, nil
-}
-
-func (s *Store) checkRoom(bytes float64) error {
-	return memory.Check(fmt.Sprintf("an agent's %d rows of %d columns", s.shape.Rows, s.shape.Cols), bytes)
 }
 
 func (s *Store) gramPays() bool {
 	switch rows, d := s.shape.Rows, s.shape.Cols; {
 	case s.options.KeepRows || s.options.Gram:
 		return false
+	case s.shape.Genotypes: // At two bits a value, only so many rows take more room than AᵀA.
+		return 64*d <= rows
 	case s.options.FewPasses:
 		// Forming it takes as long as d/50 passes, and much less for bytes. It may still be worth the memory saved.
 		return 4*d <= rows && (d <= 2048 || s.shape.Kind == shard.Bytes || rows*d > 1<<27)
@@ -107,14 +96,16 @@ func (s *Store) AddFloats(block []float64) {
 	if s.options.Center && s.shift == nil && len(block) > 0 {
 		s.shift = slices.Clone(block[:d])
 	}
-	if s.values != nil {
-		s.values.Append(block)
+	if s.dense != nil {
+		s.dense.Append(block)
 	}
 	for row := range slices.Chunk(block, max(d, 1)) {
-		if s.shift != nil {
+		if s.gaps != nil {
+			s.gaps.take(row, s.shift, s.options.Center)
+		} else if s.shift != nil {
 			floats.Sub(row, s.shift)
 		}
-		if s.values != nil {
+		if s.dense != nil {
 			addMoments(s.sums, s.squares, row)
 		}
 	}
@@ -139,25 +130,38 @@ func (s *Store) AddBytes(block []uint8) {
 	}
 	s.row = resized(s.row, s.shape.Cols)
 	for bytes := range slices.Chunk(block, max(s.shape.Cols, 1)) {
-		for j, value := range bytes {
-			s.row[j] = float64(value)
-		}
-		s.values.Append(s.row)
+		s.dense.Append(widen(s.row, bytes))
 		addMoments(s.sums, s.squares, s.row)
 	}
 }
 
 // SetSparse takes all rows, compressed.
 func (s *Store) SetSparse(start []int, index []int32, value []float64) {
-	a := kernel.Sparse{Start: start, Index: index, Value: value}
+	s.listed = kernel.Sparse{Start: start, Index: index, Value: value}
 	if s.options.Center {
-		s.shift = shiftLevelColumns(a, s.shape.Cols)
+		s.shift = shiftLevelColumns(s.listed, s.shape.Cols)
 	}
 	for k, v := range value {
+		if math.IsNaN(v) {
+			s.gaps.counts[index[k]]++
+			continue
+		}
 		s.sums[index[k]] += v
 		s.squares[index[k]] += v * v
 	}
-	s.sparse, s.entries = kernel.NewRows(a, s.shape.Cols, s.options.Threads), len(value)
+}
+
+// Scores returns the products of the rows with x, which has r columns. It is nil if only AᵀA was kept.
+func (s *Store) Scores(x []float64, r int) []float64 {
+	if s.rows() == nil {
+		return nil
+	}
+	if s.factor != nil {
+		x = scaleRows(nil, x, s.factor)
+	}
+	scores := make([]float64, s.shape.Rows*r)
+	s.rows().Mul(scores, x, r)
+	return scores
 }
 
 // Batch returns the Scatter of `size` rows, and the function that chooses them.
@@ -176,13 +180,7 @@ func (s *Store) Batch(size int) (batch problems.Scatter, choose func(rows []int)
 	}
 }
 
-// matrix is rows that were kept, centred but not scaled.
-type matrix interface {
-	problems.Scatter
-	Mul(dst, x []float64, r int)
-	MulT(dst, y []float64, r int)
-}
-
+// rows are those that were kept, filled and centred but not scaled; or nil.
 func (s *Store) rows() matrix {
 	if s.sparse != nil {
 		return s.sparse

@@ -69,7 +69,7 @@ func onAgents(t *testing.T, a *mat.Dense, f form, o Options, check func(*Store, 
 		s, err := New(shard.Shape{Rows: count, TotalRows: n, Cols: d, Kind: f.kind, Scale: 1}, o)
 		if err == nil {
 			feed(s, f.kind, dense.Data(a)[first*d:][:count*d], d)
-			check(s, s.Finish(network), network)
+			check(s, s.Finish(network, nil), network)
 		}
 		return err
 	})
@@ -138,8 +138,8 @@ func TestProductsAreThoseOfThePreparedRows(t *testing.T) {
 					near(t, what, got, product(b.T(), b, x))
 					near(t, what+" energy", []float64{stats.Energy}, []float64{math.Pow(mat.Norm(b, 2), 2)})
 					if stats.Mean == nil {
-						near(t, what+" sums",
-							stats.Sums, product(b.T(), table(n, 1, func(*rand.Rand, int, int) float64 { return 1 })))
+						sums := product(b.T(), table(n, 1, func(*rand.Rand, int, int) float64 { return 1 }))
+						near(t, what+" mean", []float64{stats.OfMean}, []float64{floats.Dot(sums, sums) / n})
 					}
 					if !f.keep {
 						return

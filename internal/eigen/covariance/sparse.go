@@ -43,7 +43,7 @@ func (a *sparseBatch) Apply(dst, x []float64, r int) {
 }
 
 // shiftLevelColumns takes the first row from the columns that stay within half of it, and returns what it
-// took. Those differences are exact in the values' own type. No other column, and none with a gap, can
+// took. Those differences are exact in the values' own type. No other column, and none with an unlisted 0, can
 // have a mean far above its spread.
 func shiftLevelColumns(a kernel.Sparse, d int) []float64 {
 	shift := make([]float64, d)
@@ -60,11 +60,19 @@ func shiftLevelColumns(a kernel.Sparse, d int) []float64 {
 			for e < end && a.Index[e] < column {
 				e++
 			}
+			if e < end && a.Index[e] == column && math.IsNaN(shift[column]) { // It has had only gaps.
+				shift[column] = a.Value[e]
+			}
 			if e == end || a.Index[e] != column || math.Abs(a.Value[e]-shift[column]) > math.Abs(shift[column])/2 {
 				shift[column] = 0
 			}
 			return shift[column] == 0
 		})
+	}
+	for _, column := range level {
+		if math.IsNaN(shift[column]) {
+			shift[column] = 0
+		}
 	}
 	if len(level) > 0 {
 		for e, column := range a.Index {

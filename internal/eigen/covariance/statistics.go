@@ -1,112 +1,71 @@
 package covariance
 
 import (
+	"cmp"
 	"math"
-	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"dprg-mpi/comm"
-	"dprg-mpi/internal/numeric/kernel"
 )
 
-// Statistics describe the rows of all agents.
+// Statistics describe the rows of all agents. The lists are of the columns that this agent holds,
+// and the numbers are of all.
 type Statistics struct {
-	// A row becomes (row − Mean)/Scale. Each is nil where that was not asked for.
-	Mean, Scale []float64
-	Constant    int       // columns with no spread but rounding, whose Scale is 1
-	Sums        []float64 // of each column, where the rows are not centred; else nil
-	Squares     []float64 // the diagonal of AᵀA, for the rows so changed
-	Energy      float64   // its sum
-	Asymmetric  int       // with the option Gram, a row that is unlike its column, from 1; or 0
+	// A gap becomes Fill, and a row then (row − Mean)/Scale. Each is nil where that was not asked for.
+	Fill, Mean, Scale []float64
+	Squares           []float64 // the diagonal of AᵀA, for the rows so changed and weighted
+	Empty             []int     // the columns with no value, ascending; they count as 0
+
+	Energy      float64 // the trace of AᵀA
+	OfMean      float64 // the part of it that centring would take away
+	Least, Most float64 // on its diagonal, 0 apart
+	Heaviest    int     // the first column that has the Most
+	Constant    int     // columns with values but no spread beyond rounding, whose Scale is 1
+	EmptyCount  int
+	Gaps        int // the missing values of the other columns
+	Asymmetric  int // with the option Gram, a row that is unlike its column, from 1; or 0
 }
 
-// Finish centres and scales the rows, and readies the store for Apply. Every agent calls it.
-func (s *Store) Finish(network *comm.Network) Statistics {
-	gram := s.closeRows()
-	if s.options.Gram {
-		return s.finishSymmetric(network)
+// scale completes the statistics from the means and Squares of the stored values, each of which stands for unit.
+// It returns what each stored column must be multiplied by, or nil for 1.
+func (s *Statistics) scale(o Options, means, weights []float64, unit float64, samples int) (factor []float64) {
+	total := float64(samples)
+	if o.Standardize || unit != 1 || weights != nil {
+		factor = slices.Repeat([]float64{unit}, len(means))
 	}
-	d, rows, sums := s.shape.Cols, float64(s.shape.Rows), s.sums
-	count := []float64{rows}
-	network.Sum(count)
-	stats := Statistics{Squares: s.squares}
-
-	offset := make([]float64, d) // the global mean less this agent's shift
-	if s.options.Center {
-		stats.Mean = s.globalMean(offset, sums, count[0], network)
-	} else {
-		stats.Sums = floats.ScaleTo(make([]float64, d), s.shape.Scale, sums)
-		network.Sum(stats.Sums)
-	}
-	centred := func(i, j int, product float64) float64 {
-		return product - sums[i]*offset[j] + offset[i]*(rows*offset[j]-sums[j])
-	}
-	for j, square := range stats.Squares {
-		stats.Squares[j] = centred(j, j, square)
-	}
-	network.Sum(stats.Squares)
-	factor := s.scaleColumns(&stats, count[0])
-
-	if gram != nil {
-		gram.Update(func(i, j int, product float64) float64 { return centred(i, j, product) * factor[i] * factor[j] })
-		s.Scatter = trim(gram, d, s.options.Threads)
-		return stats
-	}
-	if s.options.Standardize || s.shape.Scale != 1 {
-		s.factor = factor
-	}
-	if s.options.Center && s.sparse != nil {
-		s.centre = offset
-		s.sparse.Centre(offset)
-	} else if s.options.Center {
-		s.dense.Centre(s.shift) // in two steps, as their sum would round
-		s.dense.Centre(offset)
-	}
-	s.Scatter = s.scaled(s.rows())
-	return stats
-}
-
-// closeRows completes the moments, and returns AᵀA if it was formed.
-func (s *Store) closeRows() (gram *kernel.Symmetric) {
-	if s.gram == nil && s.entries > 1<<20 {
-		runtime.GC() // The solver then reuses the reader's buffers, which would otherwise stay beside its own.
-	}
-	switch {
-	case s.gram != nil:
-		gram, s.sums = s.gram.Finish()
-		s.gram = nil
-		for j := range s.squares {
-			s.squares[j] = gram.At(j, j)
-		}
-	case s.values != nil:
-		s.dense = kernel.NewDenseOf(s.values, s.shape.Cols, s.options.Threads)
-	}
-	return gram
-}
-
-// scaleColumns returns what each column of the stored values must be multiplied by, and brings
-// the statistics of those values to the same units.
-func (s *Store) scaleColumns(stats *Statistics, total float64) (factor []float64) {
-	factor = slices.Repeat([]float64{s.shape.Scale}, s.shape.Cols)
-	if s.options.Standardize {
-		stats.Scale = slices.Repeat([]float64{1}, s.shape.Cols)
-		for j, square := range stats.Squares {
-			if constant(math.Sqrt(max(square, 0)/total), stats.Mean[j], total) {
+	if o.Standardize {
+		s.Scale, s.Constant = slices.Repeat([]float64{1}, len(means)), -len(s.Empty)
+		for j, square := range s.Squares {
+			if constant(math.Sqrt(max(square, 0)/total), means[j], total) {
 				factor[j] = 0
-				stats.Constant++
+				s.Constant++
 			} else {
 				factor[j] = math.Sqrt(total / square)
-				stats.Scale[j] = s.shape.Scale / factor[j]
+				s.Scale[j] = unit / factor[j]
 			}
 		}
 	}
-	for j, f := range factor {
-		stats.Squares[j] *= f * f
-		stats.Energy += stats.Squares[j]
+	if weights != nil {
+		floats.Mul(factor, weights)
 	}
-	floats.Scale(s.shape.Scale, stats.Mean)
+	for j, mean := range means {
+		if factor != nil {
+			s.Squares[j] *= factor[j] * factor[j]
+			mean *= factor[j]
+		}
+		if !o.Center {
+			s.OfMean += total * mean * mean
+		}
+	}
+	if floats.Scale(unit, means); o.Center {
+		s.Mean = means
+	}
+	if o.Fill {
+		s.Fill = means
+	}
+	s.sumUp()
 	return factor
 }
 
@@ -117,24 +76,29 @@ func constant(deviation, mean, rows float64) bool {
 	return deviation <= min(rows, 4096)*0x1p-52*math.Abs(mean)
 }
 
-// globalMean returns the mean of all rows, and sets offset to it less this
-// agent's shift. All sums are of differences from a common reference among the
-// data, which makes them small, and exactly zero in a constant column.
-func (s *Store) globalMean(offset, sums []float64, total float64, network *comm.Network) []float64 {
-	reference := slices.Repeat([]float64{-math.MaxFloat64}, len(offset))
-	if s.shift == nil {
-		s.shift = make([]float64, len(offset))
+// sumUp sets the numbers that follow from the lists.
+func (s *Statistics) sumUp() {
+	s.EmptyCount = len(s.Empty)
+	for j, square := range s.Squares {
+		if s.Energy += square; square > s.Most {
+			s.Heaviest, s.Most = j, square
+		}
+		if square > 0 && (s.Least == 0 || square < s.Least) {
+			s.Least = square
+		}
 	}
-	if s.shape.Rows > 0 {
-		copy(reference, s.shift)
+}
+
+// join turns the numbers of this agent's columns, which begin at first, into those of all.
+func (s *Statistics) join(network *comm.Network, first int) {
+	sums := []float64{s.Energy, s.OfMean, float64(s.Constant), float64(s.EmptyCount), float64(s.Gaps)}
+	network.Sum(sums)
+	s.Energy, s.OfMean, s.Constant, s.EmptyCount, s.Gaps = sums[0], sums[1], int(sums[2]), int(sums[3]), int(sums[4])
+
+	most, heaviest := []float64{s.Most, -cmp.Or(s.Least, math.MaxFloat64)}, []float64{-math.MaxInt32}
+	if network.Max(most); s.Most == most[0] {
+		heaviest[0] = -float64(first + s.Heaviest)
 	}
-	network.Max(reference)
-	excess := floats.SubTo(make([]float64, len(offset)), s.shift, reference)
-	floats.AddScaledTo(excess, sums, float64(s.shape.Rows), excess)
-	network.Sum(excess)
-	for j := range offset {
-		excess[j] /= total
-		offset[j] = reference[j] - s.shift[j] + excess[j]
-	}
-	return floats.AddTo(reference, reference, excess)
+	network.Max(heaviest)
+	s.Most, s.Least, s.Heaviest = most[0], min(-most[1], most[0]), int(-heaviest[0])
 }

@@ -33,11 +33,12 @@ func (a *symmetricPart) blend(dst, x []float64, r int, sign float64) {
 
 // finishSymmetric is Finish for the option Gram.
 func (s *Store) finishSymmetric(network *comm.Network) Statistics {
+	s.closeRows(nil, nil)
 	part := &symmetricPart{rows: s.rows(), first: s.options.First, count: s.shape.Rows, scale: s.shape.Scale}
 	s.Scatter = part
 	stats := Statistics{Squares: s.diagonal(), Asymmetric: part.asymmetricRow(s.shape.Cols, network)}
 	network.Sum(stats.Squares)
-	stats.Energy = floats.Sum(stats.Squares)
+	stats.sumUp()
 	return stats
 }
 

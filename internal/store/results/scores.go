@@ -9,7 +9,6 @@ import (
 	"strconv"
 
 	"dprg-mpi/internal/data/npy"
-	"dprg-mpi/internal/store/durable"
 )
 
 // scoreFiles matches scores.npy and scores.csv, and those of each agent, such as scores-3.npy.
@@ -73,23 +72,4 @@ func (s *Scores) ofAnother(name string) bool {
 	}
 	agent, _ := strconv.Atoi(match[1][1:])
 	return agent > 0 && agent < s.Agents && (s.Labelled || match[2] == "npy")
-}
-
-// Assist is the part of every agent but 0 in Result.Write. It takes nil for no scores.
-func (s *Scores) Assist(dir string) error {
-	if s == nil {
-		return nil
-	}
-	w := &writer{dir: dir}
-	s.write(w)
-	if s.Agents == 0 {
-		for _, file := range w.files {
-			_ = file.Write(io.Discard) // That only hands over this agent's rows.
-		}
-		return nil
-	}
-	if err := os.MkdirAll(dir, 0o777); err != nil { // An agent may have a disk of its own.
-		return fmt.Errorf("cannot write the scores: %w; choose an --out that all ranks can write", err)
-	}
-	return durable.Write(w.files...)
 }

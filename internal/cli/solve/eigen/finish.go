@@ -9,6 +9,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/eigen/pencil"
+	"dprg-mpi/internal/store/results"
 	"dprg-mpi/spmd"
 )
 
@@ -28,10 +29,10 @@ func (e *instance) Finish() error {
 		pairs = e.trimToShare(pairs)
 		limits = limits[:e.rank]
 	}
-	orient(pairs.Vectors)
-	e.Result.X = pairs.Vectors
-	e.Result.Mean, e.Result.Scale = e.stats.Mean, e.scale()
-	e.Result.ColumnNames = e.report.Names
+	if e.Result.X, err = e.components(pairs, limits); err != nil {
+		return err
+	}
+	e.describeColumns()
 	e.tabulate(pairs.Values, limits)
 
 	e.judgeSearch(answer.Verdict)
@@ -74,37 +75,31 @@ func (e *instance) trimToShare(pairs *pencil.Pairs) *pencil.Pairs {
 	e.rank = e.explaining(pairs.Values)
 	e.Chosen["rank"], e.Result.Summary.Objective = e.rank, -floats.Sum(pairs.Values[:e.rank])/2
 	return &pencil.Pairs{Values: pairs.Values[:e.rank],
-		Vectors: mat.DenseCopyOf(pairs.Vectors.Slice(0, e.shape.Cols, 0, e.rank))}
+		Vectors: mat.DenseCopyOf(pairs.Vectors.Slice(0, e.dim(), 0, e.rank))}
 }
 
-// orient makes the largest entry of each column positive. Of entries equal but for the
-// solver's error it takes the first, so that the sign does not depend on the seed.
-func orient(x *mat.Dense) {
-	d, r := x.Dims()
-	largest, signs := make([]float64, r), slices.Repeat([]float64{1}, r)
-	for i := range d {
-		for j, entry := range x.RawRowView(i) {
-			largest[j] = max(largest[j], math.Abs(entry))
+// describeColumns gives the result what goes with the rows of x.
+func (e *instance) describeColumns() {
+	r, o := &e.Result, &e.options
+	r.Scaling = results.Scaling{Fill: e.stats.Fill, Mean: e.stats.Mean, Scale: e.stats.Scale, Weights: e.weights}
+	if o.Standardize && o.generalized { // The columns keep their units, which are those of B.
+		r.Scale = slices.Repeat([]float64{1}, e.held)
+	}
+	if e.Asked.Source.Normalize != 0 || o.Log1p || o.Weights != "" { // Older releases refuse gaps, but ignore these.
+		r.Summary.Format = results.Format2
+	}
+	if e.features != nil {
+		r.Sliced, r.Summary.ShortSide = e.Transport, true
+	}
+	if e.report.Names != nil {
+		r.ColumnNames = e.report.Names[e.first:][:e.held]
+	}
+	if r.Grid, r.Empty = e.shape.Grid, e.stats.Empty; r.Grid != nil {
+		r.Cells = make([]int, e.held)
+		for i := range r.Cells {
+			r.Cells[i] = e.cell(e.first + i)
 		}
 	}
-	for i := d - 1; i >= 0; i-- {
-		for j, entry := range x.RawRowView(i) {
-			if math.Abs(entry) >= (1-1e-7)*largest[j] {
-				signs[j] = math.Copysign(1, entry)
-			}
-		}
-	}
-	for i := range d {
-		floats.Mul(x.RawRowView(i), signs)
-	}
-}
-
-// scale is what the columns were divided by. Under gevp they keep their units, which are those of B.
-func (e *instance) scale() []float64 {
-	if e.options.Standardize && e.options.generalized {
-		return slices.Repeat([]float64{1}, e.shape.Cols)
-	}
-	return e.stats.Scale
 }
 
 // tabulate puts the eigenvalues of all rows into the summary, with what follows from them.

@@ -12,27 +12,38 @@ import (
 	"dprg-mpi/internal/eigen/covariance"
 	"dprg-mpi/internal/eigen/lanczos"
 	"dprg-mpi/internal/eigen/pencil"
+	"dprg-mpi/internal/eigen/preprocess"
 	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/message/phrase"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/optim"
 	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
 
-// instance is one agent's rows, and its objective.
+// instance is one agent's share of the data, and its objective.
 type instance struct {
 	*solvekit.Job
 	options  Options
-	shape    shard.Shape
+	shape    shard.Shape // of samples by features, on either side
+	unit     float64     // of a byte in the file
 	report   shard.Report
-	store    *covariance.Store
-	symmetry *symmetry // nil unless the rows could be a symmetric matrix
-	rank     int       // with --variance, Prepare settles it
+	stage    *preprocess.Stage // nil for synthetic data
+	symmetry *symmetry         // nil unless the rows could be a symmetric matrix
+	rank     int               // with --variance, Prepare settles it
 	manifold manifold.Manifold
 
+	// The data is in one of these: some rows or, on the short side, some columns.
+	store    *covariance.Store
+	features *covariance.Features
+	// The agent holds so many columns from first on, and their rows of x, of the statistics and of the weights.
+	first, held int
+	weights     []float64 // nil for none
+
 	// Prepare sets these.
-	stats   covariance.Statistics
-	problem *pencil.Problem
+	stats      covariance.Statistics
+	ofPositive bool // stats.Energy is the sum of the positive eigenvalues, and not the trace
+	problem    *pencil.Problem
 
 	lanczos *lanczos.Method // if that is the method
 	checked *checked        // the answer, if Confirm has accepted one
@@ -41,7 +52,23 @@ type instance struct {
 func (e *instance) Manifold() manifold.Manifold { return e.manifold }
 func (e *instance) Objective() manifold.Problem { return e.problem }
 
-// scatter is this agent's matrix as a method should see it: with the same eigenvectors as the store, in the same order.
+// dim is the order of the matrix whose eigenvectors are iterated.
+func (e *instance) dim() int {
+	if e.features != nil {
+		return e.shape.TotalRows
+	}
+	return e.shape.Cols
+}
+
+// matrix is this agent's term of it.
+func (e *instance) matrix() pencil.Matrix {
+	if e.features != nil {
+		return e.features
+	}
+	return e.store
+}
+
+// scatter is this agent's matrix as a method should see it: with the same eigenvectors, in the same order.
 func (e *instance) scatter() pencil.Matrix { return e.problem.Matrix() }
 
 // agents turns the eigenvalues of the problem, which is the agents' mean, into those of all rows.
@@ -49,7 +76,9 @@ func (e *instance) agents() float64 { return float64(e.Network.Size()) }
 
 // Prepare centres and scales the rows, and surveys the spectrum for a method that gains by it.
 func (e *instance) Prepare() (_ *mat.Dense, err error) {
-	e.stats = e.store.Finish(e.Network)
+	if e.store != nil {
+		e.stats = e.store.Finish(e.Network, e.weights)
+	}
 	if err := e.checkStatistics(); err != nil {
 		return nil, err
 	}
@@ -59,8 +88,8 @@ func (e *instance) Prepare() (_ *mat.Dense, err error) {
 		}
 	}
 	if e.options.descending() {
-		e.problem = pencil.Largest(e.manifold, e.store)
-		e.problem.SetDiagonal(floats.ScaleTo(make([]float64, e.shape.Cols), 1/e.agents(), e.stats.Squares))
+		e.problem = pencil.Largest(e.manifold, e.matrix())
+		e.problem.SetDiagonal(e.diagonal())
 	} else if e.problem, err = pencil.Smallest(e.manifold, e.store, e.Network); err != nil {
 		return nil, e.blame(err)
 	}
@@ -72,7 +101,8 @@ func (e *instance) Prepare() (_ *mat.Dense, err error) {
 	e.problem.StopAtRounding()
 
 	// The paper's methods and their baselines get the objective as it is.
-	if name := e.Plan.Algorithm.Name; name == "dprgt-acc" || name == algorithm.Lanczos && e.problem.Graded() {
+	name := e.Plan.Algorithm.Name
+	if name == "dprgt-acc" || name == algorithm.Lanczos && e.store != nil && e.problem.Graded() {
 		values, err := e.counted(e.problem.Survey(e.Network, e.Asked.Seed))
 		if err != nil {
 			return nil, err
@@ -82,6 +112,16 @@ func (e *instance) Prepare() (_ *mat.Dense, err error) {
 	return nil, nil
 }
 
+// diagonal is that of the problem's AᵀA. On the short side nothing is locked, and rounding is then judged by the
+// least entry and the sum alone, so two numbers stand for it.
+func (e *instance) diagonal() []float64 {
+	squares := e.stats.Squares
+	if e.features != nil {
+		squares = []float64{e.stats.Least, e.stats.Energy - e.stats.Least}
+	}
+	return floats.ScaleTo(make([]float64, len(squares)), 1/e.agents(), squares)
+}
+
 func (e *instance) blame(err error) error { return fault.Input("%s: %w", e.DataName(), err) }
 
 func (e *instance) checkStatistics() error {
@@ -89,7 +129,16 @@ func (e *instance) checkStatistics() error {
 		return fault.Input("%s: --gram needs a symmetric matrix, but row %d is unlike column %d: "+
 			"give both halves, or leave out --gram if the rows are samples", e.DataName(), row, row)
 	}
-	return e.CheckMagnitude(append([]float64{floats.Norm(e.stats.Squares, 1)}, e.stats.Scale...)...)
+	if filled := e.shape.Cols - e.stats.EmptyCount; filled < e.rank && !e.options.generalized {
+		return fault.Input("%s has values in only %s, too few for --rank %d: lower it, or check --dataset and --missing",
+			e.DataName(), phrase.Count(filled, "column", "columns"), e.rank)
+	}
+	sizes := e.sumOverColumns([]float64{floats.Norm(e.stats.Squares, 1)})
+	if err := e.CheckMagnitude(append(sizes, e.stats.Scale...)...); err != nil {
+		return err
+	}
+	e.Transport.Sync() // On the short side, only some agents may have such a column.
+	return nil
 }
 
 // counted adds the passes of a survey to the start's. A resumed run repeats the survey, but has the count already.

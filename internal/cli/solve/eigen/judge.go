@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/eigen/pencil"
+	"dprg-mpi/internal/eigen/preprocess"
 	"dprg-mpi/internal/message/phrase"
 	"dprg-mpi/internal/node/collective"
-	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/spmd"
 )
 
@@ -76,7 +76,7 @@ func (e *instance) noteDigits(limits []pencil.Limit) {
 // is low or some heavy rows have drowned the others. Only the rows can tell.
 func (e *instance) judgeNulls(limits []pencil.Limit) error {
 	var numbers []string
-	first, sum := -1, mat.NewDense(e.shape.Cols, 1, nil)
+	first, sum := -1, make([]float64, e.held)
 	for j, limit := range limits {
 		if !limit.Null {
 			continue
@@ -85,7 +85,7 @@ func (e *instance) judgeNulls(limits []pencil.Limit) error {
 			first = j
 		}
 		column := mat.Col(nil, j, e.Result.X)
-		floats.AddScaled(dense.Data(sum), 1/floats.Norm(column, 2), column)
+		floats.AddScaled(sum, 1/e.norm(column), column)
 	}
 	if numbers == nil {
 		return nil
@@ -106,35 +106,55 @@ func (e *instance) judgeNulls(limits []pencil.Limit) error {
 	return nil
 }
 
+// norm is that of a vector with a value for each column, given this agent's part of it.
+func (e *instance) norm(v []float64) float64 {
+	return math.Sqrt(e.sumOverColumns([]float64{floats.Dot(v, v)})[0])
+}
+
 // rowsNotOrthogonalTo counts the rows of all agents that have a clear part along v, for their own size.
-func (e *instance) rowsNotOrthogonalTo(v *mat.Dense) (int, error) {
+func (e *instance) rowsNotOrthogonalTo(v []float64) (count int, err error) {
 	const (
 		cosine = 1e-3
-		ofMean = 1e-7 // A centred row keeps the rounding of the mean, even if it was 0.
+		ofMean = 1e-7  // A centred row keeps the rounding of the mean, even if it was 0.
+		ofRows = 1e-10 // On the short side it keeps that of the other rows too.
 	)
 	e.Log.Phase("checking the rank against the rows")
-	own, err := e.project(v, false)
-	if err != nil {
-		return 0, err
+	var products, lengths []float64
+	var bar, least float64
+	if e.features != nil {
+		// Here v was drawn at random, and so has only about 1/√d of its length along any one row.
+		products, lengths = e.shortProducts(v)
+		if bar = cosine * e.norm(v) / math.Sqrt(float64(e.shape.Cols)); e.options.centred() {
+			least = ofRows * math.Sqrt(e.stats.Energy)
+		}
+	} else {
+		if products, err = e.reread(v, func(length float64) { lengths = append(lengths, length) }); err != nil {
+			return 0, err
+		}
+		bar, least = cosine*e.norm(preprocess.Columns(e.Result.Scaling).Absorb(v, 1)), ofMean*e.norm(e.stats.Mean)
 	}
-	count, bar, least := 0, cosine*dense.Norm(own.w), ofMean*dense.Norm(e.stats.Mean)
-	for k, product := range own.products {
-		if math.Abs(product) > bar*(own.lengths[k]+least) {
+	for k, product := range products {
+		if math.Abs(product) > bar*(lengths[k]+least) {
 			count++
 		}
+	}
+	if e.features != nil {
+		return count, nil
 	}
 	return collective.Total(e.Transport, count), nil
 }
 
 // meanDominates reports whether rows that were not centred are so alike that AᵀA holds little but their mean.
 func (e *instance) meanDominates() bool {
-	rows, sums := float64(e.shape.TotalRows), e.stats.Sums
-	return sums != nil && rows > 1 && floats.Dot(sums, sums)/rows > (1-1e-6)*e.stats.Energy
+	return e.shape.TotalRows > 1 && e.stats.OfMean > 0 && e.stats.OfMean > (1-1e-6)*e.stats.Energy
 }
 
 // remedy names what made the rounding of eigenvalue j large.
 func (e *instance) remedy(limit pencil.Limit, j int) string {
 	column, times := e.problem.Heaviest()
+	if e.features != nil {
+		column, times = e.stats.Heaviest, e.stats.Most/e.stats.Least
+	}
 	heavy := fmt.Sprintf("%s is %.1g times the size of the least", e.column(column), math.Sqrt(times))
 	switch graded := times > 1e6; {
 	case limit.Metric:
@@ -151,10 +171,4 @@ func (e *instance) remedy(limit pencil.Limit, j int) string {
 	return "it is too small beside the largest: look for rows that dwarf the others"
 }
 
-// column names a column of the data, from 0, as the user knows it.
-func (e *instance) column(i int) string {
-	if e.report.Names != nil {
-		return "column " + phrase.Quote(e.report.Names[i])
-	}
-	return fmt.Sprint("column ", i+1)
-}
+func (e *instance) column(i int) string { return preprocess.Column(e.report.Names, i) }

@@ -28,9 +28,9 @@ func (e *instance) fewPasses() bool {
 
 func (e *instance) Lanczos(guess *mat.Dense) (_ spmd.Method, err error) {
 	c := lanczos.Config{
-		Network: e.Network, Dim: e.shape.Cols, Rank: e.rank, Tolerance: e.Asked.Tol, Seed: e.Asked.Seed,
+		Network: e.Network, Dim: e.dim(), Rank: e.rank, Tolerance: e.Asked.Tol, Seed: e.Asked.Seed,
 		Threads: e.Threads, Points: e.Truth != nil && e.Plan.ReportEvery > 0,
-		Altered: e.scatter() != e.store, // Its largest eigenvalues were cut down.
+		Altered: e.scatter() != e.matrix(), // Its largest eigenvalues were cut down.
 	}
 	if e.options.descending() {
 		c.Operator, err = lanczos.Largest(e.scatter(), e.manifold)

@@ -14,16 +14,22 @@ import (
 type Options struct {
 	generalized bool // the command is gevp
 
+	Log1p               bool
+	Fill, Weights       string
 	Center, Standardize bool
 	Gram, Scores        bool
 	Metric              string
 	Largest             bool
 	Variance            *float64 // nil for --rank
-	rankGiven           bool
+
+	rankGiven, normalizeGiven bool
 
 	Samples, Dim int
 	Decay        float64
 }
+
+// byMean is the word that --fill takes.
+const byMean = "mean"
 
 // PCA returns that command, on the paper's instance.
 func PCA() *Options { return &Options{Samples: 1000, Dim: 10, Decay: 0.8} }
@@ -49,6 +55,7 @@ func (o *Options) About() solvekit.About {
 	return solvekit.About{Name: "pca", Usage: "find principal components", Examples: []string{
 		"mpirun -np 8 dprg-mpi pca --data train-images-idx3-ubyte.gz --graph er --edge-prob 0.3",
 		"mpirun -np 4 dprg-mpi pca --data 'site-{agent}.csv' --standardize -r 2 --out results/pca",
+		"mpirun -np 8 dprg-mpi pca --data cells.h5ad --normalize 1e4 --log1p --center -r 50 --scores --out cells",
 		"dprg-mpi pca --agents 8 --algorithm dprgt",
 	}}
 }
@@ -74,17 +81,47 @@ func (o *Options) Flags(common *solvekit.Options) []option.Flag {
 			Usage: "find the largest eigenvalues, not the smallest",
 		}}
 	}
-	return slices.Concat(own, common.SolveFlags(), o.dataFlags(common), o.syntheticFlags())
+	return slices.Concat(own, common.SolveFlags(), o.stepFlags(common), o.dataFlags(common), o.syntheticFlags())
 }
 
-func (o *Options) dataFlags(common *solvekit.Options) []option.Flag {
-	return []option.Flag{{
+// stepFlags are in the order of their steps.
+func (o *Options) stepFlags(common *solvekit.Options) []option.Flag {
+	flags := []option.Flag{{
+		Name: "normalize", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
+		Value: option.Float(&common.Source.Normalize), Given: &o.normalizeGiven, Default: "none",
+		Usage: "first scale each row to the sum `TOTAL`, taken over all numeric columns before any are chosen",
+	}, {
+		Name: "log1p", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly, Value: option.Bool(&o.Log1p),
+		Usage: "then take log(1 + value), as for counts",
+	}, {
+		Name: "fill", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
+		Value: option.Choice(&o.Fill, byMean), Means: solvekit.IfGiven(&o.Fill), Default: "mean for .bed, else none",
+		Usage: "mean: then replace a missing value by its column's mean",
+	}, {
 		Name: "center", Head: option.Data, Role: option.Objective, Value: option.Bool(&o.Center),
 		Usage: "subtract each column's mean over all rows", Means: func() any { return o.centred() },
 	}, {
 		Name: "standardize", Head: option.Data, Role: option.Objective, Value: option.Bool(&o.Standardize),
 		Usage: "centre, and for pca divide by each column's standard deviation",
-	}, {
+	}}
+	if o.generalized {
+		return flags
+	}
+	return append(flags, option.Flag{
+		Name: "weights", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
+		Value: option.Path(&o.Weights, byLatitude),
+		Usage: "last multiply each column by its weight, from `FILE`; latitude is √cos of a grid's latitude",
+		Identity: func() string {
+			if o.Weights == byLatitude {
+				return byLatitude
+			}
+			return solvekit.ByContents()
+		},
+	})
+}
+
+func (o *Options) dataFlags(common *solvekit.Options) []option.Flag {
+	return []option.Flag{{
 		Name: "gram", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly, Value: option.Bool(&o.Gram),
 		Usage: "the file is the symmetric matrix itself, such as a covariance, not rows; {agent} files are summed",
 	}, {
@@ -109,7 +146,7 @@ func (o *Options) syntheticFlags() []option.Flag {
 
 // Check refuses flags that do not go together.
 func (o *Options) Check(common *solvekit.Options) error {
-	variance := o.Variance != nil
+	variance, total := o.Variance != nil, common.Source.Normalize
 	for _, c := range []struct {
 		clash bool
 		says  string
@@ -117,6 +154,9 @@ func (o *Options) Check(common *solvekit.Options) error {
 		{o.generalized && common.HasFile() && o.Metric == "", "gevp with --data needs the matrix B: add --metric FILE"},
 		{o.Gram && o.centred(),
 			"--gram takes the matrix as it is, with no rows to centre: leave out --center and --standardize"},
+		{o.Gram && (total != 0 || o.Log1p || o.Fill != "" || o.Weights != ""),
+			"--gram takes the matrix as it is: leave out --normalize, --log1p, --fill and --weights"},
+		{o.normalizeGiven && !(total > 0 && total <= math.MaxFloat64), "--normalize is a sum above 0, such as 1e4"},
 		{o.Gram && o.Scores, "--gram has no rows to score: leave out --scores, and give rows to transform"},
 		{o.Gram && common.Source.Shuffle, "--gram has no rows to shuffle: leave out --split"},
 		{o.Gram && common.BatchSize > 0, "--gram has no rows to draw: leave out --batch-size"},

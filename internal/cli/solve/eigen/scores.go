@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"dprg-mpi/internal/node/collective"
+	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/store/results"
 	"dprg-mpi/spmd"
 )
@@ -17,7 +18,7 @@ func (e *instance) score() error {
 		return nil // There may be little time left, and the resumed run writes them.
 	}
 	e.Log.Phase("scoring the rows")
-	own, err := e.project(e.Result.X, true)
+	own, err := e.project(dense.Data(e.Result.X))
 	if err == nil {
 		e.Result.Scores = e.arrange(own)
 	}
@@ -25,9 +26,9 @@ func (e *instance) score() error {
 }
 
 // arrange says who writes the scores. Those of an {agent} file stay with their agent, as its rows did.
-func (e *instance) arrange(own *projector) *results.Scores {
-	shape, t := own.shape, e.Transport
-	mine := scoreBlock{shape.Positions, results.ScoreBlock{Values: own.products, Labels: shape.Labels}}
+func (e *instance) arrange(own []float64) *results.Scores {
+	shape, t := e.shape, e.Transport
+	mine := scoreBlock{shape.Positions, results.ScoreBlock{Values: own, Labels: shape.Labels}}
 	scores := &results.Scores{Rows: shape.TotalRows, Rank: e.rank, LabelName: shape.LabelName, Agent: t.Rank()}
 	if shape.Private {
 		scores.Rows, scores.Agents, scores.Labelled = shape.Rows, t.Size(), shape.Labels != nil
@@ -35,6 +36,14 @@ func (e *instance) arrange(own *projector) *results.Scores {
 		return scores
 	}
 	scores.Labelled = collective.Total(t, len(shape.Labels)) > 0
+	if e.features != nil { // Every agent has all scores, and agent 0 their labels.
+		scores.Blocks = func(take func(results.ScoreBlock)) {
+			if t.Rank() == 0 {
+				take(mine.ScoreBlock)
+			}
+		}
+		return scores
+	}
 	scores.Blocks = func(take func(results.ScoreBlock)) {
 		height := max(blockValues/e.rank, 1)
 		for first := 0; first < shape.TotalRows; first += height {

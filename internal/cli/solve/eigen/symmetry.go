@@ -5,20 +5,24 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/data/shard"
+	"dprg-mpi/internal/eigen/preprocess"
 	"dprg-mpi/internal/numeric/dense"
 )
 
 // symmetry is a shard.Sink that passes on the rows of a square matrix A, and finds out on the way whether it is
 // symmetric: whether uᵀAv = vᵀAu for two random vectors.
 type symmetry struct {
-	next  shard.Sink
-	probe *projector
-	first int // the row of A that is this agent's first
+	next            shard.Sink
+	probe           *preprocess.Scorer
+	first           int       // the row of A that is this agent's first
+	vectors, images []float64 // u and v, and this agent's rows of their products
 }
 
 func newSymmetry(next shard.Sink, shape shard.Shape, first int) *symmetry {
-	vectors := dense.NewStream(0, "symmetry").Gaussian(shape.Cols, 2)
-	return &symmetry{next, newProjector(shape, dense.Data(vectors), nil), first}
+	s := &symmetry{next: next, first: first, vectors: dense.Data(dense.NewStream(0, "symmetry").Gaussian(shape.Cols, 2))}
+	s.probe = preprocess.NewScorer(shape, preprocess.Columns{}, s.vectors,
+		func(images []float64) { s.images = append(s.images, images...) })
+	return s
 }
 
 func (s *symmetry) AddFloats(block []float64) {
@@ -43,8 +47,8 @@ func (s *symmetry) holds(network *comm.Network) bool {
 	if s == nil {
 		oblong = 1
 	} else {
-		for k := range s.probe.shape.Rows {
-			own, images := s.probe.w[2*(s.first+k):], s.probe.products[2*k:]
+		for k := range len(s.images) / 2 {
+			own, images := s.vectors[2*(s.first+k):], s.images[2*k:]
 			left, right := own[0]*images[1], own[1]*images[0]
 			difference, size = difference+left-right, size+left*left+right*right
 		}
