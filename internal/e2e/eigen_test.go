@@ -26,3 +26,29 @@ func TestRanksLeaveASaddleAndScoreTheirRowsAsAgentsDo(t *testing.T) {
 	}
 	start(t, f.mpirun(3), flags, "--out paper --algorithm dprgt").expect(3).says(`"status": "saddle"`)
 }
+
+func TestRanksOnTheShortSideWriteWhatAgentsDo(t *testing.T) {
+	var table strings.Builder
+	for i := -1; i < 12; i++ {
+		fmt.Fprint(&table, "cell", i)
+		for j := range 1100 {
+			switch {
+			case i < 0:
+				fmt.Fprint(&table, ",gene", j)
+			case (7*i+j)%53 == 0:
+				fmt.Fprint(&table, ",")
+			default:
+				fmt.Fprint(&table, ",", (i*i*j+j*j)%(17+i))
+			}
+		}
+		fmt.Fprintln(&table)
+	}
+	inTempDir(t, map[string]string{"a.csv": table.String()})
+	f, flags := flavours[0], "pca --data a.csv --normalize 1e4 --log1p --fill mean --standardize -r 3 --scores --json"
+	if !run(t, f.mpirun(3), flags, "--out ranks").summary().ShortSide {
+		t.Error("the agents divided the rows")
+	}
+	run(t, f.binary(), flags, "--out local --agents 3")
+	mustMatch(t, "ranks", "local")
+	run(t, "diff -r -x summary.json -x trace.csv ranks local")
+}

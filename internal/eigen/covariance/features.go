@@ -36,7 +36,7 @@ func NewFeatures(shape shard.Shape, options Options) (*Features, error) {
 		shape.Scale = 1
 	}
 	f := &Features{shape: shape, options: options}
-	if err := checkRoom(shape, leastBytes(shape)+64*float64(shape.Rows)); err != nil {
+	if err := checkRoom(shape, leastBytes(shape, options.Threads)+64*float64(shape.Rows)); err != nil {
 		return nil, err
 	}
 	if shape.Kind != shard.Sparse {

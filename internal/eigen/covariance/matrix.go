@@ -27,6 +27,9 @@ type denseRows interface {
 }
 
 func newDenseRows(shape shard.Shape, threads int) denseRows {
+	if shape.Genotypes {
+		return kernel.NewGenotypes(shape.Rows, shape.Cols, threads)
+	}
 	return kernel.NewFilled(shape.Rows, shape.Cols, threads, func(bytes int) {
 		// Only the values tell their width, and a Sink returns no error. fault.Guard makes one of this.
 		if err := checkRoom(shape, float64(bytes)); err != nil {
@@ -36,14 +39,14 @@ func newDenseRows(shape shard.Shape, threads int) denseRows {
 }
 
 // leastBytes is the room that the values take at their narrowest. Sparse ones are the reader's to check.
-func leastBytes(shape shard.Shape) float64 {
-	switch values := float64(shape.Rows) * float64(shape.Cols); {
+func leastBytes(shape shard.Shape, threads int) float64 {
+	switch {
 	case shape.Kind == shard.Sparse:
 		return 0
 	case shape.Genotypes:
-		return values / 4
+		return kernel.GenotypeBytes(shape.Rows, shape.Cols, threads)
 	default:
-		return values
+		return float64(shape.Rows) * float64(shape.Cols)
 	}
 }
 

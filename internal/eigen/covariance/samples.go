@@ -57,7 +57,7 @@ func New(shape shard.Shape, options Options) (*Store, error) {
 		shape.Scale = 1
 	}
 	s, d := &Store{shape: shape, options: options}, shape.Cols
-	bytes, asGram := leastBytes(shape), shape.Kind != shard.Sparse && s.gramPays()
+	bytes, asGram := leastBytes(shape, options.Threads), shape.Kind != shard.Sparse && s.gramPays()
 	if asGram {
 		bytes = 16 * float64(d) * float64(d)
 	}

@@ -65,7 +65,7 @@ func (a *Filled) Fill(byRow bool, value []float64) {
 		}
 	})
 	if left {
-		a.format = &gapped{format: a.format, a: a}
+		a.addGaps(a.eachGap)
 	} else {
 		a.gaps = nil
 	}
@@ -98,11 +98,16 @@ func (a *Filled) eachGap(top, bottom int, visit func(i, j int, value float64)) {
 	}
 }
 
-// gapped adds the gaps' part to the products of a format.
+// addGaps has all later products count the entries that eachGap visits, which the format stores as 0.
+func (s *sweep) addGaps(eachGap func(top, bottom int, visit func(i, j int, value float64))) {
+	s.format = &gapped{format: s.format, a: s, eachGap: eachGap}
+}
+
 type gapped struct {
 	format
-	a    *Filled
-	x, z []float64 // row-major blocks
+	a       *sweep
+	eachGap func(top, bottom int, visit func(i, j int, value float64))
+	x, z    []float64 // row-major blocks
 }
 
 func (g *gapped) takeX(x []float64, r int) {
@@ -120,7 +125,7 @@ func (g *gapped) startZ(z []float64, r int) {
 func (g *gapped) forward() {
 	g.format.forward()
 	a := g.a
-	a.eachGap(a.top, a.bottom, func(i, j int, value float64) {
+	g.eachGap(a.top, a.bottom, func(i, j int, value float64) {
 		floats.AddScaled(a.y[(i-a.top)*block:][:block], value, g.x[j*block:][:block])
 	})
 }
@@ -128,7 +133,7 @@ func (g *gapped) forward() {
 func (g *gapped) backward() {
 	g.format.backward()
 	a := g.a
-	a.eachGap(a.top, a.bottom, func(i, j int, value float64) {
+	g.eachGap(a.top, a.bottom, func(i, j int, value float64) {
 		floats.AddScaled(g.z[j*block:][:block], value, a.y[(i-a.top)*block:][:block])
 	})
 }
