@@ -78,13 +78,14 @@ func (r *Request) score(w io.Writer, t comm.Transport, model *results.Result) er
 // chooseColumns picks those that training had, unless the user has chosen. With --transpose the choice is of samples.
 func (r *Request) chooseColumns(s *results.Summary) {
 	source := &r.Source
-	chosen := source.Columns != nil || source.DropColumns != nil
+	chosen := source.Columns != nil || source.DropColumns != nil || source.ColumnsFrom != ""
 	switch {
 	case chosen && !source.Transpose:
 	case s.Data != nil && s.Data.Names != nil:
 		source.Want = s.Data.Names
 	case !source.Transpose && s.Settings["transpose"] != true:
 		source.Columns, source.DropColumns = savedList(s, "columns"), savedList(s, "drop_columns")
+		source.ColumnsFrom, _ = s.Settings["columns_from"].(string)
 	}
 }
 

@@ -48,13 +48,15 @@ func TestLanczosAgreesWithTheSVD(t *testing.T) {
 		svd.VTo(&v)
 		want := floats.MulTo(make([]float64, r), svd.Values(nil)[:r], svd.Values(nil)[:r])
 		for agents, graph := range map[int]string{1: "ring", 3: "star", 4: "exponential", 5: "ring"} {
-			result := solvetest.Solve(t, agents, spmd.Converged, "pca --center -r", r, "--data", path, "--graph", graph)
-			s := result.Summary
+			out := t.TempDir()
+			result := solvetest.Solve(t, agents, spmd.Converged, "pca --center -r", r, "--data", path, "--graph", graph,
+				"--out", out)
+			s, x := result.Summary, readNPY(t, out, "x.npy")
 			solvetest.Near(t, "the eigenvalues", s.Eigenvalues, want, 1e-11)
 			solvetest.Near(t, "the objective",
 				[]float64{s.Objective}, []float64{-floats.Sum(want) / float64(2*agents)}, 1e-11)
 			for j := range r {
-				if cosine := mat.Dot(result.X.ColView(j), v.ColView(j)); math.Abs(cosine) < 1-1e-11 {
+				if cosine := mat.Dot(x.ColView(j), v.ColView(j)); math.Abs(cosine) < 1-1e-11 {
 					t.Errorf("component %d has the cosine %v", j, cosine)
 				}
 			}
