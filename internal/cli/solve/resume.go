@@ -68,7 +68,7 @@ func (s *solver) checkpoint(state *spmd.State) error {
 	if err := collective.FirstError(s.Transport, s.folder.lock.Check()); err != nil {
 		return err
 	}
-	part := checkpoint.Part{Checksum: s.Checksum, Snapshot: [][]float64{state.Snapshot()}}
+	part := checkpoint.Part{Checksum: s.Checksum, Snapshot: state.Parts()}
 	for _, row := range s.recorder.trace {
 		if int(row[results.Iteration]) < state.Iteration { // A resumed run makes this iteration's row again.
 			part.Trace = append(part.Trace, row[:]...)

@@ -41,6 +41,7 @@ func run(t comm.Transport, g *comm.Graph, r *Request, host solvekit.Host, seat s
 	if err := s.load(); err != nil {
 		return nil, err
 	}
+	s.Collect()
 	loaded := time.Now()
 	agent, settings, err := s.setUp()
 	if err != nil {
@@ -116,8 +117,10 @@ func (s *solver) setUp() (agent spmd.Agent, settings spmd.Settings, err error) {
 		return agent, settings, err
 	}
 	agent = spmd.Agent{Network: s.Network, Manifold: s.instance.Manifold(), Problem: s.instance.Objective()}
+	s.Collect()
 	agent.Method, settings.Patience, err = s.Plan.Algorithm.Build(s.Plan, s.agent(), s.start)
 	s.start = nil // The method has its own copy.
+	s.Collect()
 	if c, ok := s.instance.(interface{ Confirm(spmd.Method) bool }); ok {
 		settings.Confirm = func() bool { return c.Confirm(agent.Method) }
 	}

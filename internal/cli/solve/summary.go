@@ -22,6 +22,7 @@ func (s *solver) summarize(state *spmd.State) error {
 	summary.Stationarity, summary.ConsensusError = last.Stationarity, last.ConsensusError
 	s.Result.X, s.Result.Trace = last.Point, s.recorder.trace
 	s.compareWithTruth()
+	s.Collect()
 	s.advise(state)
 	if err := s.instance.Finish(); err != nil {
 		return err

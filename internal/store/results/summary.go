@@ -63,15 +63,16 @@ type Consensus struct {
 
 // Machine is what a run had to compute with.
 type Machine struct {
-	Ranks          int     `json:"ranks"`
-	Nodes          int     `json:"nodes"`
-	Cores          int     `json:"cores"` // that the ranks may use, on all nodes
-	Oversubscribed bool    `json:"oversubscribed"`
-	PeakMemoryMiB  float64 `json:"peak_memory_mib"` // of the largest rank
-	CPU            string  `json:"cpu"`             // of rank 0
-	MPI            string  `json:"mpi"`
-	BLAS           string  `json:"blas"`
-	Kernels        string  `json:"kernels"`
+	Ranks             int     `json:"ranks"`
+	Nodes             int     `json:"nodes"`
+	Cores             int     `json:"cores"` // that the ranks may use, on all nodes
+	Oversubscribed    bool    `json:"oversubscribed"`
+	PeakMemoryMiB     float64 `json:"peak_memory_mib"`               // of the largest rank
+	ExpectedMemoryMiB float64 `json:"expected_memory_mib,omitempty"` // by rank 0's memory check
+	CPU               string  `json:"cpu"`                           // of rank 0
+	MPI               string  `json:"mpi"`
+	BLAS              string  `json:"blas"`
+	Kernels           string  `json:"kernels"`
 }
 
 // Seconds are means over the agents. The first four add up to Total, and the last four to Solve.
