@@ -10,6 +10,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/cli/solvekit"
+	"dprg-mpi/internal/data/datafile"
 	"dprg-mpi/internal/data/shard"
 	"dprg-mpi/internal/eigen/preprocess"
 	"dprg-mpi/internal/message/fault"
@@ -34,6 +35,7 @@ func Transform(w io.Writer, r Request, whiten bool) error {
 		}
 	}
 	r.inherit(model.Summary, solvekit.ReaderFlags(&r.Source))
+	r.chooseDataset(model.Summary)
 	r.chooseColumns(model.Summary)
 
 	return comm.RunLocal(1, func(t comm.Transport) error { return r.score(w, t, model) })
@@ -73,6 +75,20 @@ func (r *Request) score(w io.Writer, t comm.Transport, model *results.Result) er
 		return fault.Input("%s: a score overflows: give data on the scale that the model was fitted to", r.Source.Path)
 	}
 	return out.close()
+}
+
+// chooseDataset takes the array that training had, if the file has one of that name and the user names none.
+// A model that an earlier release could apply keeps to the file's usual array, and so gives the scores that it gave.
+func (r *Request) chooseDataset(s *results.Summary) {
+	options := r.Source.Options
+	if options.Dataset != "" || s.Format < results.Format2 && r.Source.Trained.Grid == nil {
+		return
+	}
+	if options.Dataset, _ = s.Settings["dataset"].(string); options.Dataset != "" {
+		if _, err := datafile.Inspect(r.Source.Path, options); err == nil {
+			r.Source.Dataset = options.Dataset
+		}
+	}
 }
 
 // chooseColumns picks those that training had, unless the user has chosen. With --transpose the choice is of samples.

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -34,7 +35,7 @@ func NewComponentTable(w io.Writer, corner string, rank int) *ComponentTable {
 func (t *ComponentTable) Add(labels []string, values []float64) []string {
 	for row := range slices.Chunk(values, len(t.values)) {
 		if len(t.cells) > len(t.values) {
-			t.cells[0], labels = phrase.Cell(labels[0]), labels[1:]
+			t.cells[0], labels = labelCell(labels[0]), labels[1:]
 		}
 		for k, value := range row {
 			t.values[k] = strconv.FormatFloat(value, 'g', -1, 64)
@@ -42,6 +43,16 @@ func (t *ComponentTable) Add(labels []string, values []float64) []string {
 		_ = t.out.Write(t.cells)
 	}
 	return labels
+}
+
+var isoTime = regexp.MustCompile(`^\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?$`)
+
+// labelCell leaves a time as it is, since every reader should take it for one.
+func labelCell(label string) string {
+	if isoTime.MatchString(label) {
+		return label
+	}
+	return phrase.Cell(label)
 }
 
 // Close flushes the table, and returns the first error in writing it.

@@ -46,6 +46,9 @@ func (e *instance) pairsOf(method *dprgt.Accelerated) (*pencil.Pairs, error) {
 	if _, means := method.Evaluated(); means != nil {
 		return e.problem.Rotate(e.Network, x, mat.NewDense(e.rank, e.rank, means[len(dense.Data(x)):]))
 	}
+	if known := method.EvaluatedRows(); known != nil {
+		return e.problem.Rotate(e.Network, x, mat.NewDense(e.rank, e.rank, known.Curvature))
+	}
 	mean := mat.DenseCopyOf(x)
 	e.Network.Sum(dense.Data(mean))
 	if err := e.manifold.Project(mean, mean); err != nil {

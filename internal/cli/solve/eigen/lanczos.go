@@ -7,7 +7,6 @@ import (
 	"dprg-mpi/internal/data/shard"
 	"dprg-mpi/internal/eigen/lanczos"
 	"dprg-mpi/internal/message/fault"
-	"dprg-mpi/manifold"
 	"dprg-mpi/spmd"
 )
 
@@ -33,12 +32,9 @@ func (e *instance) Lanczos(guess *mat.Dense) (_ spmd.Method, err error) {
 		Altered: e.scatter() != e.matrix(), // Its largest eigenvalues were cut down.
 	}
 	if e.options.descending() {
-		c.Operator, err = lanczos.Largest(e.scatter(), e.manifold)
+		c.Operator = lanczos.Direct(e.scatter(), e.manifold)
 	} else {
-		c.Operator, err = lanczos.Smallest(e.scatter(), e.manifold.(manifold.Metric), e.Network)
-	}
-	if err != nil {
-		return nil, e.blame(err)
+		c.Operator = lanczos.Inverted(e.problem.Shifted(), e.manifold)
 	}
 	if e.lanczos, err = lanczos.New(c); err != nil {
 		return nil, err
