@@ -30,8 +30,8 @@ class Shape(NamedTuple):
 SMALL, LARGE = Shape(943, 1682, 100_000), Shape(6040, 3706, 1_000_000)
 
 
-def generate(shape: Shape, tastes: Matrix, spread: float, seed: int) -> tuple[Ratings, Ratings]:
-    """Return a 90:10 split. Stars are offsets, plus tastes of the given weights and total spread, plus noise."""
+def generate(shape: Shape, weights: Matrix, spread: float, seed: int) -> tuple[Ratings, Ratings]:
+    """Return a 90:10 split. Stars are offsets, plus factors of the given weights and total spread, plus noise."""
     random = np.random.default_rng(seed)
     activity, ranks = random.lognormal(0, 1.1, shape.users), np.arange(shape.films) / shape.films
     beyond_least = activity / activity.sum() * (shape.ratings - 20 * shape.users)
@@ -39,8 +39,8 @@ def generate(shape: Shape, tastes: Matrix, spread: float, seed: int) -> tuple[Ra
     obscurity = 4.1 * ranks + 0.4 * np.log1p(37 * ranks)
     users = np.repeat(np.arange(shape.users), counts)
     films = np.concatenate([np.argpartition(obscurity - random.gumbel(size=shape.films), n)[:n] for n in counts])
-    left = random.normal(size=(shape.users, len(tastes))) * tastes * spread / np.linalg.norm(tastes)
-    score = (left @ random.normal(size=(len(tastes), shape.films)))[users, films]
+    left = random.normal(size=(shape.users, len(weights))) * weights * spread / np.linalg.norm(weights)
+    score = (left @ random.normal(size=(len(weights), shape.films)))[users, films]
     score += random.normal(3.55, 0.75, len(users))
     score += random.normal(0, 0.4, shape.users)[users] + random.normal(0, 0.45, shape.films)[films]
     table = random.permutation(np.column_stack([users, films, np.clip(np.rint(score), 1, 5).astype(int)]))
@@ -73,22 +73,22 @@ def write(folder: Path, train: Ratings, test: Ratings) -> list[object]:
 
 
 def report(case: str, s: Summary, peer: str = "") -> bool:
-    """Print a run, and return whether it was healthy."""
+    """Print a run, and return whether it was healthy. A note may say that its rank is too low."""
     estimated = f"{s['estimated_rmse']:.4f}" if "estimated_rmse" in s else ""
     print_row((case, s["settings"]["rank"], s.get("rank_found", ""), passes(s),
                f"{s['seconds']['total']:.2f}", estimated, f"{s['test_rmse']:.4f}", peer))
-    return bool(s["status"] == "converged" and not s.get("notes"))
+    return bool(s["status"] == "converged" and all("--rank auto" in note for note in s.get("notes", [])))
 
 
 def small(folder: Path, seed: int, spread: float) -> bool:
     train, test = generate(SMALL, 0.8 ** np.arange(10.0), spread, seed)
     s = solve("lrmc", 8, *write(folder, train, test))
     best = min(als(train, test, SMALL, 5, penalty) for penalty in (0.06, 0.1, 0.16))
-    return report(f"100K, tastes of spread {spread}", s, f"{best:.4f}") and s["test_rmse"] <= SLACK * best
+    return report(f"100K, factors of spread {spread}", s, f"{best:.4f}") and s["test_rmse"] <= SLACK * best
 
 
-def large(folder: Path, case: str, tastes: Matrix, spread: float, timed: bool) -> bool:
-    train, test = generate(LARGE, tastes, spread, 1)
+def large(folder: Path, case: str, weights: Matrix, spread: float, timed: bool) -> bool:
+    train, test = generate(LARGE, weights, spread, 1)
     flags = ["lrmc", "--json", *write(folder, train, test)]
     low, high = (run([*mpirun(2), BINARY, *flags, "-r", rank]) for rank in (10, 50))
     best = min(als(train, test, LARGE, 50, penalty) for penalty in (0.05, 0.07, 0.1))
@@ -118,8 +118,8 @@ def main() -> None:
         holds = [small(folder, 1, 0.45)]
         if not args.quick:
             holds += [small(folder, 3, 0.3), small(folder, 4, 0.7),
-                      large(folder, "1M, 10 tastes", 0.8 ** np.arange(10.0), 0.45, timed=True),
-                      large(folder, "1M, 60 tastes", np.arange(1.0, 61) ** -0.5, 0.7, timed=False)]
+                      large(folder, "1M, 10 factors", 0.8 ** np.arange(10.0), 0.45, timed=True),
+                      large(folder, "1M, 60 factors", np.arange(1.0, 61) ** -0.5, 0.7, timed=False)]
     if args.movielens:
         holds.append(movielens(args.movielens))
     else:

@@ -4,8 +4,6 @@ import (
 	"io"
 
 	"dprg-mpi/internal/data/datafile"
-	"dprg-mpi/internal/data/datafile/entries"
-	"dprg-mpi/internal/data/datafile/table"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/message/phrase"
@@ -38,9 +36,7 @@ func Impute(w io.Writer, r Request) error {
 
 	r.Log.Phase("filling the gaps")
 	s := r.Source
-	gaps := datafile.Gaps{Path: s.Path, Options: s.Options, Request: entries.Request{
-		Layout: s.Layout, Choice: table.Choice{Keep: s.Columns, Drop: s.DropColumns}, Fields: s.Trained.Fields,
-	}}
+	gaps := datafile.Gaps{Path: s.Path, Options: s.Options, Request: s.Request()}
 	_, filled, err := gaps.Fill(w, r.wantsNPY(), func(first, second string) float64 {
 		return c.answer(find(rows, c.first, first), find(columns, c.second, second))
 	})

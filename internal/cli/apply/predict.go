@@ -21,6 +21,9 @@ func Predict(w io.Writer, r Request) error {
 		Path: r.Source.Path, Options: r.Source.Options, Columns: r.Source.Columns, Fields: r.Source.Trained.Fields,
 		Known: func(first, second string) bool { return c.first.position(first) >= 0 || c.second.position(second) >= 0 },
 	}
+	if data := c.summary.Data; data != nil {
+		pairs.TextIDs = data.TextIDs
+	}
 	var values []float64
 	add := func(_, _ string, value float64) error {
 		values = append(values, value)
