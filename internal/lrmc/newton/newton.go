@@ -185,6 +185,9 @@ func (m *Method) value() float64 {
 	if value, means := m.Evaluated(); means != nil {
 		return value
 	}
+	if known := m.EvaluatedRows(); known != nil {
+		return known.Objective
+	}
 	return math.Inf(1)
 }
 

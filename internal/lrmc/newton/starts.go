@@ -157,6 +157,7 @@ func (s *Starts) Agreeing() int { return int(s.course[agreeing]) }
 // Restore takes the method back to the values of a State.
 func (s *Starts) Restore(state []float64) error {
 	tail := [][]float64{dense.Data(s.best), s.course[:]}
+	state = s.method.Adopt(state)
 	rest, ok := optim.Fill(s.method.State(), state)
 	guide := len(rest) - len(tail[0]) - len(tail[1])
 	if !ok || guide < 0 {

@@ -7,49 +7,52 @@ import (
 	"dprg-mpi/internal/store/results"
 )
 
-// LeftOut returns the error at each entry, had that entry been left out of training, in the units of the fit.
-// A model without ridges of its own was fitted with the given one, and left this residual.
+// LeaveOut turns the residuals into the errors that the entries would have had if each had been left out of training.
+// A model without ridges of its own was fitted with the given one, and its residuals have this root mean square.
 //
 // Leaving an entry out of a ridge regression divides its residual by 1 less its leverage. An entry is part of two
 // regressions, its column's and its row's, whose effects add to first order.
-func (t *Training) LeftOut(ridge, residual float64) (errors []float64) {
-	if t.Rows.Ridge == nil {
-		t = &Training{new(*t.Model), t.Entries, t.Net, t.Network}
-		t.assumeRidges(ridge, residual*residual)
+func (t *Training) LeaveOut(residuals []float64, ridge, rms float64) {
+	m, a, r := *t.Model, t.Entries, t.X.RawMatrix().Cols
+	if m.Rows.Ridge == nil {
+		m.assumeRidges(ridge, rms*rms)
 	}
-	a := t.Entries
-	_, r := t.X.Dims()
 	n := newNormal(a.Rows, r)
-	ofRows, rowInverses := make([]float64, a.Rows*n.size), make([]float64, a.Rows*n.size)
 	ofColumn, columnInverse := make([]float64, n.size), make([]float64, n.size)
+	ofRows, rowInverses := make([]float64, a.Rows*n.size), make([]float64, a.Rows*n.size)
 	at := func(table []float64, row int32) []float64 { return table[int(row)*n.size:][:n.size] }
-	for j := range len(a.Start) - 1 {
-		n.term(ofColumn, t.V[j*r:][:r])
-		for _, i := range a.Index[a.Start[j]:a.Start[j+1]] {
-			floats.Add(at(rowInverses, i), ofColumn)
+	for j := range m.ColumnOffsets {
+		n.term(ofColumn, m.V[j*r:][:r])
+		for k := a.Start[j]; k < a.Start[j+1]; k++ {
+			addScaled(at(rowInverses, a.Index[k]), t.weight(k), ofColumn)
 		}
 	}
 	t.Network.Total(rowInverses)
 	for i := range int32(a.Rows) {
-		n.term(at(ofRows, i), t.X.RawRowView(int(i)))
-		n.invert(at(rowInverses, i), t.Rows.Ridge)
+		n.term(at(ofRows, i), m.X.RawRowView(int(i)))
+		n.invert(at(rowInverses, i), m.Rows.Ridge)
 	}
 
-	errors = make([]float64, len(a.Value))
-	for j := range len(a.Start) - 1 {
+	for j := range m.ColumnOffsets {
 		clear(columnInverse)
-		for _, i := range a.Index[a.Start[j]:a.Start[j+1]] {
-			floats.Add(columnInverse, at(ofRows, i))
-		}
-		n.invert(columnInverse, t.Columns.Ridge)
-		n.term(ofColumn, t.V[j*r:][:r])
 		for k := a.Start[j]; k < a.Start[j+1]; k++ {
-			i := a.Index[k]
-			inRow, inColumn := floats.Dot(at(rowInverses, i), ofColumn), floats.Dot(columnInverse, at(ofRows, i))
-			errors[k] = t.residual(k, int(i), j) * (1/max(1-inRow, n.leastSlack) + 1/max(1-inColumn, n.leastSlack) - 1)
+			addScaled(columnInverse, t.weight(k), at(ofRows, a.Index[k]))
+		}
+		n.invert(columnInverse, m.Columns.Ridge)
+		n.term(ofColumn, m.V[j*r:][:r])
+		for k := a.Start[j]; k < a.Start[j+1]; k++ {
+			i, weight := a.Index[k], t.weight(k)
+			inRow, inColumn := weight*dot(at(rowInverses, i), ofColumn), weight*dot(columnInverse, at(ofRows, i))
+			residuals[k] *= 1/max(1-inRow, n.leastSlack) + 1/max(1-inColumn, n.leastSlack) - 1
 		}
 	}
-	return errors
+}
+
+func (t *Training) weight(k int) float64 {
+	if t.Scales == nil {
+		return 1
+	}
+	return t.Scales[k] * t.Scales[k]
 }
 
 // normal is the storage of the normal equations of a line, whose unknowns are its r factors and its offset. It is a

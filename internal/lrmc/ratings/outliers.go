@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// Tail describes the errors of LeftOut, and above all the largest.
+// Tail describes the errors of LeaveOut, and above all the largest.
 type Tail struct {
 	// Deviation is the standard deviation of the usual errors, before any standardizing.
 	Deviation float64
@@ -44,7 +44,7 @@ const (
 // roughLog is log₂ of a positive number, less up to 0.09, at a tenth of the cost.
 func roughLog(value float64) float64 { return float64(math.Float64bits(value))/(1<<52) - 1023 }
 
-// Tail describes the errors of LeftOut. One below least is never an outlier.
+// Tail describes the errors of LeaveOut. One below least is never an outlier.
 //
 // A fit of low rank can bend a whole row and column to one huge value, which then hides among their errors. So where
 // the errors are concentrated and yet show no outliers, those are sought among the values themselves.

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/problems"
 )
 
@@ -15,16 +16,40 @@ type Training struct {
 	Entries problems.Columns
 	// Net says that the offsets have been taken out of the values.
 	Net     bool
+	Scales  []float64 // the roots of the entries' weights, or nil
 	Network *comm.Network
 }
 
-// residual is the fit less the value of entry k, in the units of the fit.
-func (t *Training) residual(k, row, column int) float64 {
-	miss := t.product(row, column) - t.Entries.Value[k]
-	if !t.Net {
-		miss += t.RowOffsets[row] + t.ColumnOffsets[column]
+// Residuals returns the fit less the value at each entry, in the units of the fit.
+func (t *Training) Residuals() []float64 {
+	a, x, r := t.Entries, dense.Data(t.X), t.X.RawMatrix().Cols
+	residuals := make([]float64, len(a.Value))
+	for j, offset := range t.ColumnOffsets {
+		for k := a.Start[j]; k < a.Start[j+1]; k++ {
+			i := int(a.Index[k])
+			if residuals[k] = dot(x[i*r:][:r], t.V[j*r:]) - a.Value[k]; !t.Net {
+				residuals[k] += t.RowOffsets[i] + offset
+			}
+		}
 	}
-	return miss
+	return residuals
+}
+
+// dot and addScaled are short enough to inline. Unlike a call, that lets the reads of several rows overlap, which is
+// most of the time on a large matrix.
+func dot(a, b []float64) (sum float64) {
+	b = b[:len(a)]
+	for k, value := range a {
+		sum += value * b[k]
+	}
+	return sum
+}
+
+func addScaled(dst []float64, scale float64, b []float64) {
+	b = b[:len(dst)]
+	for k := range dst {
+		dst[k] += scale * b[k]
+	}
 }
 
 // value is entry k with its offsets and its units put back.
@@ -49,11 +74,6 @@ func (t *Training) EachValue(visit func(value float64)) {
 	each(t.Entries, func(k, row, column int) { visit(t.value(k, row, column)) })
 }
 
-func (m *Model) product(row, column int) float64 {
-	x := m.X.RawRowView(row)
-	return floats.Dot(x, m.V[column*len(x):][:len(x)])
-}
-
 // unit is the size of a value of 1 in the fit, before it was standardized.
 func (m *Model) unit(row, column int) float64 {
 	switch {
@@ -66,16 +86,11 @@ func (m *Model) unit(row, column int) float64 {
 }
 
 // RMSE returns the root mean square of some errors at the entries, which are in the units of the fit, both in those
-// units and in the file's. Nil stands for the residuals.
+// units and in the file's.
 func (t *Training) RMSE(errors []float64) (fitted, inUnits float64) {
 	sums := make([]float64, 2)
 	each(t.Entries, func(k, row, column int) {
-		var miss float64
-		if errors != nil {
-			miss = errors[k]
-		} else {
-			miss = t.residual(k, row, column)
-		}
+		miss := errors[k]
 		scaled := miss * t.unit(row, column)
 		if t.Log1p != nil {
 			value := t.value(k, row, column)

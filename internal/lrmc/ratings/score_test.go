@@ -15,7 +15,7 @@ import (
 )
 
 // With the rows' factors held by a huge ridge, leaving an entry out is a refit of its column alone.
-func TestLeftOutIsTheErrorOfARefit(t *testing.T) {
+func TestLeavingOutGivesTheErrorOfARefit(t *testing.T) {
 	const rows, cols, r = 7, 5, 3
 	stream := dense.NewStream(1, "left out")
 	a := observed(stream.Gaussian(rows, cols))
@@ -35,7 +35,9 @@ func TestLeftOutIsTheErrorOfARefit(t *testing.T) {
 				want = append(want, m.Between(m.Row(i), m.FoldColumn(others, values))-values[i])
 			}
 		}
-		if got := (&Training{Model: m, Entries: a, Network: network}).LeftOut(0, 0); !floats.EqualApprox(got, want, 1e-9) {
+		training := Training{Model: m, Entries: a, Network: network}
+		got := training.Residuals()
+		if training.LeaveOut(got, 0, 0); !floats.EqualApprox(got, want, 1e-9) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	})

@@ -62,10 +62,11 @@ func (f *Factors) writeColumns(w *writer, rank int) {
 		rank += f.Padding
 	}
 	w.add(factorFile, func(w io.Writer) error {
-		err := npy.WriteHeader(w, rank, columns.Total)
+		var row []byte
+		used, err := rank-f.Padding, npy.WriteHeader(w, rank, columns.Total)
 		for k := 0; k < rank && err == nil; k++ {
 			err = columns.Copy(w, window, func(from, to int) []byte {
-				row, used := make([]byte, 8*(to-from)), rank-f.Padding
+				row = append(row[:0], make([]byte, 8*(to-from))...)
 				for column := from; column < to && k < used; column++ {
 					binary.LittleEndian.PutUint64(row[8*(column-from):], math.Float64bits(f.V[column*used+k]))
 				}

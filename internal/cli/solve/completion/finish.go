@@ -47,7 +47,8 @@ func (c *instance) training() *ratings.Training {
 func (c *instance) scoreTraining() (residual float64, tail ratings.Tail) {
 	m, s, ridge := c.model, c.Result.Summary, c.Record.Ridge
 	training := c.training()
-	residual, inUnits := training.RMSE(nil)
+	errors := training.Residuals()
+	residual, inUnits := training.RMSE(errors)
 	s.TrainRMSE, s.RelativeResidual = &inUnits, new(residual*math.Sqrt(c.entries/max(c.energy, 1e-300)))
 
 	// A close fit says nothing of the error elsewhere, unless it is close only beside a few huge values.
@@ -55,16 +56,17 @@ func (c *instance) scoreTraining() (residual float64, tail ratings.Tail) {
 	sizes := []float64{floats.Norm(c.columns.Value, 1) / c.entries}
 	c.Network.Total(sizes)
 	spiky := c.energy/c.entries > 10*sizes[0]*sizes[0]
-	var errors []float64
-	if (*s.RelativeResidual > small || spiky) && (c.learner != nil || ridge > 0 || c.entries >= 1.5*c.unknowns(c.rank)) {
-		errors = training.LeftOut(ridge, residual)
+	estimates := (*s.RelativeResidual > small || spiky) &&
+		(c.learner != nil || ridge > 0 || c.entries >= 1.5*c.unknowns(c.rank))
+	if estimates {
+		training.LeaveOut(errors, ridge, residual)
 		tail = training.Tail(errors, small*sizes[0])
 	}
 	if c.options.Log1p {
 		m.Log1p = &results.Log1p{Lift: tail.Deviation * tail.Deviation / 2}
-		_, inUnits = training.RMSE(nil)
+		_, inUnits = training.RMSE(training.Residuals())
 	}
-	if errors != nil {
+	if estimates {
 		if fitted, estimate := training.RMSE(errors); fitted > small*sizes[0] {
 			s.EstimatedRMSE = &estimate
 		}

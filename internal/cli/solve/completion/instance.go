@@ -9,6 +9,7 @@ import (
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/newton"
 	"dprg-mpi/internal/lrmc/ratings"
+	"dprg-mpi/internal/lrmc/spectral"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/node/collective"
 	"dprg-mpi/internal/numeric/dense"
@@ -119,15 +120,19 @@ func (c *instance) count() error {
 	return c.CheckMagnitude(c.energy)
 }
 
+func (c *instance) sparse() kernel.Sparse {
+	return kernel.Sparse{Start: c.columns.Start, Index: c.columns.Index, Value: c.columns.Value}
+}
+
 // fitsOffsets reports whether the learner fits offsets with the factors.
 func (c *instance) fitsOffsets() bool { return c.options.Biases || c.options.Standardize }
 
 func (c *instance) Spectral() (*mat.Dense, int, error) {
-	problem := c.problem
-	if problem == nil { // The learner begins narrow, and widens as it needs.
-		problem = problems.NewLRMC(c.columns, bayes.FirstRank(c.rank, c.fitsOffsets()), c.Threads, c.Network)
+	if c.problem != nil {
+		return c.problem.Start(c.Network, c.Asked.Seed)
 	}
-	return problem.Start(c.Network, c.Asked.Seed)
+	a, r := c.sparse(), bayes.FirstRank(c.rank, c.fitsOffsets()) // The learner begins narrow, and widens as it needs.
+	return spectral.Start(a, spectral.Seen(a, c.columns.Rows, c.Network), r, c.Network, c.Asked.Seed)
 }
 
 // Curvature takes the agents to be alike: they differ mostly by the chance of what they observe, which averages out.
@@ -143,9 +148,8 @@ func (c *instance) Batches() manifold.Problem {
 }
 
 func (c *instance) batch(chosen []int) manifold.Problem {
-	a := c.columns
-	part := dense.SelectLines(kernel.Sparse{}, kernel.Sparse{Start: a.Start, Index: a.Index, Value: a.Value}, chosen)
-	columns := problems.Columns{Rows: a.Rows, Start: part.Start, Index: part.Index, Value: part.Value}
+	part := dense.SelectLines(kernel.Sparse{}, c.sparse(), chosen)
+	columns := problems.Columns{Rows: c.columns.Rows, Start: part.Start, Index: part.Index, Value: part.Value}
 	problem := problems.NewLRMC(columns, c.rank, c.Threads, alone{})
 	problem.Ridge = c.problem.Ridge
 	return problem

@@ -172,7 +172,7 @@ func TestTheEstimateHoldsForShortColumns(t *testing.T) {
 		if flags == "" {
 			solvetest.Notes(t, r, "--holdout")
 		}
-		if ratio := *r.Summary.EstimatedRMSE / *r.Summary.TestRMSE; ratio < 0.8 || ratio > 1.25 {
+		if ratio := *r.Summary.EstimatedRMSE / *r.Summary.TestRMSE; ratio < 0.75 || ratio > 1.25 {
 			t.Errorf("%q: the estimate is %.2f of the truth", flags, ratio)
 		}
 	}

@@ -56,21 +56,17 @@ func (c *instance) warn(fit *bayes.Fit, residual float64, tail ratings.Tail) {
 		if !c.scarce(fit.Rank, 1.3, onlyMoreEntries) {
 			c.noteShortLines(fit.Rank)
 		}
-	case !c.scarce(max(fit.Rank, 1), c.leastPerUnknown(), onlyMoreEntries) && !unsuited:
+		if fit.Undetermined {
+			c.Note("the fit is exact, but the entries leave a part of it open, so it may be wrong elsewhere: %s",
+				onlyMoreEntries)
+		}
+	case !c.scarce(max(fit.Rank, 1), 1, onlyMoreEntries) && !unsuited:
 		c.noteFullRank(c.cols)
 	}
 }
 
 // onlyMoreEntries is the remedy for a learned fit: a lower --rank would only take away what the data supports.
 const onlyMoreEntries = "only more entries can help"
-
-// leastPerUnknown is the entries that a noisy fit needs. Ratings are noisy, whatever the rank would allow.
-func (c *instance) leastPerUnknown() float64 {
-	if c.graded || c.options.Biases {
-		return 1
-	}
-	return 1.5
-}
 
 func (c *loaded) noteEmptyLines() {
 	s, m := c.Result.Summary, c.model

@@ -62,7 +62,7 @@ func TestUnlikeUnitsArePointedOut(t *testing.T) {
 		return (value + 0.1*noise.NormFloat64()) * map[bool]float64{true: 1e4, false: 1}[j == 9]
 	})
 	solvetest.Notes(t, solvetest.Solve(t, 2, spmd.Converged, "lrmc -r 2", data), "add --standardize")
-	if s := solvetest.Solve(t, 2, spmd.Converged, "lrmc -r 3 --standardize", data).Summary; s.Notes != nil {
+	if s := solvetest.Solve(t, 2, spmd.Converged, "lrmc -r 5 --standardize", data).Summary; s.Notes != nil {
 		t.Errorf("the notes are %v", s.Notes)
 	}
 }
