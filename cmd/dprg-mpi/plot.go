@@ -93,7 +93,7 @@ func (p *program) convergence(runs []figure.Run, axis string) (f figure.Figure, 
 
 func picture(show string, runs []figure.Run) (f figure.Figure, err error) {
 	dir, summary := runs[0].Name, runs[0].Summary
-	gridFile := filepath.Join(dir, "components.nc")
+	gridFile := filepath.Join(dir, results.MapsFile)
 	_, noGrid := os.Stat(gridFile)
 	switch {
 	case show == "scree":

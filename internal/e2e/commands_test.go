@@ -95,7 +95,7 @@ func TestAgainstIndependentSolvers(t *testing.T) {
 func TestTheWorkedExamplesRun(t *testing.T) {
 	blocks := regexp.MustCompile("(?s)```(sh|text)\n(.*?)```")
 	launcher, _ := exec.LookPath(flavours[0].launcher)
-	for _, page := range []string{"pca.md", "completion.md"} {
+	for _, page := range []string{"pca.md", "raw-data.md", "completion.md"} {
 		inTempDir(t, map[string]string{
 			"python3": "#!/bin/sh\nexec " + python + ` "$@"`, "mpirun": "#!/bin/sh\nexec " + launcher + ` "$@"`,
 		})
@@ -113,4 +113,21 @@ func TestTheWorkedExamplesRun(t *testing.T) {
 			p.says(strings.TrimSuffix(strings.TrimSpace(line), "..."))
 		}
 	}
+}
+
+func TestPlotShowsAPCA(t *testing.T) {
+	inTempDir(t, map[string]string{
+		"a0.csv": "kind,p,q,r\ncat,1,2,0\ndog,4,1,1\ncat,0,3,5\n", "a1.csv": "kind,p,q,r\nemu,7,1,2\ndog,5,0,9\n",
+	})
+	run(t, binary, "pca --agents 2 --data 'a{agent}.csv' --center -r 2 --scores --out own;", binary, "lrmc --out other")
+	run(t, binary, "plot own --show scores --out f.svg; cat f.svg").says(">cat<", ">dog<", ">emu<", ">PC1 (", ">PC2 (")
+	run(t, binary, "plot own --show scree --out f.svg; cat f.svg").says(">share of variance, %<")
+	for flags, want := range map[string]string{
+		"own --show maps": "a NetCDF field", "other --show scree": "no eigenvalues", "other --show scores": "--scores",
+		"own own --show scores": "one folder", "own --show scree --x rounds": "--x is for",
+	} {
+		start(t, binary, "plot --out f.png", flags).expect(2).says(want)
+	}
+	run(t, "truncate -s -9 own/scores-1.npy")
+	start(t, binary, "plot own --show scores --out f.png").expect(2).says("scores-1.npy: is cut short")
 }

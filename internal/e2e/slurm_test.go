@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -26,7 +25,8 @@ func startCluster(t *testing.T) {
 		_ = exec.Command(script, "stop", dir).Run()
 		_ = os.RemoveAll(dir)
 	})
-	run(t, "cp -r", root+"/jobs .; ln -s", flavours[0].bin, "bin; ln -s", root+"/data data;", script, "start", dir, "&>cluster.log")
+	run(t, "cp -r", root+"/jobs .; ln -s", flavours[0].bin, "bin; ln -s", root+"/data data;",
+		script, "start", dir, "&>cluster.log")
 	for line := range strings.Lines(run(t, ".", dir+"/env; env | grep -E '^(SLURM|OMPI)_'").stdout.String()) {
 		name, value, _ := strings.Cut(strings.TrimSpace(line), "=")
 		t.Setenv(name, value)
@@ -154,15 +154,36 @@ func TestSlurm(t *testing.T) {
 		finished(t, "serial", 1, 1)
 	})
 
+	t.Run("the guide's small study", func(t *testing.T) {
+		for _, tooMuch := range []string{"--nodes 1,2,8", "--ntasks-per-node 4 --cpus-per-task 4"} {
+			start(t, "jobs/slurm/scaling.sh --small --out refused", tooMuch).expect(2).says("nothing was submitted")
+			run(t, `test ! -e refused; test -z "$(squeue --noheader)"`)
+		}
+		run(t, "jobs/slurm/scaling.sh --small")
+		drain(t)
+		run(t, "cd results/lrmc-strong-*; test -s scaling.pdf; cat scaling.csv scaling.txt").
+			says("strong,1,2,2,4,3,", "strong,2,4,4,4,3,", "strong,4,8,8,4,3,", "Efficiency stays at 70%")
+	})
+
+	t.Run("a study of the user's own command", func(t *testing.T) {
+		write(t, "my data.csv", "1,2\n3,5\n4,4\n0,7\n")
+		run(t, "jobs/slurm/scaling.sh --nodes 1,2 --ntasks-per-node 1 --repeats 1 --time 10 --out own --",
+			"pca --data 'my data.csv' -r 1 --graph ring")
+		if s := finished(t, "own/nodes-2-run-1", 2, 2); s.Settings["graph"] != "ring" {
+			t.Errorf("the user's flag did not stand: %v", s.Settings)
+		}
+		run(t, "cat own/scaling.txt").says("Strong scaling of pca", "my data.csv, 4 x 2")
+	})
+
 	t.Run("scaling studies", func(t *testing.T) {
 		const study = "jobs/slurm/scaling.sh --small --ntasks-per-node 2"
-		run(t, study, "--nodes 1,4 --repeats 1 --dry-run --out dry; test ! -e dry").says("--nodes=1", "--nodes=4", "afterany:JOB1:JOB2")
-		for _, c := range [][2]string{{"lrmc", "strong"}, {"lrmc", "weak"}, {"mnist", "strong"}, {"mnist", "weak"}} {
-			repeats := map[bool]int{true: 2, false: 1}[c == [2]string{"lrmc", "strong"}]
-			run(t, study, "--nodes 1,2 --repeats", repeats, "--workload", c[0], "--mode", c[1], "--out", c[0]+c[1])
+		run(t, study, "--nodes 1,4 --repeats 1 --dry-run --out dry; test ! -e dry").
+			says("--nodes=1", "--nodes=4", "afterany:JOB1:JOB2")
+		for _, c := range [][2]string{{"lrmc", "weak"}, {"mnist", "strong"}, {"mnist", "weak"}} {
+			run(t, study, "--nodes 1,2 --repeats 1 --workload", c[0], "--mode", c[1], "--out", c[0]+c[1])
 			drain(t)
-			run(t, "cd", c[0]+c[1], "; test -s scaling.png; cat scaling.csv").says(fmt.Sprintf("%s,1,2,2,1,%d,", c[1], repeats), fmt.Sprintf("%s,2,4,4,1,%d,", c[1], repeats))
+			run(t, "cd", c[0]+c[1], "; test -s scaling.png; cat scaling.csv").says(c[1]+",1,2,2,1,1,", c[1]+",2,4,4,1,1,")
 		}
-		run(t, "rm lrmcstrong/nodes-2-run-1/*;", binary, "scaling lrmcstrong").says("missing: lrmcstrong/nodes-2-run-1")
+		run(t, "rm lrmcweak/nodes-2-run-1/*;", binary, "scaling lrmcweak").says("missing: lrmcweak/nodes-2-run-1")
 	})
 }

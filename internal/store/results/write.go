@@ -67,7 +67,6 @@ func (r *Result) stage(w *writer) {
 			r.Sliced.Reduce(rank, comm.Max)
 		}
 		w.rows(pointFile, r.Sliced, x, int(rank[0]))
-		r.write(w)
 		r.writeEigen(w)
 	} else if r.Scores != nil {
 		r.Scores.write(w)
@@ -99,7 +98,6 @@ type writer struct {
 	dir                 string
 	first, writesScores bool
 	staged              durable.Batch
-	files               []durable.File // unused
 	names               []string
 	err                 error // the first
 }
@@ -146,13 +144,6 @@ func (s *sink) WriteAt(data []byte, offset int64) (int, error) {
 		_, s.err = s.file.(io.WriterAt).WriteAt(data, offset)
 	}
 	return len(data), nil
-}
-
-// matrix adds a .npy file of which this agent has all, unless data is nil.
-func (w *writer) matrix(name string, rows int, data []float64) {
-	if data != nil {
-		w.rows(name, nil, data, len(data)/rows)
-	}
 }
 
 // rows adds a .npy file whose rows the agents hold in turn. With a nil among this agent has them all.

@@ -90,7 +90,7 @@ func newCanvas(path string, width, height vg.Length) vg.CanvasWriterTo {
 	case ".svg":
 		return vgsvg.New(width, height)
 	case ".pdf":
-		return vgpdf.New(width, height)
+		return pdfCanvas{vgpdf.New(width, height)}
 	}
 	return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
 }

@@ -134,9 +134,17 @@ func (a mapAxis) offsets(pixels int) []int {
 // colourScale runs from blue at minus its value, through white, to red.
 type colourScale float64
 
+// newColourScale lets the largest 0.5% of the cells take the last colours. A few coastal ones would otherwise
+// leave the whole map pale.
 func newColourScale(values []float64) colourScale {
-	all := spanOf(values)
-	return colourScale(max(-all.low, all.high, math.SmallestNonzeroFloat32))
+	sizes := []float64{math.SmallestNonzeroFloat32}
+	for _, value := range values {
+		if value != 0 && !math.IsNaN(value) {
+			sizes = append(sizes, math.Abs(value))
+		}
+	}
+	slices.Sort(sizes)
+	return colourScale(sizes[len(sizes)-1-len(sizes)/200])
 }
 
 func (s colourScale) colour(value float64) color.RGBA {
@@ -180,11 +188,16 @@ func (s colourScale) stations(values, longitudes, latitudes []float64) layer {
 	}
 }
 
-// bar draws the scale beside a map.
+// bar draws the scale beside a map. Its pointed ends stand for the values beyond it.
 func (s colourScale) bar(c draw.Canvas) {
 	const steps = 256
 	all, style := span{-float64(s), float64(s)}, textStyle(8)
-	c.Max.X, style.YAlign = c.Min.X+2.5*vg.Millimeter, draw.YCenter
+	const width = 2.5 * vg.Millimeter
+	c.Max.X, style.YAlign = c.Min.X+width, draw.YCenter
+	top, bottom := vg.Point{X: c.Center().X, Y: c.Max.Y}, vg.Point{X: c.Center().X, Y: c.Min.Y}
+	c = draw.Crop(c, 0, 0, width, -width)
+	c.FillPolygon(s.colour(all.high), []vg.Point{top, c.Max, {X: c.Min.X, Y: c.Max.Y}})
+	c.FillPolygon(s.colour(all.low), []vg.Point{bottom, c.Min, {X: c.Max.X, Y: c.Min.Y}})
 	paint(c, 1, steps, func(_, y int) color.RGBA { return s.colour(all.high - (float64(y)+0.5)/steps*all.length()) })
 	for _, tick := range (roundTicks{}).Ticks(all.low, all.high) {
 		y := c.Y((tick.Value - all.low) / all.length())

@@ -135,10 +135,10 @@ func (c cloud) colour(row int) color.RGBA {
 
 // dots draws the rows in a random order, or the last group of a sorted file would cover the others.
 func (c cloud) dots(canvas draw.Canvas, place func(x, y float64) vg.Point) {
-	radius := vg.Length(min(max(50/math.Sqrt(float64(len(c.x))), 0.9), 2.5))
+	radius := vg.Length(min(max(50/math.Sqrt(float64(len(c.x))), 0.8), 2.2))
 	for _, row := range rand.New(rand.NewPCG(1, 1)).Perm(len(c.x)) {
-		if ink := c.colour(row); c.shows(row) {
-			dot := draw.GlyphStyle{Color: color.NRGBA{ink.R, ink.G, ink.B, 200}, Radius: radius, Shape: draw.CircleGlyph{}}
+		if c.shows(row) {
+			dot := draw.GlyphStyle{Color: c.colour(row), Radius: radius, Shape: draw.CircleGlyph{}}
 			canvas.DrawGlyph(dot, place(c.x[row], c.y[row]))
 		}
 	}
@@ -175,10 +175,14 @@ func courses(summary *results.Summary, scores *results.ScoreColumns) (f Figure) 
 	rows := len(scores.Columns[0])
 	panel := Panel{XLabel: "row", YLabel: "score", x: span{1, float64(rows)}.widen(0.03), marks: roundTicks{least: 1}}
 	if scores.Labels != nil {
+		day := func(row int) string { return strings.SplitN(scores.Labels[row], " ", 2)[0] }
 		var marks plot.ConstantTicks
-		for k := range 3 { // Dates are long.
-			row := (2*k + 1) * rows / 6
-			marks = append(marks, plot.Tick{Value: float64(row + 1), Label: shorten(scores.Labels[row])})
+		for _, row := range []int{rows / 6, rows / 2, 5 * rows / 6} { // Dates are long.
+			label := shorten(day(row))
+			if day(rows/6) == day(rows/2) || day(rows/2) == day(5*rows/6) {
+				label = strings.Replace(shorten(scores.Labels[row]), " ", "\n", 1)
+			}
+			marks = append(marks, plot.Tick{Value: float64(row + 1), Label: label})
 		}
 		panel.XLabel, panel.marks = scores.LabelName, marks
 	}
