@@ -18,6 +18,9 @@ import (
 // rowUnit is the multiple to which the rows of x and of the gradient are padded.
 const rowUnit = C.ROW_UNIT
 
+// cachedValues is the most of x that stays in a core's cache, with as much of the gradient.
+const cachedValues = 1 << 17
+
 // batches arranges data columns for completion.h, which fits one in each lane of a vector. They
 // are sorted longest first, so that few lanes idle. Columns of at most r entries share a batch only
 // with others of the same length, as that is the size of their system.
@@ -51,7 +54,7 @@ func newBatches(columns Sparse, from, to, r int) batches {
 		size += longest * active.lanes
 	}
 
-	b.index = make([]int32, 0, size)
+	b.index = make([]int32, 0, size+C.AHEAD*active.lanes)
 	for batch := range slices.Chunk(b.lanes, active.lanes) {
 		for e := range batch[0].length {
 			for _, lane := range batch {
@@ -75,6 +78,7 @@ func batchScratch(r, longest int) []float64 {
 func (b batches) fit(grad, scratch []float64, c *Completion) (float64, []int32) {
 	loss := C.fit_batches(doubles(grad), doubles(c.v), doubles(c.slack), int32s(b.hard), doubles(scratch), doubles(c.x),
 		C.long(c.r), C.double(c.penalty.ridge), doubles(c.penalty.each), C.bool(c.width > c.r),
-		unsafe.SliceData(b.lanes), C.long(len(b.lanes)), int32s(b.index), doubles(c.columns.Value), doubles(c.Scales))
+		unsafe.SliceData(b.lanes), C.long(len(b.lanes)), int32s(b.index), doubles(c.columns.Value), doubles(c.Scales),
+		C.bool(len(c.x) > cachedValues))
 	return float64(loss), b.hard[:slices.Index(b.hard, -1)]
 }

@@ -14,7 +14,7 @@ struct batch {
 	const double *values, *scales, *x, *ridges;
 	double *grad, *slack, ridge;
 	long r, stride, length; // stride of x and grad; length of the longest column
-	bool shifted;
+	bool shifted, large;
 	mask solved;
 	vec lengths;
 	vec *g, *v, *step, *y, *probe, *diagonal, *a, *scale, *residual, *z;
@@ -33,6 +33,16 @@ INLINE void load_entries(vec *dst, const struct batch *b, const double *array, l
 	}
 }
 
+// The rows of a large x are too scattered for the processor to foresee, as are those of the gradient.
+INLINE void prefetch_rows(const struct batch *b, const int32_t *index) {
+	enum { LINE = 8 };
+	for (long c = 0; c < b->stride; c += LINE)
+		EACH(l, LANES) {
+			__builtin_prefetch(b->x + index[l] * b->stride + c, 0, 2);
+			__builtin_prefetch(b->grad + index[l] * b->stride + c, 1, 2);
+		}
+}
+
 // Copies entries [from, from + n) of the columns to a, and their rows of x to z: entry e and column
 // c of x go to z[e·across + c·along]. Each is multiplied by its scale, which is 0 past a column's end.
 INLINE void gather(struct batch *b, long from, long n, long across, long along) {
@@ -41,6 +51,7 @@ INLINE void gather(struct batch *b, long from, long n, long across, long along) 
 	vec *z = b->z, *a = b->a;
 	long stride = b->stride;
 	for (long e = 0; e < n; e++) {
+		if (b->large) prefetch_rows(b, index + (e + AHEAD) * LANES);
 		const double *rows[LANES];
 		EACH(l, LANES) rows[l] = x + index[e * LANES + l] * stride;
 		for (long c = 0; c < stride; c += ROW_UNIT) {
@@ -205,9 +216,9 @@ INLINE void prefetch_batch(const struct lane *lanes, const double *values) {
 KERNEL double NAME(fit_batches)(double *grad, double *v, double *slack, int32_t *hard, double *scratch,
                                 const double *x, long r, double ridge, const double *ridges, bool shifted,
                                 const struct lane *lanes, long count, const int32_t *index, const double *values,
-                                const double *scales) {
+                                const double *scales, bool large) {
 	struct batch b = {lanes, index, values, scales, x, ridges, grad, slack, ridges ? 1 : ridge, r};
-	b.shifted = shifted;
+	b.shifted = shifted, b.large = large;
 	b.stride = round_up(r + shifted, ROW_UNIT);
 	long entries = count ? min(lanes[0].length, r > SEGMENT ? r : SEGMENT) : 0;
 	b.g = (vec *)scratch;

@@ -16,7 +16,8 @@ struct lane {
 
 // Rows of x and grad are padded to a multiple of ROW_UNIT.
 // SEGMENT entries of each column are gathered at a time, or r if that is more.
-enum { ROW_UNIT = 4, SEGMENT = 768 };
+// Rows are prefetched AHEAD entries early, so index must have as many more for each lane.
+enum { ROW_UNIT = 4, SEGMENT = 768, AHEAD = 4 };
 
 // The number of vectors of scratch that fit_batches needs, given the longest column.
 static inline long fit_scratch(long r, long longest) {
@@ -29,9 +30,9 @@ static inline long fit_scratch(long r, long longest) {
 // are too ill-conditioned are left out and listed in hard, followed by -1. ridges is null, or
 // replaces ridge: r constants, then r amounts for each entry. If shifted, x has a further column, whose
 // coefficient is 1. slack is null, or gets 1 less the leverage of each entry. scales is null, or
-// multiplies the residual of each entry.
+// multiplies the residual of each entry. large says that x outgrows a core's cache.
 DISPATCH(avx512, double, fit_batches,
          (double *grad, double *v, double *slack, int32_t *hard, double *scratch, const double *x, long r,
           double ridge, const double *ridges, bool shifted, const struct lane *lanes, long count,
-          const int32_t *index, const double *values, const double *scales),
-         (grad, v, slack, hard, scratch, x, r, ridge, ridges, shifted, lanes, count, index, values, scales))
+          const int32_t *index, const double *values, const double *scales, bool large),
+         (grad, v, slack, hard, scratch, x, r, ridge, ridges, shifted, lanes, count, index, values, scales, large))
