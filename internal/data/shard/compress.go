@@ -20,7 +20,7 @@ type compressed struct {
 // compress puts entries into so many columns, going through them twice. The columns still need sorting.
 func compress(blocks func(onlyCols bool) iter.Seq[[]Entry], cols int) compressed {
 	// While the entries are placed, start[col+1] moves from the start of a column to its end.
-	start := make([]int, cols+2)
+	start := memory.Make[int](cols + 2)
 	changes, previous := 0, int32(0)
 	for block := range blocks(true) {
 		for _, e := range block {

@@ -2,6 +2,7 @@ package table
 
 import (
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -28,13 +29,13 @@ func (t *Table) Select(choice Choice) (columns []int, notices []string, err erro
 	}
 	if len(choice.Keep) == 0 {
 		var names []string
-		columns = slices.DeleteFunc(columns, func(col int) bool {
-			if t.LeftOut[col] != "" {
+		for _, col := range slices.Sorted(maps.Keys(t.LeftOut)) {
+			if !dropped[col] {
 				names = append(names, fmt.Sprintf("%s as %s", t.Column(col), t.LeftOut[col]))
 			}
-			return t.LeftOut[col] != ""
-		})
+		}
 		if names != nil {
+			columns = slices.DeleteFunc(columns, func(col int) bool { return t.LeftOut[col] != "" })
 			notices = append(notices, leftOutNotice(names))
 		}
 		if t.Counts && t.LeftOut[0] == "" && !dropped[0] {
@@ -72,8 +73,8 @@ func (t *Table) Choose(choice Choice) (columns []int, dropped map[int]bool, err 
 	default:
 		columns = Positions(t.Cols)
 	}
-	if err != nil {
-		return nil, nil, err
+	if err != nil || drop == nil {
+		return columns, nil, err
 	}
 	dropped = map[int]bool{}
 	for _, col := range drop {

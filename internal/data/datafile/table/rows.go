@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"dprg-mpi/internal/node/memory"
 )
 
 // BlockRows is how many rows are read at a time: about a megabyte, at size bytes a value.
@@ -167,7 +169,7 @@ func Reuse[T any]() func(n int) []T {
 
 // Positions returns 0, 1, ..., n-1.
 func Positions(n int) []int {
-	all := make([]int, n)
+	all := memory.Make[int](n)
 	for k := range all {
 		all[k] = k
 	}
