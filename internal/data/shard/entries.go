@@ -3,7 +3,6 @@ package shard
 import (
 	"fmt"
 	"iter"
-	"runtime"
 	"slices"
 
 	"dprg-mpi/comm"
@@ -55,9 +54,8 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	} else {
 		mine, held = route(t, list.Entries, rows, homes).blocks, nil
 	}
-	read := len(list.Entries)
 	*list = entries.List{}
-	collect(read)
+	memory.Collect()
 	c := compress(mine, len(r.ColIDs))
 	c.sort(func(_, later float64) float64 { return later })
 	r.Start, r.Index, r.Value = c.start, c.index, c.value
@@ -67,7 +65,7 @@ func Entries(t comm.Transport, src Source) (*Ratings, Report, error) {
 	sum.add(fmt.Append(nil, r.RowIDs, r.ColIDs))
 	report.Checksum = sum.with(len(r.Value))
 	report.Rows = len(r.RowIDs)
-	collect(read)
+	memory.Collect()
 	report.Entries, report.Duplicates = collective.Total(t, len(r.Value)), collective.Total(t, c.duplicates)
 	if report.guessed && report.Duplicates > report.Entries {
 		return nil, Report{}, fault.Input("%s: as triplets (row, column, value), %d of its %d lines would repeat "+
@@ -151,15 +149,6 @@ func (f *files) claimColumns(list *entries.List) (mine []string, homes []home, t
 	}
 	f.Sync()
 	return mine, homes, total, nil
-}
-
-// collect frees what is left of a stage in reading so many entries, so that the next takes its place in memory.
-// The collector itself would wait until the heap has doubled.
-func collect(entries int) {
-	const worthwhile = 1 << 16
-	if entries >= worthwhile {
-		runtime.GC()
-	}
 }
 
 // finish completes the summary, and refuses a source without entries.

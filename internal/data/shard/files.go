@@ -169,34 +169,61 @@ func (f *files) leaders(own []*table.Table) []*table.Table {
 	})
 }
 
-// inspectEach inspects this agent's files. A header of numbers may show only in the longer
-// of all the files, so one that seems to have none is held against their names.
+// inspectEach inspects this agent's files. A header of numbers is a guess, which the other files can put right:
+// a file that seems to have none is held against their names, and where most have none, only the first file may.
 func (f *files) inspectEach(paths []string, inspect func(string, table.Options) (*table.Table, error)) (
 	own []*table.Table, err error) {
 	own, options := make([]*table.Table, len(paths)), f.options()
-	longer := func(a, b []string) []string {
-		if len(b) > len(a) {
-			return b
+	again := func(due func(k int) bool) error {
+		for k, path := range paths {
+			if due(k) && err == nil {
+				own[k], err = inspect(path, options)
+			}
 		}
-		return a
+		if err == nil {
+			f.Sync()
+		}
+		return err
+	}
+	if err := again(func(int) bool { return true }); err != nil {
+		return nil, err
 	}
 	var numerals []string
-	for k, path := range paths {
-		if own[k], err = inspect(path, options); err != nil {
-			return nil, err
-		}
-		if slices.ContainsFunc(own[k].Names, func(name string) bool { return field.Classify([]byte(name)).IsNumber() }) {
-			numerals = longer(numerals, own[k].Names)
+	for _, file := range own {
+		if slices.ContainsFunc(file.Names, isNumber) {
+			numerals = longer(numerals, file.Names)
 		}
 	}
-	f.Sync()
-	options.Expected = collective.Fold(f, numerals, longer)
-	for k := 0; k < len(paths) && err == nil && len(options.Expected) > 0; k++ {
-		if own[k].Names == nil {
-			own[k], err = inspect(paths[k], options)
+	if options.Expected = collective.Fold(f, numerals, longer); len(options.Expected) == 0 {
+		return own, nil
+	}
+	if err := again(func(k int) bool { return own[k].Names == nil }); err != nil {
+		return nil, err
+	}
+	surplus := 0 // of files without a header
+	for _, file := range own {
+		if file.Names != nil {
+			surplus--
+		} else if file.Rows > 0 {
+			surplus++
 		}
 	}
-	return own, err
+	if collective.Total(f, surplus) <= 0 || options.Header == "yes" {
+		return own, nil
+	}
+	options.Header, options.Expected = "no", nil
+	return own, again(func(k int) bool {
+		return f.Rank()+k > 0 && own[k].Names != nil && isNumber(own[k].Names[own[k].Cols-1])
+	})
+}
+
+func isNumber(name string) bool { return field.Classify([]byte(name)).IsNumber() }
+
+func longer(a, b []string) []string {
+	if len(b) > len(a) {
+		return b
+	}
+	return a
 }
 
 // alignOpenEnds gives the files that declare no width one numbering and one width, the training file's if there is one.

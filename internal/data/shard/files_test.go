@@ -123,6 +123,14 @@ func TestFilesAreMatched(t *testing.T) {
 	datatest.Refused(t, err, "no file matches")
 }
 
+func TestOneOddFirstRowAmongFilesWithoutHeadersIsData(t *testing.T) {
+	rows := strings.Repeat("1.5,9.5,3.5,0.5,5.5\n", 3)
+	dir := folder(t, map[string]string{"1": rows, "2": "0,2,4,8,24\n" + rows, "3": rows})
+	if r := must(readRows(t, 2, Source{Path: dir}))(t)[0].Report; r.Rows != 10 || r.Names != nil {
+		t.Error(said(r))
+	}
+}
+
 var fourParts = map[string]string{
 	"part-0.csv": "a,b\n1,2\n", "part-1.csv": "a,b\n3,4\n", "part-2.csv": "a,b\n5,6\n", "part-10.csv": "a,b\n7,8\n",
 }

@@ -31,6 +31,7 @@ func TestRowsOfATableAreNeverMerged(t *testing.T) {
 		"a category last":   {"a,b,c,sex", "29", func(k int) string { return measures(k) + "," + sex[k%3] }},
 		"a category, an id": {"species,tag,a,b,c", "t9", func(k int) string { return fmt.Sprint(species[k%3], ",t", k, ",", measures(k)) }},
 		"an id, a category": {"tag,species,a,b,c", "t9", func(k int) string { return fmt.Sprint("t", k, ",", species[k%3], ",", measures(k)) }},
+		"two ids":           {"probe,symbol,a,b,c", "t9", func(k int) string { return fmt.Sprint("t", k, ",s", k, ",", measures(k)) }},
 		"repeated visits":   {"patient_id,a,b,c", "29", func(k int) string { return fmt.Sprint(k/3, ",", measures(k)) }},
 		"a repeated gene":   {"gene,a,b,c", "z-1", func(k int) string { return fmt.Sprint([]any{fmt.Sprint("g", k), "z"}[k/28], ",", measures(k)) }},
 		"a repeated column": {"a,b,a", "29", measures},

@@ -83,5 +83,6 @@ func (t *sheet) describeGenes(annotations int) {
 	for col := range min(annotations, t.Cols) {
 		t.LeaveOut(col, table.Labels)
 	}
+	t.Matrix = true
 	t.Noticef("its rows are genes or probes and its columns samples; --transpose swaps them")
 }

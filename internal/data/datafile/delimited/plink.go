@@ -26,5 +26,5 @@ func (t *sheet) leaveOutPLINK() {
 		t.LeaveOut(col, table.Annotation)
 	}
 	t.LeaveOut(1, table.Labels)
-	t.Counts = false
+	t.Matrix, t.Counts = true, false
 }

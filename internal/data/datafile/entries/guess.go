@@ -1,6 +1,7 @@
 package entries
 
 import (
+	"errors"
 	"regexp"
 	"slices"
 
@@ -12,9 +13,12 @@ import (
 // sampleRows is how many rows a guess looks at.
 const sampleRows = 1000
 
+// errEnough ends a look at the records early.
+var errEnough = errors.New("the rows so far settle it")
+
 // guess sees through delimiters that are doubled, which leave columns without any content.
 func (t *Table) guess(fields []int) (string, error) {
-	if t.Layout.OwnLabels || t.LeftOut[0] == table.Annotation {
+	if t.Layout.OwnLabels || t.Matrix {
 		return "matrix", nil
 	}
 	if solid := t.WithoutBlanks(fields); len(solid) >= 3 && solid[2] != fields[2] {
@@ -62,7 +66,7 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 	switch {
 	case byNames != "":
 		return byNames, nil
-	case t.hasCategories(fields):
+	case t.describesRows(fields):
 		return "matrix", nil
 	case col[field.Word] > col.Numbers() && value[field.Gap] <= rows/10:
 		if t.measures(fields) > mostMeasures {
@@ -98,24 +102,25 @@ func (t *Table) measures(fields []int) (n int) {
 	return n
 }
 
-// hasCategories tells whether the first two fields describe the rows of a table with several measures. As ids they
-// would be useless: most lines repeat a pair of them, or one is a category and the other different in every line.
-func (t *Table) hasCategories(fields []int) bool {
+// describesRows tells whether the first two fields describe the rows of a table with several measures. As ids they
+// would be useless: most lines repeat a pair of them, or one of them is different in every line of the file.
+func (t *Table) describesRows(fields []int) bool {
 	hasText := t.LeftOut[fields[0]] == table.Labels || t.LeftOut[fields[1]] == table.Labels
 	if t.Layout.Implicit || !hasText || t.measures(fields) < 2 {
 		return false
 	}
-	rows, cols, pairs := map[string]bool{}, map[string]bool{}, map[[2]string]bool{}
-	first := table.Selection{Range: table.Range{Count: min(t.Rows, sampleRows)}, IDs: fields[:2]}
-	err := t.ReadRecords(first, func(r *table.Record) error {
+	n, rows, cols, pairs := 0, map[string]bool{}, map[string]bool{}, map[[2]string]bool{}
+	isKey := func() bool { return max(len(rows), len(cols)) == n }
+	err := t.ReadRecords(table.Selection{Range: table.Range{Count: t.Rows}, IDs: fields[:2]}, func(r *table.Record) error {
+		if n >= sampleRows && !isKey() {
+			return errEnough
+		}
 		row, col := string(r.IDs[0]), string(r.IDs[1])
-		rows[row], cols[col], pairs[[2]string{row, col}] = true, true, true
+		n, rows[row], cols[col], pairs[[2]string{row, col}] = n+1, true, true, true
 		return nil
 	})
-	n, few, many := first.Count, min(len(rows), len(cols)), max(len(rows), len(cols))
-	// In a long file, the first rows may be the ratings of a few users or items, all different.
-	named := n >= 10 && n == t.Rows && many == n && 2*few <= n && t.LeftOut[fields[1]] == table.Labels
-	return err == nil && (2*len(pairs) <= n || named)
+	const byChance = 10 // In fewer lines, real ids too may all differ.
+	return (err == nil || errors.Is(err, errEnough)) && (2*len(pairs) <= n || isKey() && n >= byChance)
 }
 
 // layoutByNames returns "" if the names of three or more fields do not tell.

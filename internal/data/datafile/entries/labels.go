@@ -88,7 +88,6 @@ func (t *Table) adoptOwnLabels() error {
 // findRowIDs takes the first of some columns that tells the rows apart. One in which
 // each value comes twice or more, on average, is a category such as a species.
 func (t *Table) findRowIDs(candidates []int) error {
-	enough := errors.New("the first rows show a category")
 	for _, col := range candidates {
 		var labels []string
 		var rows []int
@@ -99,11 +98,11 @@ func (t *Table) findRowIDs(candidates []int) error {
 			label := string(r.IDs[0])
 			labels, rows, distinct[label] = append(labels, label), append(rows, r.Row), true
 			if len(labels) == sampleRows && isCategory() {
-				return enough
+				return errEnough
 			}
 			return nil
 		})
-		if err != nil && !errors.Is(err, enough) {
+		if err != nil && !errors.Is(err, errEnough) {
 			return err
 		}
 		// An id that is missing from the first column is a mistake, which reading reports.

@@ -54,7 +54,8 @@ func (t *Table) layMatrix(columns []int, dropped map[int]bool) (err error) {
 
 // labelColumns returns those that may hold a matrix's row ids.
 func (t *Table) labelColumns(columns []int, firstIsDropped bool) (candidates []int) {
-	if reason := t.LeftOut[0]; !firstIsDropped && (reason != "" && reason != table.Blank || t.beginsWithIDs()) {
+	reason := t.LeftOut[0]
+	if !firstIsDropped && reason != table.Annotation && (reason != "" && reason != table.Blank || t.beginsWithIDs()) {
 		candidates = []int{0}
 	}
 	for _, col := range columns {

@@ -49,6 +49,7 @@ type Table struct {
 	Decimal    byte       // see field.Number
 	Gaps       int        // rows without any field, which Rows leaves out
 	Counts     bool       // whether the first column counts the rows
+	Matrix     bool       // whether the format rules out that the rows are triplets
 	Genotypes  bool       // whether every value is 0, 1, 2 or missing
 	Grid       *grid.Grid // where the columns lie, or nil
 	LabelName  string     // what Labelled content calls its row labels, such as "time"
