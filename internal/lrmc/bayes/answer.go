@@ -69,6 +69,7 @@ type Fit struct {
 	V                         []float64  // a value for each column of X, for each column of the data in turn
 	RowOffsets, ColumnOffsets []float64
 	RowRidge, ColumnRidge     results.Ridge
+	Scales                    []float64 // the roots of the weights of this agent's entries; nil unless Robust
 
 	Rank         int
 	Exact        bool // no noise is left to speak of; directions past Rank then have V = 0
@@ -87,8 +88,8 @@ func (m *Method) Fit() *Fit {
 	}
 	f := &Fit{
 		Rank: e.count(found), Exact: e.fitsWithin(d, exactWithin),
-		Stationarity: e.stationarity,
-		RowOffsets:   make([]float64, d.slice.Rows), ColumnOffsets: make([]float64, d.columnCount()),
+		Stationarity: e.stationarity, Scales: e.scales,
+		RowOffsets: make([]float64, d.slice.Rows), ColumnOffsets: make([]float64, d.columnCount()),
 	}
 	if f.Exact {
 		f.Rank, f.Undetermined = e.count(certain), e.visibleRank > 0

@@ -6,6 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"dprg-mpi/comm"
+	"dprg-mpi/manifold"
 )
 
 func newDivided(c Config) *Method {
@@ -94,4 +97,40 @@ func TestDividedRowsTakeTheStepsOfWholeOnes(t *testing.T) {
 			t.Errorf("resumed in slices, the misfit is %g and not %g (%v)", got, want, err)
 		}
 	})
+}
+
+// unlikeProcessor changes the first message that it receives, in which the agents compare their kernels.
+type unlikeProcessor struct {
+	comm.Transport
+	compared bool
+}
+
+func (p *unlikeProcessor) Exchange(message []float64, to []int, inbox [][]float64, from []int, meanwhile func()) {
+	p.Transport.Exchange(message, to, inbox, from, meanwhile)
+	if !p.compared {
+		inbox[0][0], p.compared = inbox[0][0]+1, true
+	}
+}
+
+func TestAgentsThatRoundDifferentlyEndWithOnePoint(t *testing.T) {
+	a, _ := instance{30, 40, 2, 10, 3, 0}.generate(1)
+	graph, _ := comm.Topology("ring", 2)
+	c := begin(t, a, 2, nil).config
+	floats.Scale(2, c.RowCounts) // Both agents hold all the columns.
+	var points [2]*mat.Dense
+	err := comm.RunLocal(2, func(transport comm.Transport) error {
+		c, me := c, transport.Rank()
+		c.Network, _ = comm.NewNetwork(&unlikeProcessor{Transport: transport}, graph)
+		m := New(c)
+		m.Begin(manifold.Random(manifold.NewStiefel(a.Rows, 2), 1))
+		for k := range 10 {
+			floats.Scale(1+1e-14*float64(me), m.descent.direction)
+			_ = m.Step(k)
+		}
+		points[me] = m.Point()
+		return nil
+	})
+	if err != nil || !mat.Equal(points[0], points[1]) {
+		t.Errorf("the agents have drifted apart (%v)", err)
+	}
 }
