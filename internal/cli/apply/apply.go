@@ -81,6 +81,7 @@ func (r *Request) open() (*results.Result, error) {
 	}
 	if d := s.Data; d != nil {
 		r.Source.Trained = shard.Trained{Cols: d.Cols, Fields: d.Fields, FromZero: d.FromZero, TextIDs: &d.TextIDs}
+		r.Source.Alleles = d.Alleles
 	}
 	maps := filepath.Join(r.Model, "components.nc")
 	if _, err := os.Stat(maps); err == nil {

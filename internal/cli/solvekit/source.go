@@ -91,7 +91,7 @@ func (j *Job) Announce(r shard.Report) {
 	j.Checksum = r.Checksum
 	j.Result.Summary.Data = &results.Data{
 		Summary: r.Summary, Notices: r.Notices, Names: r.Names, Fields: r.Fields, FromZero: r.FromZero,
-		TextIDs: r.TextIDs,
-		Rows:    r.Rows, Cols: r.Cols, Entries: r.Entries, Duplicates: r.Duplicates,
+		Alleles: r.Alleles, TextIDs: r.TextIDs,
+		Rows: r.Rows, Cols: r.Cols, Entries: r.Entries, Duplicates: r.Duplicates,
 	}
 }

@@ -44,6 +44,9 @@ func (f *files) chooseColumns(report *Report) (chosen selection, err error) {
 		return chosen, err
 	}
 	report.Names = described.FindableNames(columns)
+	if counted := described.Alleles.Counted; len(counted) > slices.Max(columns) {
+		report.Alleles = table.Pick(counted, columns)
+	}
 	chosen.columns, chosen.features, chosen.grid = columns, len(columns), described.Grid
 	if own != nil {
 		chosen.columns = table.Pick(own, columns)
@@ -92,6 +95,7 @@ func (f *files) matchAgents(report *Report) (described *table.Table, own []int, 
 		return nil, nil, err
 	}
 	f.Sync()
+	f.mine.Alleles = part.File.Alleles
 	own, part.File, part.Columns = part.Columns, f.mine.Brief(), nil
 	if parts := collective.Gather(f, part); f.Rank() == 0 {
 		if described, err = plan.Stack(plan.Pattern.Path, parts); err != nil {

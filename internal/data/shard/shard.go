@@ -75,6 +75,8 @@ type Report struct {
 	Fields []string
 	// Matrix tells whether Entries read a table with gaps, as against a list of entries.
 	Matrix bool
+	// Alleles has the one that each column of genotypes counts.
+	Alleles []string
 	// FromZero tells whether a file without a declared width counts its columns from 0.
 	FromZero bool
 	// TextIDs tells whether the file's row ids and its column ids are text, as against numbers.

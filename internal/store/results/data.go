@@ -9,6 +9,7 @@ type Data struct {
 	Entries    int      `json:"entries"`
 	Duplicates int      `json:"duplicates"`
 	Names      []string `json:"names,omitempty"`
+	Alleles    []string `json:"alleles,omitempty"` // that the columns of genotypes count
 
 	// Fields names the row id, column id and value of triplets, or the row id of a matrix, as the file has them.
 	Fields []string `json:"fields,omitempty"`

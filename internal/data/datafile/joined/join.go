@@ -98,7 +98,7 @@ func (p Plan) notePartial(t *table.Table, parts []Part) {
 // layBeside describes the parts as side by side, the pattern first.
 func (p Plan) layBeside(name string, parts []Part) (*table.Table, error) {
 	t := p.begin(name)
-	t.Names, t.Grid = nil, nil
+	t.Names, t.Grid, t.Alleles = nil, nil, table.Alleles{}
 	holder := map[string]string{}
 	for k, part := range parts {
 		names, shared := part.File.Names, 0
@@ -119,6 +119,8 @@ func (p Plan) layBeside(name string, parts []Part) (*table.Table, error) {
 			}
 		}
 		parts[k].FirstCol, t.Names = len(t.Names), append(t.Names, names...)
+		t.Alleles.Counted = append(t.Alleles.Counted, part.File.Alleles.Counted...)
+		part.File.Alleles = table.Alleles{Swapped: part.File.Alleles.Swapped}
 		t.Sequential = t.Sequential || !part.File.Seekable() || k >= fewFiles
 	}
 	if p.Labels == nil {

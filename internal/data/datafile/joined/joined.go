@@ -94,6 +94,10 @@ func (p Plan) Align(file *table.Table) (Part, error) {
 	if err := p.alignColumns(&part); err != nil {
 		return part, err
 	}
+	if err := own.CountAlleles(part.Columns, p.Pattern.Alleles.Counted, p.Pattern.Path); err != nil {
+		return part, err
+	}
+	own.Alleles = table.Alleles{Swapped: own.Alleles.Swapped}
 	if own.Grid = nil; slices.Equal(file.Names, p.Pattern.Names) {
 		own.Names = nil
 	}

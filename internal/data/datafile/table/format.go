@@ -31,6 +31,7 @@ type Options struct {
 	Files []string
 	// Expected are the names of the columns of a file that this one goes with. A first row that has them is a header.
 	Expected []string
+	Alleles  []string              // that a model of genotypes counts, for each of Expected
 	Progress func(done, total int) // see Table.Progress
 	Surveyed []Stretch             // see Table.Surveyed
 }

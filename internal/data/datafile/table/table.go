@@ -51,6 +51,7 @@ type Table struct {
 	Counts     bool       // whether the first column counts the rows
 	Matrix     bool       // whether the format rules out that the rows are triplets
 	Genotypes  bool       // whether every value is 0, 1, 2 or missing
+	Alleles    Alleles    // of Genotypes
 	Grid       *grid.Grid // where the columns lie, or nil
 	LabelName  string     // what Labelled content calls its row labels, such as "time"
 	// ColumnRun is the least number of adjacent columns of Dense content that are worth reading alone: 1 where
@@ -106,6 +107,7 @@ func (t *Table) CheckWhole(columns []int) error {
 func (t *Table) Brief() *Table {
 	brief := *t
 	brief.Content, brief.Names, brief.Grid, brief.LeftOut, brief.Partial = nil, nil, nil, nil, nil
+	brief.Alleles = Alleles{}
 	return &brief
 }
 
