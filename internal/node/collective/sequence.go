@@ -2,6 +2,7 @@ package collective
 
 import (
 	"io"
+	"runtime"
 
 	"dprg-mpi/comm"
 )
@@ -36,7 +37,12 @@ func NewSequence(t comm.Transport, mine int) Sequence {
 // calls it, and encode returns the bytes of a range of its own items.
 func (s Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byte) error {
 	own := func(item int) int { return min(max(item-s.first, 0), s.mine) }
+	garbage := 0
 	for item := 0; item < s.Total; item += window {
+		if garbage > 16<<20 { // Left to itself, the collector would wait until the heap had doubled.
+			runtime.GC()
+			garbage = 0
+		}
 		parts := [][]byte{encode(own(item), own(item+window))}
 		if s.t != nil {
 			s.t.Sync() // No agent runs ahead, or waits for a writer that has failed.
@@ -46,6 +52,7 @@ func (s Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byte
 			if _, err := w.Write(part); err != nil {
 				return err
 			}
+			garbage += len(part)
 		}
 	}
 	return nil
