@@ -45,8 +45,7 @@ func (m *Model) Restore(a problems.Columns) {
 
 // FitOffsets gives the model Biases. It alternates between rows and columns, and leaves the residuals in a.
 // Every agent calls it.
-func (m *Model) FitOffsets(a problems.Columns, network *comm.Network) {
-	const sweeps = 12
+func (m *Model) FitOffsets(a problems.Columns, sweeps int, network *comm.Network) {
 	m.Biases = true
 	rows, columns, entries := newEffect(m.RowOffsets), newEffect(m.ColumnOffsets), floats.Sum(m.RowCounts)
 	copy(rows.counts, m.RowCounts)

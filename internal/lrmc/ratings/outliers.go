@@ -47,10 +47,10 @@ func roughLog(value float64) float64 { return float64(math.Float64bits(value))/(
 // Tail describes the errors of LeaveOut. One below least is never an outlier.
 //
 // A fit of low rank can bend a whole row and column to one huge value, which then hides among their errors. So where
-// the errors are concentrated and yet show no outliers, those are sought among the values themselves.
+// the errors are concentrated, outliers among the values themselves come first.
 func (t *Training) Tail(errors []float64, least float64) Tail {
 	tail := t.describe(errors, farOut, least)
-	if tail.Concentration > Concentrated && !tail.Harmful() {
+	if tail.Concentration > Concentrated {
 		centred := slices.Clone(t.Entries.Value)
 		each(t.Entries, func(k, row, column int) {
 			if !t.standardized() {

@@ -27,29 +27,12 @@ func (t *Training) Residuals() []float64 {
 	for j, offset := range t.ColumnOffsets {
 		for k := a.Start[j]; k < a.Start[j+1]; k++ {
 			i := int(a.Index[k])
-			if residuals[k] = dot(x[i*r:][:r], t.V[j*r:]) - a.Value[k]; !t.Net {
+			if residuals[k] = floats.Dot(x[i*r:][:r], t.V[j*r:][:r]) - a.Value[k]; !t.Net {
 				residuals[k] += t.RowOffsets[i] + offset
 			}
 		}
 	}
 	return residuals
-}
-
-// dot and addScaled are short enough to inline. Unlike a call, that lets the reads of several rows overlap, which is
-// most of the time on a large matrix.
-func dot(a, b []float64) (sum float64) {
-	b = b[:len(a)]
-	for k, value := range a {
-		sum += value * b[k]
-	}
-	return sum
-}
-
-func addScaled(dst []float64, scale float64, b []float64) {
-	b = b[:len(dst)]
-	for k := range dst {
-		dst[k] += scale * b[k]
-	}
 }
 
 // value is entry k with its offsets and its units put back.

@@ -43,6 +43,25 @@ func TestLeavingOutGivesTheErrorOfARefit(t *testing.T) {
 	})
 }
 
+// On long lines the typical leverages, which large data gets, are as good as the exact ones.
+func TestTypicalLeveragesMatchTheExactOnes(t *testing.T) {
+	const rows, cols, r = 40, 60, 3
+	stream := dense.NewStream(1, "typical")
+	a := observed(stream.Gaussian(rows, cols))
+	alone(t, func(network *comm.Network) {
+		m := NewModel(a, network)
+		m.X, m.V = stream.Gaussian(rows, r), dense.Data(stream.Gaussian(cols, r))
+		m.Rows.Ridge = &results.Ridge{Constant: []float64{1, 30, 100}, PerEntry: []float64{0, 0, 1}, Offset: 5}
+		m.Columns.Ridge = m.Rows.Ridge
+		training, exact := Training{Model: m, Entries: a, Network: network}, slices.Repeat([]float64{1}, rows*cols)
+		training.leaveOutExactly(exact, m)
+		_, _, got := training.typicalGrowth(m)
+		if want := floats.Sum(exact)/(rows*cols) - 1; math.Abs(got/want-1) > 0.05 {
+			t.Errorf("residuals grow by %v, want %v", got, want)
+		}
+	})
+}
+
 func TestOnlyGrossErrorsAreOutliers(t *testing.T) {
 	const rows, cols = 60, 80
 	stream := dense.NewStream(1, "tail")

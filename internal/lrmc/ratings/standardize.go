@@ -59,9 +59,9 @@ func Log1p(a problems.Columns) (bad int) {
 	return -1
 }
 
-func pick[T any](byRow bool, row, column T) T {
-	if byRow {
-		return row
+func pick[T any](first bool, a, b T) T {
+	if first {
+		return a
 	}
-	return column
+	return b
 }

@@ -64,14 +64,18 @@ func (f *Factors) writeColumns(w *writer, rank int) {
 	w.add(factorFile, func(w io.Writer) error {
 		var row []byte
 		used, err := rank-f.Padding, npy.WriteHeader(w, rank, columns.Total)
-		for k := 0; k < rank && err == nil; k++ {
+		for k := 0; k < used && err == nil; k++ {
 			err = columns.Copy(w, window, func(from, to int) []byte {
 				row = append(row[:0], make([]byte, 8*(to-from))...)
-				for column := from; column < to && k < used; column++ {
+				for column := from; column < to; column++ {
 					binary.LittleEndian.PutUint64(row[8*(column-from):], math.Float64bits(f.V[column*used+k]))
 				}
 				return row
 			})
+		}
+		zeros := make([]byte, 1<<16)
+		for left := 8 * f.Padding * columns.Total; left > 0 && err == nil; left -= len(zeros) {
+			_, err = w.Write(zeros[:min(left, len(zeros))])
 		}
 		return err
 	})

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/cli/algorithm"
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/newton"
 	"dprg-mpi/internal/lrmc/ratings"
@@ -71,7 +72,11 @@ func (c *instance) Prepare() (*mat.Dense, error) {
 		c.spreads = c.measureSpreads()
 	}
 	if o.Biases {
-		c.model.FitOffsets(a, c.Network)
+		sweeps := 12
+		if c.Plan.Algorithm == algorithm.VB { // It needs only first values.
+			sweeps = 2
+		}
+		c.model.FitOffsets(a, sweeps, c.Network)
 	}
 	if o.Biases || o.Standardize {
 		energy := []float64{kernel.Dot(a.Value, a.Value)}

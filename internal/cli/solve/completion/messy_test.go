@@ -76,6 +76,16 @@ func TestOutliersAreNamed(t *testing.T) {
 	solvetest.Notes(t, solved(t, "-r 6", gross.flags(t)), "--robust")
 }
 
+func TestFollowingTheNoteOnOutliersHelps(t *testing.T) {
+	want := *solved(t, "-r 6", clean.flags(t)).Summary.TestRMSE
+	for name, data := range map[string]messy{"typo": typo, "gross": gross} {
+		r := solved(t, "-r 6 --robust", data.flags(t))
+		if *r.Summary.TestRMSE > 1.2*want || says(r, "add --robust") {
+			t.Errorf("%s: the RMSE is %v, and %v without outliers; notes %v", name, *r.Summary.TestRMSE, want, r.Summary.Notes)
+		}
+	}
+}
+
 func TestHeavyTailsAreToldToTakeLogarithms(t *testing.T) {
 	data := messy{80, 120, 2, func(_, _ int, truth float64, draw *dense.Stream) (float64, bool) {
 		return math.Floor(math.Exp(1 + truth + 0.5*draw.NormFloat64())), draw.IntN(5) < 2
