@@ -169,8 +169,9 @@ func (r *reproduction) report() string {
 			fmt.Fprintf(&text, "| %d | %s | %s | %s |\n", o.figure, c.says, c.measured, map[bool]string{true: "yes", false: "**no**"}[c.holds])
 		}
 	}
-	fmt.Fprintf(&text, "\n\"Close\" means distances within a factor of %d throughout, and \"better\" a lead of %g%%.\n", closeFactor, 100*margin)
-	fmt.Fprintf(&text, "Where there are several seeds, the lead must hold on %g%% of them.\n", 100*mostly)
+	fmt.Fprintf(&text, "\n\"Close\" means that the distances differ by less than a factor of %d at every iteration. "+
+		"\"Better\" means at least %g%% lower.\n", closeFactor, 100*margin)
+	fmt.Fprintf(&text, "Where there are several seeds, that must hold on %g%% of them.\n", 100*mostly)
 	if r.MNIST == "" {
 		text.WriteString("Figure 4 was left out: give the MNIST training images with --data.\n")
 	}
