@@ -40,7 +40,9 @@ func (c *instance) Finish() error {
 }
 
 func (c *instance) training() *ratings.Training {
-	return &ratings.Training{Model: c.model, Entries: c.columns, Net: c.learner == nil, Network: c.Network}
+	return &ratings.Training{
+		Model: c.model, Entries: c.columns, Net: c.learner == nil, Scales: c.scales, Network: c.Network,
+	}
 }
 
 // scoreTraining measures the residual, in the units of the fit, and the errors to expect at other entries.

@@ -36,6 +36,8 @@ type instance struct {
 	learner *bayes.Method
 	starts  *newton.Starts
 	hybrid  *newton.Method
+
+	scales []float64 // the roots of the weights that --robust gave the entries
 }
 
 // Objective is the instance itself where the ridges are learned, since the learner has its own.

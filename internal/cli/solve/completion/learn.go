@@ -60,7 +60,7 @@ func (c *instance) exactFit(start *mat.Dense) *mat.Dense {
 func (c *instance) takeLearned() *bayes.Fit {
 	fit, m, s := c.learner.Fit(), c.model, c.Result.Summary
 	m.X, m.V, m.RowOffsets, m.ColumnOffsets = fit.X, fit.V, fit.RowOffsets, fit.ColumnOffsets
-	m.Rows.Ridge, m.Columns.Ridge = &fit.RowRidge, &fit.ColumnRidge
+	m.Rows.Ridge, m.Columns.Ridge, c.scales = &fit.RowRidge, &fit.ColumnRidge, fit.Scales
 	c.Chosen["ridge"], s.RankFound, s.Stationarity = fit.Ridge, &fit.Rank, fit.Stationarity
 	if s.Succeeded() && c.Asked.Tol > 0 && fit.Stationarity > c.Asked.Tol {
 		c.Chosen["tol"] = min(math.Pow(10, math.Ceil(math.Log10(fit.Stationarity))), 1) // The noise hides the rest.
