@@ -11,10 +11,13 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/data/npy"
 	"dprg-mpi/internal/message/phrase"
 	"dprg-mpi/internal/node/collective"
+	"dprg-mpi/internal/numeric/dense"
 )
 
 const (
@@ -43,7 +46,7 @@ type Factors struct {
 }
 
 // window is how many values or ids agent 0 holds at a time.
-var window = 1 << 18
+var window = 1 << 15
 
 func (f *Factors) write(w *writer, rank int) {
 	f.writeColumns(w, rank)
@@ -53,6 +56,10 @@ func (f *Factors) write(w *writer, rank int) {
 	terms, used := f.Terms, rank-f.Padding
 	terms.Rows, terms.Columns = terms.Rows.padded(used, rank), terms.Columns.padded(used, rank)
 	terms.write(w)
+}
+
+func (f *Factors) writePoint(w *writer, x *mat.Dense) {
+	w.rows(pointFile, nil, dense.Data(x), x.RawMatrix().Cols)
 }
 
 // writeColumns adds the files that all agents take part in.

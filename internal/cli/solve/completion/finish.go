@@ -9,6 +9,7 @@ import (
 	"dprg-mpi/internal/lrmc/bayes"
 	"dprg-mpi/internal/lrmc/ratings"
 	"dprg-mpi/internal/node/collective"
+	"dprg-mpi/internal/node/memory"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/store/results"
 )
@@ -29,6 +30,7 @@ func (c *instance) Finish() error {
 	if groups := m.FindGroups(c.columns, c.Transport); groups > 1 {
 		s.Groups = groups
 	}
+	memory.Collect()
 	residual, tail := c.scoreTraining()
 	c.scoreTest()
 	c.warn(fit, residual, tail)
