@@ -34,6 +34,13 @@ func newPreconditioner(p *LRMC, rows *optim.Slice) *preconditioner {
 	return h
 }
 
+// floor is the least eigenvalue divided by, relative to the largest. Data of
+// rank below r makes the curvature singular, and its gradient there is rounding.
+const floor = 1e-10
+
+// floored makes an eigenvalue safe to divide by. A mixed curvature can be indefinite.
+func floored(value, scale float64) float64 { return math.Abs(value) + floor*scale + 1e-200 }
+
 func (h *preconditioner) Prepare(x, gradient *mat.Dense, curvature []float64) float64 {
 	if !h.eigen.Factor(curvature[:h.r*h.r]) {
 		return math.Inf(1)
@@ -71,4 +78,11 @@ func (h *preconditioner) sum(partial []float64) {
 	if h.rows != nil {
 		h.rows.Sum(partial)
 	}
+}
+
+func trace(m []float64, r int) (sum float64) {
+	for j := range r {
+		sum += m[j*r+j]
+	}
+	return sum
 }
