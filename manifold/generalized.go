@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
@@ -40,39 +40,43 @@ func NewGeneralizedStiefel(b *mat.Dense, r int) (Metric, error) {
 	if err != nil {
 		return nil, err
 	}
-	var cholesky mat.Cholesky
-	var inverse mat.SymDense
-	if !cholesky.Factorize(scaled) {
+	d, lower := len(units), slices.Clone(scaled)
+	if !lower.Cholesky(0) {
 		return nil, errors.New("matrix B is not positive definite")
 	}
-	if cholesky.Cond() > worstCondition || cholesky.InverseTo(&inverse) != nil {
+	inverse := dense.LowerHalf(d, func(dst, x *mat.Dense) {
+		dst.Copy(x)
+		lower.Solve(dense.Data(dst), dst.RawMatrix().Cols)
+	})
+	condition := scaled.Norm() * inverse.Norm()
+	if !(condition <= worstCondition) {
 		return nil, fmt.Errorf("matrix B is not positive definite to working precision: "+
-			"with its diagonal scaled to 1, its condition number is %.1g", cholesky.Cond())
+			"with its diagonal scaled to 1, its condition number is %.1g", condition)
 	}
-	d := len(units)
-	bAt := func(i, j int) float64 { return scaled.At(i, j) * units[i] * units[j] }
-	inverseAt := func(i, j int) float64 { return inverse.At(i, j) / units[i] / units[j] }
+	bAt := func(i, j int) float64 { return scaled[dense.Packed(i, j)] * units[i] * units[j] }
+	inverseAt := func(i, j int) float64 { return inverse[dense.Packed(i, j)] / units[i] / units[j] }
 
-	var factor mat.TriDense
-	cholesky.UTo(&factor)
-	g := &generalized{stiefel: stiefel{newFrame(d, r)}, factor: factor.RawTriangular(), lowered: mat.NewDense(d, r, nil)}
+	g := &generalized{stiefel: stiefel{newFrame(d, r)}, lowered: mat.NewDense(d, r, nil)}
+	g.factor = mat.NewTriDense(d, mat.Upper, nil).RawTriangular()
 	for i := range d {
-		floats.Mul(g.factor.Data[i*g.factor.Stride:][:d], units)
+		for j, entry := range lower.Row(i) {
+			g.factor.Data[j*d+i] = entry * units[i]
+		}
 		g.diagonal, g.inverseDiagonal = append(g.diagonal, bAt(i, i)), append(g.inverseDiagonal, inverseAt(i, i))
 	}
-	if cholesky.Cond() <= mildCondition {
+	if condition <= mildCondition {
 		g.b, g.inverse = kernel.NewSymmetric(d, 1, bAt), kernel.NewSymmetric(d, 1, inverseAt)
 	}
 	return g, nil
 }
 
 // equilibrate returns b_ij/(units_i units_j), whose diagonal is near 1. The units are powers of 2, so nothing is rounded.
-func equilibrate(b *mat.Dense) (scaled *mat.SymDense, units []float64, err error) {
+func equilibrate(b *mat.Dense) (scaled dense.Triangle, units []float64, err error) {
 	d, cols := b.Dims()
 	if d != cols {
 		return nil, nil, fmt.Errorf("matrix B is %d x %d, which is not square", d, cols)
 	}
-	scaled, units = mat.NewSymDense(d, nil), make([]float64, d)
+	scaled, units = make(dense.Triangle, dense.Packed(d, 0)), make([]float64, d)
 	for i := range d {
 		_, exponent := math.Frexp(b.At(i, i))
 		units[i] = math.Ldexp(1, exponent>>1)
@@ -84,7 +88,7 @@ func equilibrate(b *mat.Dense) (scaled *mat.SymDense, units []float64, err error
 					fmt.Errorf("matrix B is not symmetric: row %d, column %d is %g but row %d, column %d is %g",
 						i+1, j+1, b.At(i, j), j+1, i+1, b.At(j, i))
 			}
-			scaled.SetSym(i, j, (b.At(i, j)+b.At(j, i))/2/units[i]/units[j])
+			scaled.Row(i)[j] = (b.At(i, j) + b.At(j, i)) / 2 / units[i] / units[j]
 		}
 	}
 	return scaled, units, nil

@@ -13,7 +13,6 @@ package lanczos
 
 import (
 	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -93,21 +92,28 @@ func newPairs(n int) pairs { return pairs{make([]float64, n), make([]float64, n)
 
 func blocks(columns int) int { return (columns + width - 1) / width }
 
+func capacity(dim, rank int) int {
+	if most := width * blocks(2*rank+spare); dim >= most+width {
+		return most
+	}
+	return width * (blocks(dim) + 2) // The basis will fill the space, and never restart.
+}
+
+// Need is the memory that the method takes on this agent: for the answer, the blocks in transit and T,
+// and for its rows of a full basis.
+func Need(dim, rank int, network *comm.Network) memory.Need {
+	_, rows := network.Slice(dim)
+	n := float64(capacity(dim, rank))
+	return memory.Values(float64(dim)*float64(rank+2*width)+5*n*n, (n+2*width)*float64(rows))
+}
+
 // New returns a method with an empty basis.
 func New(c Config) (*Method, error) {
 	if c.Operator.inverse != nil {
 		c.Tolerance *= invertedMargin
 	}
-	m := &Method{Config: c, capacity: width * blocks(2*c.Rank+spare)}
-	if c.Dim < m.capacity+width { // The basis will fill the space, and never restart.
-		m.capacity = width * (blocks(c.Dim) + 2)
-	}
+	m := &Method{Config: c, capacity: capacity(c.Dim, c.Rank)}
 	m.first, m.rows = c.Network.Slice(c.Dim)
-	n, d := float64(m.capacity), float64(c.Dim)
-	what := fmt.Sprintf("a Lanczos basis of %d vectors of %d values", m.capacity, c.Dim)
-	if err := memory.Check(what, 8*((n+2*width)*float64(m.rows)+d*float64(c.Rank+4*width)+5*n*n)); err != nil {
-		return nil, err
-	}
 	m.basis = kernel.NewBasis(m.rows, m.capacity/width+2, c.Threads)
 	m.projected, m.vectors = make([]float64, (m.capacity+width)*m.capacity), make([]float64, m.capacity*m.capacity)
 	m.locked, m.ritz = newPairs(c.Rank), newPairs(m.capacity)

@@ -6,8 +6,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"dprg-mpi/comm"
-	"dprg-mpi/internal/eigen/pencil"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/manifold"
 	"dprg-mpi/problems"
@@ -43,15 +41,6 @@ func Inverted(shifted dense.Triangle, on manifold.Manifold) Operator {
 // Largest is Direct.
 func Largest(part problems.Scatter, on manifold.Manifold) (Operator, error) {
 	return Direct(part, on), nil
-}
-
-// Smallest is Inverted.
-func Smallest(part problems.Scatter, on manifold.Metric, network *comm.Network) (Operator, error) {
-	p, err := pencil.Smallest(on, part, network)
-	if err != nil {
-		return Operator{}, err
-	}
-	return Inverted(p.Shifted(), on), nil
 }
 
 // metric is the U of B = UᵀU. In the coordinates y = Ux the problem is an ordinary one.

@@ -34,20 +34,20 @@ func newShiftedInverse(c dense.Triangle, m metric, least float64) (*shiftedInver
 	if least == 0 {
 		least = 1 // C is zero.
 	}
-	diagonal := diagonalOfHalf(c)
+	diagonal := c.Diagonal()
 	for _, share := range []float64{rounding, 1e-13, 1e-11, 1e-9, 1e-7, 1e-5} {
-		k := lowerHalf(len(diagonal), func(dst, x *mat.Dense) { dst.Copy(m.lowered(x)) })
+		k := dense.LowerHalf(len(diagonal), func(dst, x *mat.Dense) { dst.Copy(m.lowered(x)) })
 		dense.Add(k, c, share*least, k)
 		for i, entry := range diagonal {
 			k.Row(i)[i] += share * math.Abs(entry)
 		}
-		s := &shiftedInverse{factor: k, diagonal: diagonalOfHalf(k)}
+		s := &shiftedInverse{factor: k, diagonal: k.Diagonal()}
 		if !dense.Finite(k...) {
 			return nil, ErrOverflow
 		} else if !k.Cholesky(share / 2) {
 			continue
 		}
-		for i, pivot := range diagonalOfHalf(k) {
+		for i, pivot := range k.Diagonal() {
 			if pivot*pivot < 10*max(share, 1e-13)*diagonal[i] {
 				s.dependent = append(s.dependent, i)
 			}

@@ -124,31 +124,3 @@ func scaleRows(m *mat.Dense, factor func(i int) float64) *mat.Dense {
 	dense.ScaleRows(dense.Data(m), width(m), factor)
 	return m
 }
-
-// lowerHalf returns that of the symmetric d x d matrix that apply multiplies by. It holds a few columns at a time.
-func lowerHalf(d int, apply func(dst, x *mat.Dense)) dense.Triangle {
-	const most = 64
-	half := make(dense.Triangle, dense.Packed(d, 0))
-	var units, images scratch
-	for first := 0; first < d; first += most {
-		count := min(most, d-first)
-		x, image := units.shaped(d, count), images.shaped(d, count)
-		x.Zero()
-		for j := range count {
-			x.Set(first+j, j, 1)
-		}
-		apply(image, x)
-		for i := first; i < d; i++ {
-			copy(half.Row(i)[first:], image.RawRowView(i))
-		}
-	}
-	return half
-}
-
-func diagonalOfHalf(half dense.Triangle) []float64 {
-	diagonal := make([]float64, half.Order())
-	for j := range diagonal {
-		diagonal[j] = half.Row(j)[j]
-	}
-	return diagonal
-}

@@ -30,7 +30,7 @@ func newMetric(m manifold.Manifold) metric {
 		made.diagonal, made.inverseDiagonal = known.Diagonals()
 	} else {
 		d, _ := m.Dims()
-		made.diagonal, made.inverseDiagonal = diagonalOfHalf(lowerHalf(d, b.Lower)), diagonalOfHalf(lowerHalf(d, b.Raise))
+		made.diagonal, made.inverseDiagonal = dense.LowerHalf(d, b.Lower).Diagonal(), dense.LowerHalf(d, b.Raise).Diagonal()
 	}
 	for i, entry := range made.diagonal {
 		made.noise = max(made.noise, math.Sqrt(entry*made.inverseDiagonal[i]))

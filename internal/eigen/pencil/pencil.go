@@ -59,10 +59,10 @@ func Largest(m manifold.Manifold, c Matrix) *Problem {
 // Smallest returns the problem of the smallest eigenvalues. For its preconditioner the agents sum C, once.
 func Smallest(m manifold.Manifold, c Matrix, network Network) (*Problem, error) {
 	p := Largest(m, c)
-	whole := lowerHalf(p.d, func(dst, x *mat.Dense) { c.Apply(dense.Data(dst), dense.Data(x), width(x)) })
+	whole := dense.LowerHalf(p.d, func(dst, x *mat.Dense) { c.Apply(dense.Data(dst), dense.Data(x), width(x)) })
 	network.Sum(whole)
 	floats.Scale(1/float64(network.Size()), whole)
-	p.SetDiagonal(diagonalOfHalf(whole))
+	p.SetDiagonal(whole.Diagonal())
 	p.scales.coupling = coupling(whole, p.scales.diagonal)
 	var err error
 	p.inverse, err = newShiftedInverse(whole, p.metric, p.scales.least)

@@ -173,7 +173,7 @@ func TestTheSmallEigenvaluesOfAGradedMatrixKeepTheirDigits(t *testing.T) {
 	factor.Cholesky(0)
 	z := newRitz(6)
 	z.factor(dense.Data(h), -1, 0)
-	for j, pivot := range diagonalOfHalf(factor) {
+	for j, pivot := range factor.Diagonal() {
 		want := math.Pow(pivot*math.Pow(1e-8, float64(j)), 2)
 		if math.Abs(z.values[j]/want-1) > 1e-13 || math.Abs(z.vectors.At(slices.Index(order, j), j)) < 1-1e-13 {
 			t.Errorf("eigenvalue %d is %g, want %g, or its vector is wrong", j, z.values[j], want)

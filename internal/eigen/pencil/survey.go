@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"dprg-mpi/internal/node/memory"
 	"dprg-mpi/internal/numeric/dense"
 	"dprg-mpi/internal/numeric/optim"
 )
@@ -40,7 +41,7 @@ type survey struct {
 func (p *Problem) Survey(network Network, seed uint64) (values []float64, passes int, err error) {
 	s := p.newSurvey(network)
 	s.zero = p.scales.zero()
-	if err = s.begin(p.surveyWidth(), plainPasses, seed); err == nil && s.cyclesNeeded() > mostCycles/2 {
+	if err = s.begin(surveyWidth(p.d, p.r), plainPasses, seed); err == nil && s.cyclesNeeded() > mostCycles/2 {
 		s.bottom, err = p.findBottom(network, dense.NewStream(seed, "bottom"))
 		s.passes += cyclePasses
 	}
@@ -56,7 +57,7 @@ func (p *Problem) Survey(network Network, seed uint64) (values []float64, passes
 // Sketch is a Survey that stops after the plain passes, for a caller who needs only rough sizes.
 func (p *Problem) Sketch(network Network, seed uint64) (values []float64, passes int, err error) {
 	s := p.newSurvey(network)
-	return p.keep(s, s.begin(p.surveyWidth(), plainPasses, seed))
+	return p.keep(s, s.begin(surveyWidth(p.d, p.r), plainPasses, seed))
 }
 
 // Dominant approximates the eigenvectors of the r largest eigenvalues of a symmetric matrix, by so many passes over
@@ -74,10 +75,20 @@ func Dominant(network Network, rows *optim.Slice, multiply func(dst, x *mat.Dens
 // Orthonormalize overwrites this agent's rows of y with those of an orthonormal basis of its span.
 func Orthonormalize(rows *optim.Slice, y *mat.Dense) { metric{rows: rows}.orthonormalize(y) }
 
-func (p *Problem) surveyWidth() int { return min(p.d, p.r+max(leastSpare, p.r)) }
+func surveyWidth(d, r int) int { return min(d, r+max(leastSpare, r)) }
+
+// SurveyNeed is the memory of a Survey or a Sketch of a d x r problem: what it leaves with the problem, and what it
+// takes besides while it runs.
+func SurveyNeed(d, r, agents int) (kept, passing memory.Need) {
+	block := float64(d) * float64(surveyWidth(d, r))
+	if agents == 1 {
+		return memory.Values(block, 0), memory.Values(2*block, 0)
+	}
+	return memory.Values(block, 0), memory.Values(2*block, 3*block/float64(agents))
+}
 
 func (p *Problem) newSurvey(network Network) *survey {
-	s, n := &survey{Problem: p, network: network, zero: math.Inf(1)}, p.surveyWidth()
+	s, n := &survey{Problem: p, network: network, zero: math.Inf(1)}, surveyWidth(p.d, p.r)
 	rows := optim.NewSlice(network, p.d, p.divisible() && optim.WorthSlicing(p.d*n))
 	if !rows.Divided() {
 		s.multiply = func(dst, x *mat.Dense) { p.multiply(dst, network, x) }

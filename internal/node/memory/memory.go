@@ -24,12 +24,19 @@ const (
 // Check refuses, naming what, to go on if so many more bytes would not fit. After Share, it also
 // counts what the other ranks of the node are about to take.
 func Check(what string, bytes float64) error {
+	return check(what, bytes, func(pool) string { return "ask for more memory or more nodes, or use less data" })
+}
+
+// Resident is the memory that this process holds now, in bytes.
+func Resident() float64 { return status(os.DirFS("/"), "self", "VmRSS:") }
+
+func check(what string, bytes float64, advise func(pool) string) error {
 	book := shared.Load()
 	if bytes*float64(1+len(book.others())) < trifle {
 		return nil
 	}
 	root := os.DirFS("/")
-	book.promise(status(root, "self", "VmRSS:") + bytes)
+	book.promise(Resident() + bytes)
 	for began := time.Now(); ; time.Sleep(together / 20) {
 		all := pools(root, book.others())
 		late := time.Since(began) > together
@@ -39,7 +46,7 @@ func Check(what string, bytes float64) error {
 		case k < 0 && (late || !crowded):
 			return nil
 		case k >= 0 && (late || bytes > 2*all[k].room):
-			return all[k].refuse(what, bytes)
+			return all[k].refuse(what, bytes, advise(all[k]))
 		case time.Since(began) < together/20:
 			debug.FreeOSMemory() // Garbage counts as used.
 		}
@@ -53,14 +60,13 @@ type pool struct {
 	ranks    int
 }
 
-func (p pool) refuse(what string, bytes float64) error {
+func (p pool) refuse(what string, bytes float64, advice string) error {
 	others := ""
 	if p.promised > 0 {
 		others = fmt.Sprintf(", the other ranks on its node %.3g GiB", p.promised/gib)
 	}
-	return fault.Input("%s needs %.3g GiB of memory%s, and %.3g GiB is available; ask for more memory or more nodes, "+
-		"or use less data",
-		what, bytes/gib, others, max(p.room, 0)/gib)
+	return fault.Input("%s needs %.3g GiB of memory%s, and %.3g GiB is available; %s",
+		what, bytes/gib, others, max(p.room, 0)/gib, advice)
 }
 
 func pools(root fs.FS, others []entry) []pool {

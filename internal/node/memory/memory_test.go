@@ -3,6 +3,7 @@ package memory
 import (
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 	"testing/fstest"
 
@@ -41,6 +42,25 @@ func TestRanksShareTheirNodeAndTheirJobsLimit(t *testing.T) {
 		got = slices.Delete(got, 2, 3) // the address space
 		if want := []pool{{30000, 0, 1}, {48000, 4000, 3}, {4000 << 10, 4300, 4}}; !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, want %v", version, got, want)
+		}
+	}
+}
+
+func TestTheAdviceNamesAPlacementThatFits(t *testing.T) {
+	for _, c := range []struct {
+		need          Need
+		ranks, agents int
+		want          string
+	}{
+		{Need{20, 2}, 8, 1, "lower the ranks on each node to 3 or less"}, // 3·20 + 16
+		{Need{20, 2}, 1, 8, "give --agents 3 or less"},
+		{Need{5, 40}, 8, 1, "use 7 times as many nodes, with at most 8 of"},   // 8·5 + 320/7
+		{Need{60, 100}, 1, 1, "use 4 times as many nodes, with at most 1 of"}, // 60 + 100/4
+		{Need{0, 50}, 4, 1, "use 3 times as many nodes, with at most 4 of"},
+		{Need{150, 1}, 4, 1, "more nodes would not help"},
+	} {
+		if got := c.need.placement(pool{room: 100, ranks: c.ranks}, c.agents); !strings.HasPrefix(got, c.want) {
+			t.Errorf("%+v: got %q", c, got)
 		}
 	}
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // Triangle is the lower half of a square matrix, packed by rows. It holds a symmetric matrix A, and after
-// Cholesky the factor L of A = LLᵀ. Up to the order 40, none of its methods but Dense allocates.
+// Cholesky the factor L of A = LLᵀ. Up to the order 40, factoring and solving allocate nothing.
 type Triangle []float64
 
 // A large triangle is factored a band of rows at a time, and solved a strip at a time, so that the vector kernels do
@@ -27,6 +27,45 @@ func Pack(a []float64, n, stride int) Triangle {
 		copy(t.Row(i), a[i*stride:])
 	}
 	return t
+}
+
+// LowerHalf returns that of the symmetric matrix of order n which apply multiplies by. It holds few columns at a time.
+func LowerHalf(n int, apply func(dst, x *mat.Dense)) Triangle {
+	t, room := make(Triangle, Packed(n, 0)), make([]float64, 2*n*band)
+	for first := 0; first < n; first += band {
+		count := min(band, n-first)
+		x, image := Over(room[:n*count], count), Over(room[n*count:][:n*count], count)
+		x.Zero()
+		for j := range count {
+			x.Set(first+j, j, 1)
+		}
+		apply(image, x)
+		for i := first; i < n; i++ {
+			copy(t.Row(i)[first:], image.RawRowView(i))
+		}
+	}
+	return t
+}
+
+// Diagonal returns a copy of the diagonal.
+func (t Triangle) Diagonal() []float64 {
+	diagonal := make([]float64, t.Order())
+	for j := range diagonal {
+		diagonal[j] = t.Row(j)[j]
+	}
+	return diagonal
+}
+
+// Norm is the 1-norm of the symmetric matrix.
+func (t Triangle) Norm() float64 {
+	sums := make([]float64, t.Order())
+	for i := range sums {
+		sums[i] = floats.Norm(t.Row(i), 1)
+		for j, entry := range t.Row(i)[:i] {
+			sums[j] += math.Abs(entry)
+		}
+	}
+	return floats.Norm(sums, math.Inf(1))
 }
 
 // Order is the number of rows.
