@@ -49,7 +49,7 @@ func (f Figure) Write(w io.Writer, path string) error {
 	var names []string
 	for _, panel := range f.Panels {
 		for _, curve := range panel.Curves {
-			if !panel.Stacked && !slices.Contains(names, curve.Name) {
+			if !panel.Stacked && curve.Name != "" && !slices.Contains(names, curve.Name) {
 				names = append(names, curve.Name)
 			}
 		}

@@ -23,9 +23,7 @@ const legendLine = 5.5 * vg.Millimeter
 
 func lineEntries(names []string) (entries []entry) {
 	for k, name := range names {
-		if name != "" {
-			entries = append(entries, entry{name: name, style: lineStyle(k)})
-		}
+		entries = append(entries, entry{name: name, style: lineStyle(k)})
 	}
 	return entries
 }

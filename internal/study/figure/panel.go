@@ -74,7 +74,7 @@ func (panel Panel) plot(names []string) *plot.Plot {
 		grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 		p.Add(grid)
 		for _, curve := range panel.Curves {
-			curve.add(p, panel.LogY, lineStyle(slices.Index(names, curve.Name)))
+			curve.add(p, panel.LogY, lineStyle(max(slices.Index(names, curve.Name), 0)))
 		}
 	}
 	panel.setAxes(p)

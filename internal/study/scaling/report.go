@@ -22,22 +22,30 @@ func (s *Study) facts(lines []line) []string {
 	if largest := describe(last.runs[0]); largest != problem {
 		problem = "from " + problem + " to " + largest
 	}
-	var cpus, mpis, versions, shapes []string
+	var cpus, mpis, versions []string
+	var ranks, threads []int
 	for _, l := range lines {
-		shapes = append(shapes, fmt.Sprintf("%s of %s", phrase.Count(l.agents/max(l.nodes, 1), "rank", "ranks"),
-			phrase.Count(l.threads, "thread", "threads")))
+		ranks, threads = append(ranks, l.agents/max(l.nodes, 1)), append(threads, l.threads)
 		for _, run := range l.runs {
 			cpus, mpis, versions = append(cpus, run.Machine.CPU), append(mpis, run.Machine.MPI), append(versions, run.Version)
 		}
 	}
 	return []string{
 		"Problem: " + phrase.Printable(problem) + ".",
-		fmt.Sprintf("Machine: %s; on a node, %s. MPI: %s. dprg-mpi %s.",
-			distinct(cpus), distinct(shapes), distinct(mpis), distinct(versions)),
+		fmt.Sprintf("Machine: %s; %s of %s on a node. MPI: %s. dprg-mpi %s.", distinct(cpus),
+			between(ranks, "rank"), between(threads, "thread"), distinct(mpis), distinct(versions)),
 		fmt.Sprintf("Efficiency stays at %.0f%% or more up to %s for the time to solution, and up to %s for the loop.",
 			100*efficient, s.reach(lines, func(l line) timing { return l.total }),
 			s.reach(lines, func(l line) timing { return l.loop })),
 	}
+}
+
+func between(counts []int, thing string) string {
+	least, most := slices.Min(counts), slices.Max(counts)
+	if least == most {
+		return phrase.Count(most, thing, thing+"s")
+	}
+	return fmt.Sprintf("%d to %d %ss", least, most, thing)
 }
 
 func distinct(values []string) string {

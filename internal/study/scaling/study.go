@@ -111,8 +111,8 @@ func describe(run *results.Summary) string {
 		return fmt.Sprintf("synthetic, %.0f x %.0f", size(run), setting("dim"))
 	case setting("oversampling") > 0:
 		rows, cols, r := setting("rows"), setting("cols"), setting("rank")
-		return fmt.Sprintf("synthetic, %.0f x %.0f with about %s million entries",
-			rows, cols, digits(min(setting("oversampling")*r*(rows+cols-r), rows*cols)/1e6))
+		return fmt.Sprintf("synthetic, %.0f x %.0f with about %.0f entries",
+			rows, cols, min(setting("oversampling")*r*(rows+cols-r), rows*cols))
 	case setting("cols") > 0:
 		return fmt.Sprintf("synthetic, %.0f x %.0f", setting("rows"), setting("cols"))
 	}
