@@ -95,7 +95,7 @@ func TestAgainstIndependentSolvers(t *testing.T) {
 func TestTheWorkedExamplesRun(t *testing.T) {
 	blocks := regexp.MustCompile("(?s)```(sh|text)\n(.*?)```")
 	launcher, _ := exec.LookPath(flavours[0].launcher)
-	for _, page := range []string{"pca.md", "raw-data.md", "completion.md"} {
+	for _, page := range []string{"pca.md", "raw-data.md", "completion.md", "recommending.md"} {
 		inTempDir(t, map[string]string{
 			"python3": "#!/bin/sh\nexec " + python + ` "$@"`, "mpirun": "#!/bin/sh\nexec " + launcher + ` "$@"`,
 		})

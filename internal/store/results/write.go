@@ -57,28 +57,33 @@ func (r *Result) WriteTogether(t comm.Transport, dir string, written func()) err
 
 // stage goes through the files that this agent has a part in.
 func (r *Result) stage(w *writer) {
-	if w.first || r.Sliced != nil {
-		var x []float64
-		rank := []float64{0}
-		if r.X != nil && !r.X.IsEmpty() {
-			x, rank[0] = dense.Data(r.X), float64(r.X.RawMatrix().Cols)
-		}
-		if r.Sliced != nil { // An agent may have no row.
-			r.Sliced.Reduce(rank, comm.Max)
-		}
-		w.rows(pointFile, r.Sliced, x, int(rank[0]))
-		r.writeEigen(w)
-	} else if r.Scores != nil {
-		r.Scores.write(w)
-	}
-	if r.Factors != nil && w.first {
+	switch {
+	case r.Factors != nil && w.first:
+		r.Factors.writePoint(w, r.X)
 		r.Factors.write(w, r.X.RawMatrix().Cols)
-	} else if r.Factors != nil {
+	case r.Factors != nil:
 		r.Factors.writeColumns(w, r.X.RawMatrix().Cols)
+	case w.first || r.Sliced != nil:
+		r.writePoint(w)
+		r.writeEigen(w)
+	case r.Scores != nil:
+		r.Scores.write(w)
 	}
 	if w.first {
 		w.add(traceFile, func(w io.Writer) error { return writeTrace(w, r.Trace) })
 	}
+}
+
+func (r *Result) writePoint(w *writer) {
+	var x []float64
+	rank := []float64{0}
+	if r.X != nil && !r.X.IsEmpty() {
+		x, rank[0] = dense.Data(r.X), float64(r.X.RawMatrix().Cols)
+	}
+	if r.Sliced != nil { // An agent may have no row.
+		r.Sliced.Reduce(rank, comm.Max)
+	}
+	w.rows(pointFile, r.Sliced, x, int(rank[0]))
 }
 
 // removeOlder deletes the result files that only an earlier run had.
