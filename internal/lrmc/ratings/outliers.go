@@ -51,9 +51,11 @@ func roughLog(value float64) float64 { return float64(math.Float64bits(value))/(
 func (t *Training) Tail(errors []float64, least float64) Tail {
 	tail := t.describe(errors, farOut, least)
 	if tail.Concentration > Concentrated {
-		centred := slices.Clone(t.Entries.Value)
+		centred := make([]float64, len(errors))
 		each(t.Entries, func(k, row, column int) {
-			if !t.standardized() {
+			if t.standardized() {
+				centred[k] = t.Entries.Value[k] * t.unit(row, column)
+			} else {
 				centred[k] = t.value(k, row, column) - t.Mean
 			}
 		})

@@ -12,10 +12,19 @@ func Pad(x *mat.Dense, columns int) *mat.Dense {
 		return x
 	}
 	padded := mat.NewDense(rows, columns, nil)
+	padded.Copy(PadHead(x, columns))
 	padded.Copy(x)
-	tau, work := make([]float64, r), make([]float64, 64*columns)
-	lapack64.Geqrf(padded.Slice(0, rows, 0, r).(*mat.Dense).RawMatrix(), tau, work, len(work))
-	lapack64.Orgqr(padded.RawMatrix(), tau, work, len(work))
-	padded.Copy(x) // The decomposition may have changed the signs.
 	return padded
+}
+
+// PadHead returns the first rows of Pad, as many as its columns. In all other rows the further columns are 0.
+func PadHead(x *mat.Dense, columns int) *mat.Dense {
+	_, r := x.Dims()
+	head := mat.NewDense(columns, columns, nil)
+	head.Copy(x)
+	tau, work := make([]float64, r), make([]float64, 64*columns)
+	lapack64.Geqrf(head.Slice(0, columns, 0, r).(*mat.Dense).RawMatrix(), tau, work, len(work))
+	lapack64.Orgqr(head.RawMatrix(), tau, work, len(work))
+	head.Copy(x)
+	return head
 }

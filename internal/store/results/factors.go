@@ -39,8 +39,7 @@ type Factors struct {
 	RowIDs, ColumnIDs         []string
 	RowOffsets, ColumnOffsets []float64
 	V                         []float64 // r values for each column in turn
-	// Padding is the number of directions that the files have beyond those of V and the Terms. Their V is 0.
-	// The point of agent 0 has them already.
+	// Padding is the number of directions that the files have beyond those of the point, V and the Terms. Their V is 0.
 	Padding int
 	Terms
 }
@@ -53,29 +52,42 @@ func (f *Factors) write(w *writer, rank int) {
 	w.add(rowsFile, func(w io.Writer) error {
 		return writeIDs(w, collective.NewSequence(nil, len(f.RowIDs)), f.RowIDs, f.RowOffsets)
 	})
-	terms, used := f.Terms, rank-f.Padding
-	terms.Rows, terms.Columns = terms.Rows.padded(used, rank), terms.Columns.padded(used, rank)
+	terms := f.Terms
+	terms.Rows, terms.Columns = terms.Rows.padded(rank, rank+f.Padding), terms.Columns.padded(rank, rank+f.Padding)
 	terms.write(w)
 }
 
+// writePoint pads x a row at a time, since all of it could be far larger than what the run has held.
 func (f *Factors) writePoint(w *writer, x *mat.Dense) {
-	w.rows(pointFile, nil, dense.Data(x), x.RawMatrix().Cols)
+	rows, rank := x.Dims()
+	head := dense.PadHead(x, rank+f.Padding)
+	w.add(pointFile, func(w io.Writer) error {
+		row, err := make([]byte, 8*(rank+f.Padding)), npy.WriteHeader(w, rows, rank+f.Padding)
+		for i := 0; i < rows && err == nil; i++ {
+			values := x.RawRowView(i)
+			if clear(row); i < rank+f.Padding {
+				values = head.RawRowView(i)
+			}
+			for k, value := range values {
+				binary.LittleEndian.PutUint64(row[8*k:], math.Float64bits(value))
+			}
+			_, err = w.Write(row)
+		}
+		return err
+	})
 }
 
 // writeColumns adds the files that all agents take part in.
 func (f *Factors) writeColumns(w *writer, rank int) {
 	columns := collective.NewSequence(f.Among, len(f.ColumnIDs))
-	if !w.first {
-		rank += f.Padding
-	}
 	w.add(factorFile, func(w io.Writer) error {
 		var row []byte
-		used, err := rank-f.Padding, npy.WriteHeader(w, rank, columns.Total)
-		for k := 0; k < used && err == nil; k++ {
+		err := npy.WriteHeader(w, rank+f.Padding, columns.Total)
+		for k := 0; k < rank && err == nil; k++ {
 			err = columns.Copy(w, window, func(from, to int) []byte {
 				row = append(row[:0], make([]byte, 8*(to-from))...)
 				for column := from; column < to; column++ {
-					binary.LittleEndian.PutUint64(row[8*(column-from):], math.Float64bits(f.V[column*used+k]))
+					binary.LittleEndian.PutUint64(row[8*(column-from):], math.Float64bits(f.V[column*rank+k]))
 				}
 				return row
 			})

@@ -113,8 +113,6 @@ func (c *loaded) collect() {
 		first += part.Count
 	}
 	if c.Result.Factors = f; !c.options.AutoRank { // The files have the shapes that --rank promised.
-		if f.Padding = c.rank - m.X.RawMatrix().Cols; c.Transport.Rank() == 0 {
-			c.Result.X = dense.Pad(m.X, c.rank)
-		}
+		f.Padding = c.rank - m.X.RawMatrix().Cols
 	}
 }

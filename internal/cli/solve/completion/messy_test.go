@@ -66,7 +66,7 @@ func TestOutliersAreNamed(t *testing.T) {
 	if s := solved(t, "-r 6", clean.flags(t)).Summary; s.Notes != nil || s.Format != results.Format {
 		t.Errorf("clean data has the format %d and the notes %v", s.Format, s.Notes)
 	}
-	for _, flags := range []string{"-r 6", "-r 2", "-r 6 --transpose --biases", "-r 2 --ridge 0.01 --tol 1e-3"} {
+	for _, flags := range []string{"-r 6", "-r 2", "-r 6 --transpose --biases", "-r 6 --standardize", "-r 2 --ridge 0.01 --tol 1e-3"} {
 		r := solved(t, flags, typo.flags(t))
 		solvetest.Notes(t, r, "(row, column): (r5, c10)")
 		if solvetest.Notes(t, r, "--robust"); says(r, "--standardize") || says(r, "--rank auto") {
@@ -159,6 +159,15 @@ func TestAHighCeilingIsNotCalledTooFewObservations(t *testing.T) {
 	var gram mat.Dense
 	if gram.Mul(stored.X.T(), stored.X); !mat.EqualApprox(&gram, dense.Identity(40), 1e-12) {
 		t.Error("x.npy does not have 40 orthonormal columns")
+	}
+}
+
+func TestAFitThatMissesDirectionsForLackOfEntriesSaysSo(t *testing.T) {
+	r := solved(t, "-r 8", messy{100, 100, 5, func(_, _ int, truth float64, draw *dense.Stream) (float64, bool) {
+		return truth, draw.IntN(100) < 8
+	}}.flags(t))
+	if solvetest.Notes(t, r, "too few observations"); says(r, "--rank") || says(r, "--ridge") {
+		t.Errorf("the notes %v advise what cannot help", r.Summary.Notes)
 	}
 }
 

@@ -60,13 +60,29 @@ func (c *instance) warn(fit *bayes.Fit, residual float64, tail ratings.Tail) {
 			c.Note("the fit is exact, but the entries leave a part of it open, so it may be wrong elsewhere: %s",
 				onlyMoreEntries)
 		}
-	case !c.scarce(max(fit.Rank, 1), 1, onlyMoreEntries) && !unsuited:
+	case !c.scarceForNoisyFit(fit.Rank) && !unsuited:
 		c.noteFullRank(c.cols)
 	}
 }
 
 // onlyMoreEntries is the remedy for a learned fit: a lower --rank would only take away what the data supports.
 const onlyMoreEntries = "only more entries can help"
+
+// scarceForNoisyFit goes by the rank found. Much of what is left may be no noise, but one more direction that the
+// entries are too few to show. Ratings are noisy, whatever their number.
+func (c *instance) scarceForNoisyFit(found int) bool {
+	const much, half = 0.1, math.Sqrt2 / 2
+	left := *c.Result.Summary.RelativeResidual
+	if c.graded || c.options.Biases || found == c.rank || left < much {
+		return c.scarce(max(found, 1), 1, onlyMoreEntries)
+	}
+	scarce := c.scarce(found+1, 1.5, onlyMoreEntries)
+	if !scarce && left > half {
+		c.Note("the fit explains only %.0f%% of the sum of squares: the data is mostly noise, "+
+			"or has too few observations to show its rank", 100*(1-left*left))
+	}
+	return scarce
+}
 
 func (c *loaded) noteEmptyLines() {
 	s, m := c.Result.Summary, c.model
