@@ -83,12 +83,6 @@ func (o *Options) algorithmFlag(algorithms []*Algorithm) option.Flag {
 // chebyshev reports whether the flags ask dprgt-acc for that mixing.
 func (o Options) chebyshev() bool { return o.Mixing == "chebyshev" || o.ConsensusSteps != nil }
 
-// Gossips reports whether a run will exchange whole points with all neighbours at once.
-func (o Options) Gossips() bool {
-	a := named(o.Algorithm)
-	return o.chebyshev() || a != nil && a.Defaults(o).ConsensusSteps > 0
-}
-
 // Check refuses flags that the algorithm named does not understand.
 func (o Options) Check() error {
 	a := named(o.Algorithm)

@@ -11,13 +11,13 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/data/npy"
 	"dprg-mpi/internal/message/phrase"
 	"dprg-mpi/internal/node/collective"
-	"dprg-mpi/internal/numeric/dense"
 )
 
 const (
@@ -60,7 +60,10 @@ func (f *Factors) write(w *writer, rank int) {
 // writePoint pads x a row at a time, since all of it could be far larger than what the run has held.
 func (f *Factors) writePoint(w *writer, x *mat.Dense) {
 	rows, rank := x.Dims()
-	head := dense.PadHead(x, rank+f.Padding)
+	head := x
+	if f.Padding > 0 {
+		head = paddedHead(x, rank+f.Padding)
+	}
 	w.add(pointFile, func(w io.Writer) error {
 		row, err := make([]byte, 8*(rank+f.Padding)), npy.WriteHeader(w, rows, rank+f.Padding)
 		for i := 0; i < rows && err == nil; i++ {
@@ -75,6 +78,19 @@ func (f *Factors) writePoint(w *writer, x *mat.Dense) {
 		}
 		return err
 	})
+}
+
+// paddedHead returns the first n rows of an orthonormal x, with further columns up to n. With zeros in all other
+// rows, those columns keep x orthonormal.
+func paddedHead(x *mat.Dense, n int) *mat.Dense {
+	_, r := x.Dims()
+	head := mat.NewDense(n, n, nil)
+	head.Copy(x)
+	tau, work := make([]float64, r), make([]float64, 64*n)
+	lapack64.Geqrf(head.Slice(0, n, 0, r).(*mat.Dense).RawMatrix(), tau, work, len(work))
+	lapack64.Orgqr(head.RawMatrix(), tau, work, len(work))
+	head.Copy(x)
+	return head
 }
 
 // writeColumns adds the files that all agents take part in.

@@ -53,19 +53,12 @@ func (c *implicit) Curvature() (lipschitz, unlikeness float64, err error) {
 }
 
 func (c *implicit) Lanczos(guess *mat.Dense) (spmd.Method, error) {
-	operator, err := lanczos.Largest(c.matrix, c.manifold)
-	if err != nil {
-		return nil, err
-	}
 	method, err := lanczos.New(lanczos.Config{
-		Operator: operator, Network: c.Network, Dim: c.columns.Rows, Rank: c.rank, Tolerance: c.Asked.Tol,
-		Seed: c.Asked.Seed, Threads: c.Threads, Points: c.Truth != nil && c.Plan.ReportEvery > 0,
+		Operator: lanczos.Direct(c.matrix, c.manifold), Network: c.Network, Dim: c.columns.Rows, Rank: c.rank,
+		Tolerance: c.Asked.Tol, Seed: c.Asked.Seed, Threads: c.Threads, Points: c.Truth != nil && c.Plan.ReportEvery > 0,
 	})
-	if err != nil {
-		return nil, err
-	}
-	if c.Transport.Sync(); c.Resumed { // Only some agents may lack the memory.
-		return method, nil
+	if err != nil || c.Resumed {
+		return method, err
 	}
 	passes, err := method.Start(guess)
 	c.Record.StartIterations += passes

@@ -52,8 +52,20 @@ func TestASpareRankIsReportedAndDoesNoHarm(t *testing.T) {
 }
 
 func TestARidgeOnExactDataIsPointedOut(t *testing.T) {
-	result := solvetest.Solve(t, 3, spmd.Converged, "lrmc -r 2 --ridge 0.05", sampled(t, 40, 100, 0.4, unchanged))
-	solvetest.Notes(t, result, "might be fitted exactly")
+	data := sampled(t, 40, 100, 0.4, unchanged)
+	solvetest.Notes(t, solved(t, "-r 2 --ridge 0.05", data), "might be fitted exactly")
+	if s := solved(t, "-r 2 --ridge auto", data).Summary; *s.TestRMSE > 1e-6 {
+		t.Errorf("following the note leaves an RMSE of %v", *s.TestRMSE)
+	}
+}
+
+func TestNoRidgeOnNoisyDataIsPointedOut(t *testing.T) {
+	data := clean.flags(t)
+	plain := solved(t, "-r 3 --ridge 0 --tol 1e-3", data)
+	solvetest.Notes(t, plain, "compare --ridge auto")
+	if s := solved(t, "-r 3 --ridge auto", data).Summary; *s.TestRMSE > 0.9**plain.Summary.TestRMSE {
+		t.Errorf("following the note takes the RMSE from %v to %v", *plain.Summary.TestRMSE, *s.TestRMSE)
+	}
 }
 
 func TestUnlikeUnitsArePointedOut(t *testing.T) {
