@@ -6,6 +6,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"dprg-mpi/internal/node/memory"
 )
 
 // WriteHeader begins a .npy file of float64. The values must follow, row by row, as WriteFloats writes them.
@@ -20,6 +22,10 @@ func WriteHeader(w io.Writer, rows, cols int) error {
 
 // WriteFloats writes values as little-endian float64.
 func WriteFloats(w io.Writer, values []float64) error {
+	if binary.NativeEndian.Uint16([]byte{1, 0}) == 1 { // binary.Write would make a copy, and as much garbage.
+		_, err := w.Write(memory.Bytes(values))
+		return err
+	}
 	for block := range slices.Chunk(values, 1<<15) {
 		if err := binary.Write(w, binary.LittleEndian, block); err != nil {
 			return err
