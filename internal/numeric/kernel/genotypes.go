@@ -24,9 +24,6 @@ type Genotypes struct {
 	slab     *Dense
 	bytes    []uint8 // the slab's
 	unpacker *team
-	x        []float64 // as takeX was given it
-	r        int
-	gaps     []float64 // their part of z, row-major
 }
 
 const (
@@ -48,7 +45,7 @@ func slabRows(rows, d, threads int) int {
 // NewGenotypes returns a matrix with room for so many rows, and none yet.
 func NewGenotypes(rows, d, threads int) *Genotypes {
 	a := &Genotypes{words: ceilDiv(d, perWord), bytes: make([]uint8, slabRows(rows, d, threads)*d)}
-	a.sweep, a.packed = sweep{format: a, d: d}, memory.Make[uint64](rows * a.words)
+	a.sweep, a.packed = sweep{format: a, d: d}, memory.Make[uint64](rows*a.words)
 	a.slab = NewDenseOf(&Values{array: &typed[uint8]{C.UINT8, a.bytes}, capacity: len(a.bytes)}, d, threads)
 	a.unpacker = newTeam(threads, a.unpackPart)
 	return a
@@ -72,10 +69,11 @@ func (a *Genotypes) Append(rows []float64) {
 	}
 }
 
-// Fill keeps what a gap stands for: a value for each row, or else for each column. Until then it stands for 0.
+// Fill follows the last Append. A gap stands for the value of its column or, with byRow, of its row.
 func (a *Genotypes) Fill(byRow bool, value []float64) {
 	require(byRow && len(value) == a.n || !byRow && len(value) == a.d, "Genotypes.Fill: wrong number of values")
 	a.byRow, a.fill = byRow, value
+	a.addGaps(a.eachGap)
 }
 
 // Centre takes centre from every row, in each product.
@@ -88,23 +86,22 @@ func (a *Genotypes) Row(dst []float64, i int) {
 	for j := range dst {
 		dst[j] = float64(row[j/perWord] >> (j % perWord * 2) & 3 % gapCode)
 	}
-	a.eachGap(i, func(j int, value float64) { dst[j] = value })
+	a.eachGap(i, i+1, func(_, j int, value float64) { dst[j] = value })
 	axpy(dst, -1, a.slab.centre)
 }
 
 func (a *Genotypes) row(i int) []uint64 { return a.packed[i*a.words:][:a.words] }
 
-func (a *Genotypes) eachGap(i int, visit func(j int, value float64)) {
-	if a.fill == nil {
-		return
-	}
-	for w, word := range a.row(i) {
-		for gaps := word & (word >> 1) & 0x5555555555555555; gaps != 0; gaps &= gaps - 1 {
-			j := w*perWord + bits.TrailingZeros64(gaps)/2
-			if a.byRow {
-				visit(j, a.fill[i])
-			} else {
-				visit(j, a.fill[j])
+// eachGap visits those of the rows from top up to bottom.
+func (a *Genotypes) eachGap(top, bottom int, visit func(i, j int, value float64)) {
+	for i := top; i < bottom; i++ {
+		for w, word := range a.row(i) {
+			for gaps := word & (word >> 1) & 0x5555555555555555; gaps != 0; gaps &= gaps - 1 {
+				if j := w*perWord + bits.TrailingZeros64(gaps)/2; a.byRow {
+					visit(i, j, a.fill[i])
+				} else {
+					visit(i, j, a.fill[j])
+				}
 			}
 		}
 	}
@@ -139,15 +136,16 @@ func (a *Genotypes) unpackPart(part, _ int) {
 	}
 }
 
-func (a *Genotypes) takeX(x []float64, r int) {
-	a.x, a.r, a.slab.columns = x, r, a.columns
-	a.slab.takeX(x, r)
-}
+func (a *Genotypes) takeX(x []float64, r int)   { a.current().takeX(x, r) }
+func (a *Genotypes) startZ(z []float64, r int)  { a.current().startZ(z, r) }
+func (a *Genotypes) forward()                   { a.current().forward() }
+func (a *Genotypes) backward()                  { a.current().backward() }
+func (a *Genotypes) finishZ(z []float64, r int) { a.current().finishZ(z, r) }
 
-func (a *Genotypes) startZ(z []float64, r int) {
-	a.slab.columns, a.gaps = a.columns, resized(a.gaps, a.d*block)
-	a.slab.startZ(z, r)
-	clear(a.gaps)
+// current returns the slab, set up for the call in progress.
+func (a *Genotypes) current() *Dense {
+	a.slab.columns, a.slab.y = a.columns, a.y
+	return a.slab
 }
 
 // slabEnd also unpacks the slab.
@@ -155,29 +153,4 @@ func (a *Genotypes) slabEnd() int {
 	a.slab.bottom = min(a.slab.n, a.n-a.top)
 	a.unpacker.run(a.slab.parts)
 	return a.top + a.slab.bottom
-}
-
-func (a *Genotypes) forward() {
-	a.slab.y = a.y
-	a.slab.forward()
-	for i := range a.slab.bottom {
-		y := a.y[i*block:][:a.columns]
-		a.eachGap(a.top+i, func(j int, value float64) { axpy(y, value, a.x[j*a.r:]) })
-	}
-}
-
-func (a *Genotypes) backward() {
-	a.slab.y = a.y
-	a.slab.backward()
-	for i := range a.slab.bottom {
-		y := a.y[i*block:]
-		a.eachGap(a.top+i, func(j int, value float64) { axpy(a.gaps[j*block:][:a.columns], value, y) })
-	}
-}
-
-func (a *Genotypes) finishZ(z []float64, r int) {
-	a.slab.finishZ(z, r)
-	for j := range a.d {
-		axpy(z[j*r:][:a.columns], 1, a.gaps[j*block:])
-	}
 }
