@@ -23,6 +23,7 @@ from typing import Any, Callable, NamedTuple
 import anndata
 import h5py
 import numpy as np
+import scipy.io
 import scipy.sparse
 
 import parquet
@@ -60,6 +61,21 @@ def write_10x(path: Path) -> None:
         file["matrix/shape"], file["matrix/barcodes"], file["matrix/features/name"] = matrix.shape, names, names
 
 
+def write_netcdf(path: Path) -> None:
+    with scipy.io.netcdf_file(path, "w", version=2) as file:
+        for name, size in (("time", None), ("lat", 100), ("lon", 160)):
+            file.createDimension(name, size)
+        file.createVariable("x", "f4", ("time", "lat", "lon"))[:] = dense().reshape(-1, 100, 160)
+
+
+def write_bed(path: Path, people: int = 2000, variants: int = 50000) -> None:
+    """One call in a hundred is missing."""
+    codes = np.repeat(np.arange(4, dtype="u1"), [9, 1, 42, 48])[RANDOM.integers(0, 100, people * variants, "u1")]
+    path.write_bytes(b"\x6c\x1b\x01" + (codes.reshape(-1, 4) @ np.array([1, 4, 16, 64], "u1")).tobytes())
+    path.with_suffix(".bim").write_text("".join(f"1 rs{k} 0 {k + 1} A G\n" for k in range(variants)))
+    path.with_suffix(".fam").write_text("".join(f"{k} {k} 0 0 0 -9\n" for k in range(people)))
+
+
 def write_packed(path: Path, pack: Callable[[bytes], bytes], rows: int) -> None:
     content = io.BytesIO()
     np.save(content, dense()[:rows])
@@ -85,9 +101,15 @@ NUMPY = Reader("NumPy", "numpy", "numpy.load(path)['arr_0']")
 SCIPY = Reader("SciPy", "scipy.sparse", "scipy.sparse.load_npz(path)")
 ZSTD = Reader("zstd -dc, NumPy", "io, numpy, subprocess",
               "numpy.load(io.BytesIO(subprocess.check_output(['zstd', '-dc', path])))")
+NETCDF = Reader("netCDF4", "netCDF4", "netCDF4.Dataset(path)['x'][:]")
+LOADMAT = Reader("SciPy", "scipy.io", "scipy.io.loadmat(path)")
+BED = Reader("NumPy, to bytes", "numpy",
+             "numpy.array([2, -1, 1, 0], 'i1')[numpy.arange(256)[:, None] >> [0, 2, 4, 6] & 3]"
+             "[numpy.fromfile(path, 'u1', offset=3)]")
 # Rows are what a solver needs.
 ANNDATA_ROWS = Reader("anndata, tocsr", "anndata", "anndata.read_h5ad(path).X.tocsr()")
 SCIPY_ROWS = Reader("SciPy, tocsr", "scipy.sparse", "scipy.sparse.load_npz(path).tocsr()")
+LOADMAT_ROWS = Reader("SciPy, tocsr", "scipy.io", "scipy.io.loadmat(path)['x'].tocsr()")
 PYARROW = Reader("pyarrow", "pyarrow.parquet, pandas",
                  "pyarrow.parquet.read_table(path, use_threads=False).to_pandas(use_threads=False)")
 # Debian has no Parquet reader for Python. Without one, the stand-in moves the same bytes into rows and decodes nothing.
@@ -116,6 +138,12 @@ CASES: list[tuple[str, Callable[[Path], Any], Reader]] = [
     ("coo.npz", lambda path: scipy.sparse.save_npz(path, counts().tocoo(), False), SCIPY_ROWS),
     ("table.parquet", lambda path: parquet.write(path, RANDOM.standard_normal((250000, 64)), 125000),
      PYARROW if importlib.util.find_spec("pyarrow") else NO_PYARROW),
+    ("classic.nc", write_netcdf, NETCDF),
+    ("dense-v6.mat", lambda path: scipy.io.savemat(path, {"x": dense()}), LOADMAT),
+    ("dense-v7.mat", lambda path: scipy.io.savemat(path, {"x": dense()[:500]}, do_compression=True), LOADMAT),
+    ("sparse-v7.mat", lambda path: scipy.io.savemat(path, {"x": counts()[:5000].astype("f8")}, do_compression=True),
+     LOADMAT_ROWS),
+    ("genotypes.bed", write_bed, BED),
     ("dense.npy.zst", lambda path: write_packed(path, zstd, 2000), ZSTD),
     ("dense.npy.xz", lambda path: write_packed(path, partial(lzma.compress, preset=1), 200), unpacker("lzma")),
     ("dense.npy.bz2", lambda path: write_packed(path, bz2.compress, 200), unpacker("bz2")),

@@ -24,7 +24,8 @@ func TestBinaryFormatsOnRanks(t *testing.T) {
 		damaged[strings.LastIndex(string(damaged), "\x78\x5e")] = 0
 		inTempDir(t, map[string]string{"damaged.h5ad": string(damaged)})
 		want := run(t, f.binary(), "pca --json -r 2 --agents 3 --data", folder+"/sample.csv.xz").summary().Objective
-		for _, name := range []string{"new.h5ad:layers/csc", "many.h5 --dataset gzip", "csr.npz", "zstd.parquet"} {
+		for _, name := range []string{"new.h5ad:layers/csc", "many.h5 --dataset gzip", "csr.npz", "zstd.parquet",
+			"field-cdf5.nc", "v7.mat:Problem.A"} {
 			got := run(t, f.mpirun(3), "pca --json -r 2 --data", folder+"/"+name).summary().Objective
 			if math.Abs(got/want-1) > 1e-12 {
 				t.Errorf("%s gives the objective %v, and CSV %v", name, got, want)
@@ -36,5 +37,20 @@ func TestBinaryFormatsOnRanks(t *testing.T) {
 			t.Errorf("two sparse columns give the objective %v, and those of CSV %v", got, fromText)
 		}
 		start(t, f.mpirun(3), "pca -r 2 --data damaged.h5ad").expect(2).says("the HDF5 file is damaged")
+	})
+}
+
+// The eigenvalues are NumPy's.
+func TestAClassicFieldWithLand(t *testing.T) {
+	file, err := filepath.Abs("../data/datafile/testdata/formats/land.nc")
+	if err != nil {
+		t.Fatal(err)
+	}
+	onEachMPI(t, func(t *testing.T, f flavour) {
+		const command = "pca --json -r 2 --center --fill mean --weights latitude --data"
+		got := run(t, f.mpirun(2), command, file).summary().Eigenvalues
+		if math.Abs(got[0]-14.339841) > 1e-6 || math.Abs(got[1]-9.797681) > 1e-6 {
+			t.Errorf("the eigenvalues are %v", got)
+		}
 	})
 }
