@@ -60,7 +60,8 @@ func (p *program) graphCommand() command {
 				return json.NewEncoder(p.stdout).Encode(r)
 			}
 			p.printf("graph       %s; agents: %d; edges: %d\n", r.Graph, agents, len(r.Edges))
-			p.printf("degrees     %d to %d, mean %.3g\n", slices.Min(r.Degrees), slices.Max(r.Degrees), 2*float64(len(r.Edges))/float64(agents))
+			p.printf("degrees     %d to %d, mean %.3g\n", slices.Min(r.Degrees), slices.Max(r.Degrees),
+				2*float64(len(r.Edges))/float64(agents))
 			p.printf("diameter    %d\nsigma_2     %.10g\nlambda_min  %.10g\n", r.Diameter, r.Sigma2, r.LambdaMin)
 			p.printf("theorems' t %d for consensus, %d for dprgd, %d for dprgt (Stiefel manifold, r = %d)\n",
 				consensus, dprgd, dprgt, rank)

@@ -141,7 +141,8 @@ func (w *world) Gather(data []byte) [][]byte {
 		if w.rank > 0 {
 			part = part[:counts[w.rank]]
 		}
-		w.post(transfer{C.dprg_operation{kind: C.DPRG_GATHER}, part[:min(len(part), w.longest)], w.rank > 0, w.rank == 0}, 1)
+		w.post(transfer{C.dprg_operation{kind: C.DPRG_GATHER}, part[:min(len(part), w.longest)], w.rank > 0,
+			w.rank == 0}, 1)
 		w.wait(nil, nil)
 	}
 	if w.rank > 0 {

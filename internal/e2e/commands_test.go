@@ -44,7 +44,8 @@ func TestBadUsageGetsStatus2AndOneLine(t *testing.T) {
 		"predict --model model --data a.csv --out o": "use transform",
 		"transform --model model --data a.csv --out a.csv": "would replace the input",
 	} {
-		if p := start(t, binary, flags).expect(2).says(want); p.stdout.Len() > 0 || strings.Count(p.stderr.String(), "dprg-mpi: ") != 1 {
+		if p := start(t, binary, flags).expect(2).says(want); p.stdout.Len() > 0 || strings.Count(p.stderr.String(),
+			"dprg-mpi: ") != 1 {
 			t.Errorf("%s printed\n%s%s", flags, &p.stdout, &p.stderr)
 		}
 	}
@@ -71,12 +72,14 @@ func TestPlotNamesWhatDiffers(t *testing.T) {
 	run(t, "for g in ring star; do",
 		binary, "gevp --agents 5 --init random --mixing chebyshev --report-every 1 --graph $g --out $g; done;",
 		binary, "plot ring star --x rounds --out f.svg")
-	run(t, "cat f.svg").says(">graph ring<", ">graph star<", ">objective gap<", ">gradient norm<", ">consensus error<", ">distance to the solution<")
+	run(t, "cat f.svg").says(">graph ring<", ">graph star<", ">objective gap<", ">gradient norm<",
+		">consensus error<", ">distance to the solution<")
 }
 
 func TestReproduceWritesEveryFigure(t *testing.T) {
 	inTempDir(t, nil)
-	run(t, binary, "reproduce --quick --out paper --data", mnist).says("| 5 | GEVP: DPRGT outperforms", "| 6 | LRMC, n = 32: DPRGD")
+	run(t, binary, "reproduce --quick --out paper --data", mnist).says("| 5 | GEVP: DPRGT outperforms",
+		"| 6 | LRMC, n = 32: DPRGD")
 	figures, _ := filepath.Glob("paper/figure*.png")
 	if traces, _ := filepath.Glob("paper/runs/figure*/trace.csv"); len(figures) != 6 || len(traces) != 30 {
 		t.Errorf("%d figures and %d traces", len(figures), len(traces))
@@ -86,7 +89,8 @@ func TestReproduceWritesEveryFigure(t *testing.T) {
 // The scripts hold the program to NumPy, scikit-learn and ALS.
 func TestAgainstIndependentSolvers(t *testing.T) {
 	inTempDir(t, nil)
-	for _, script := range []string{"internal/e2e/testdata/oracle.py", "bench/robustness.py --quick", "bench/ratings.py --quick"} {
+	for _, script := range []string{"internal/e2e/testdata/oracle.py", "bench/robustness.py --quick",
+		"bench/ratings.py --quick"} {
 		run(t, "DPRG_MPI="+binary, python, "-B", filepath.Join(root, script))
 	}
 }

@@ -18,11 +18,13 @@ const endless = "lrmc --algorithm dprgt --tol 0 --max-iter 1000000000 --report-e
 
 func TestBadInputOnOneRankEndsAllWithOneMessage(t *testing.T) {
 	onEachMPI(t, func(t *testing.T, f flavour) {
-		inTempDir(t, map[string]string{"a0": "1,2\n3,4\n", "a2": "1,2\n3,4\n", "b0": "1,2\n3,4\n", "b1": "1,2\n3,4\n", "b2": "1,2\n3,4\n5,6\n7\n8,9\n"})
+		inTempDir(t, map[string]string{"a0": "1,2\n3,4\n", "a2": "1,2\n3,4\n", "b0": "1,2\n3,4\n", "b1": "1,2\n3,4\n",
+			"b2": "1,2\n3,4\n5,6\n7\n8,9\n"})
 		start(t, f.mpirun(3), "pca -r 1 --data 'a{agent}'").expect(2).says("dprg-mpi: ", "a1")
 		start(t, f.mpirun(3), "pca -r 1 --data 'b{agent}'").expect(2).says("dprg-mpi: ", "b2", "line 4")
 		start(t, f.mpirun(2), "pca --out a0/below").expect(2).says("dprg-mpi: ", "cannot write")
-		start(t, f.mpirun(2), "pca --seed 1 : -np 1", f.binary(), "pca --seed 2").expect(2).says("different flags", "rank 2")
+		start(t, f.mpirun(2), "pca --seed 1 : -np 1", f.binary(), "pca --seed 2").expect(2).says("different flags",
+			"rank 2")
 		start(t, f.mpirun(2), "pca --agents 4").expect(2).says("drop --agents")
 	})
 }
@@ -39,7 +41,8 @@ func TestTheWrongLauncherIsRefused(t *testing.T) {
 	}
 	inTempDir(t, nil)
 	for k, f := range flavours {
-		start(t, flavours[1-k].launcher, "-np 3", f.binary(), "pca --out results").expect(2).says("each would run alone", "rebuild")
+		start(t, flavours[1-k].launcher, "-np 3", f.binary(), "pca --out results").expect(2).
+			says("each would run alone", "rebuild")
 	}
 	if results.Exist("results") {
 		t.Error("a lone rank wrote results")
@@ -53,7 +56,8 @@ func TestAKilledOrStoppedRankEndsTheJob(t *testing.T) {
 		_ = syscall.Kill(pids[2], syscall.SIGKILL)
 		p.expect(anyFailure)
 
-		for _, flags := range []string{endless, endless + " --report-every 1"} { // Mostly in an exchange, and in a collective.
+		for _, flags := range []string{endless,
+			endless + " --report-every 1"} { // Mostly in an exchange, and in a collective.
 			p, pids = f.startWatched(t, 6, flags, "--timeout 2s")
 			_ = syscall.Kill(pids[3], syscall.SIGSTOP)
 			p.expect(anyFailure)
@@ -70,7 +74,8 @@ func finishAndCompare(t *testing.T, f flavour, ranks int, flags string) {
 	if _, err := fmt.Sscanf(manifest[strings.Index(manifest, "{"):], `{"iteration":%d`, &iteration); err != nil {
 		t.Fatal(err)
 	}
-	run(t, f.mpirun(ranks), flags, "--out broken --resume --max-iter", iteration+30).says(fmt.Sprint("checkpoint at iteration ", iteration))
+	run(t, f.mpirun(ranks), flags, "--out broken --resume --max-iter", iteration+30).
+		says(fmt.Sprint("checkpoint at iteration ", iteration))
 	run(t, f.binary(), flags, "--out whole --agents", ranks, "--max-iter", iteration+30)
 	mustMatch(t, "broken", "whole")
 }
@@ -78,7 +83,8 @@ func finishAndCompare(t *testing.T, f flavour, ranks int, flags string) {
 func TestASignalToOneRankStopsAllWithACheckpoint(t *testing.T) {
 	onEachMPI(t, func(t *testing.T, f flavour) {
 		for signal, flags := range map[syscall.Signal]string{
-			syscall.SIGUSR1: endless, syscall.SIGTERM: endless + " --algorithm dprgt-acc --report-every 7", syscall.SIGINT: endless + " --algorithm dprgd",
+			syscall.SIGUSR1: endless, syscall.SIGTERM: endless + " --algorithm dprgt-acc --report-every 7",
+			syscall.SIGINT: endless + " --algorithm dprgd",
 		} {
 			inTempDir(t, nil)
 			p, pids := f.startWatched(t, 5, flags, "--out broken")

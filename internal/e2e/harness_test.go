@@ -174,7 +174,8 @@ func (p *process) expect(status int) *process {
 	_ = p.command.Wait()
 	p.status = p.command.ProcessState.ExitCode()
 	if p.deadline.Err() != nil || p.status != status && (status != anyFailure || p.status == 0) {
-		p.t.Fatalf("%s ended with status %d, want %d (time-out: %v)\n%s%s", p.command.Args[2], p.status, status, p.deadline.Err(),
+		p.t.Fatalf("%s ended with status %d, want %d (time-out: %v)\n%s%s", p.command.Args[2], p.status, status,
+			p.deadline.Err(),
 			&p.stdout, &p.stderr)
 	}
 	return p

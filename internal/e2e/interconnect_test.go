@@ -18,7 +18,7 @@ func TestMPISeesNoMemoryOfGosAndKnowsTheGraph(t *testing.T) {
 	onEachMPI(t, func(t *testing.T, f flavour) {
 		inTempDir(t, nil)
 		for program, want := range map[string]string{
-			f.bin + "/transfers 5000000":                                       `0 graphs, 0 messages on edges`, // more than the buffers hold
+			f.bin + "/transfers 5000000":                                       `2 graphs`, // more than the buffers hold
 			f.binary() + " lrmc --graph path --checkpoint-every 9 --out model": `1 graphs, [1-9]\d* messages on edges, 0 off`,
 		} {
 			said := run(t, f.launcher, "-np 3", f.watched(t), program).stderr.String()

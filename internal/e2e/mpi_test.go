@@ -25,7 +25,8 @@ func TestRanksAndInProcessAgentsAgreeBitForBit(t *testing.T) {
 			ranks := run(t, f.mpirun(c.ranks), c.flags, "--out ranks --json")
 			local := run(t, f.binary(), c.flags, "--out local --json --agents", c.ranks).summary()
 			mustMatch(t, "ranks", "local")
-			if s := ranks.summary(); s.BytesSent != local.BytesSent || s.Agents != c.ranks || ranks.stdout.String() != read(t, "ranks/summary.json") {
+			if s := ranks.summary(); s.BytesSent != local.BytesSent || s.Agents != c.ranks ||
+				ranks.stdout.String() != read(t, "ranks/summary.json") {
 				t.Errorf("%s: the summaries differ:\n%+v\n%+v", c.flags, s, local)
 			}
 		}
@@ -35,7 +36,8 @@ func TestRanksAndInProcessAgentsAgreeBitForBit(t *testing.T) {
 func TestTheMainJobRecoversTheSubspace(t *testing.T) {
 	for _, algorithm := range []string{"dprgt", "dprgt-acc"} {
 		s := run(t, flavours[0].mpirun(32), "lrmc --json --algorithm", algorithm).summary()
-		if s.Status != "converged" || *s.Distance > 1e-6 || algorithm == "dprgt-acc" && (s.Iterations+s.StartIterations > 60 || s.Rounds > 1800) {
+		if s.Status != "converged" || *s.Distance > 1e-6 || algorithm == "dprgt-acc" &&
+			(s.Iterations+s.StartIterations > 60 || s.Rounds > 1800) {
 			t.Errorf("%+v, at distance %v", s, *s.Distance)
 		}
 	}
@@ -72,7 +74,8 @@ func TestTheLibraryExampleRunsBothWays(t *testing.T) {
 	run(t, f.launcher, "-np 4", program).says(local)
 	var iterations int
 	var miss float64
-	if _, err := fmt.Fscanf(strings.NewReader(local), "converged in %d iterations, %f", &iterations, &miss); err != nil || miss > 0.02 {
+	if _, err := fmt.Fscanf(strings.NewReader(local), "converged in %d iterations, %f", &iterations,
+		&miss); err != nil || miss > 0.02 {
 		t.Errorf("the example said %q", local)
 	}
 }

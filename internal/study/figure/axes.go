@@ -81,7 +81,8 @@ func (panel Panel) setAxes(p *plot.Plot) {
 		ticks := plainLogTicks(p.Y.Min/1.05, p.Y.Max*1.05)
 		p.Y.Scale, p.Y.Tick.Marker, p.Y.Min, p.Y.Max = plot.LogScale{}, ticks, ticks[0].Value, ticks[len(ticks)-1].Value
 	default:
-		p.Y.Scale, p.Y.Tick.Marker, p.Y.Tick.Label.Handler = plot.LogScale{}, decadeTicks{}, powers{plot.DefaultTextHandler}
+		p.Y.Scale, p.Y.Tick.Marker, p.Y.Tick.Label.Handler = plot.LogScale{}, decadeTicks{},
+			powers{plot.DefaultTextHandler}
 		p.Y.Min, p.Y.Max = math.Pow10(decade(p.Y.Min)), math.Pow10(decade(p.Y.Max)+1)
 	}
 }

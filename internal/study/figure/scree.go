@@ -14,7 +14,8 @@ func Scree(runs []Run) (Figure, error) {
 	shares := true
 	for _, run := range runs {
 		if len(run.Summary.Eigenvalues) == 0 {
-			return Figure{}, fault.Input("%s holds no eigenvalues: --show scree is for the results of pca and gevp", run.Name)
+			return Figure{}, fault.Input("%s holds no eigenvalues: --show scree is for the results of pca and gevp",
+				run.Name)
 		}
 		shares = shares && run.Summary.ExplainedVarianceRatio != nil
 	}

@@ -31,7 +31,8 @@ func (o outcome) claims() []claim {
 	gt, gd := o.curves["dprgt"], o.curves["dprgd"]
 	switch o.figure {
 	case 1:
-		return []claim{alike("DPRGT: t = 1 is very close to t = 10", gt...).withOwnSteps(gt), alike("DPRGD: t = 1 is very close to t = 10", gd...)}
+		return []claim{alike("DPRGT: t = 1 is very close to t = 10", gt...).withOwnSteps(gt),
+			alike("DPRGD: t = 1 is very close to t = 10", gd...)}
 	case 2:
 		return []claim{
 			alike("DPRGT performs very similarly on all three graphs", gt...).withOwnSteps(gt),
@@ -42,23 +43,27 @@ func (o outcome) claims() []claim {
 	switch o.figure {
 	case 3:
 		return []claim{
-			alike("DPRGT and DRGTA have very close trajectories", gt[0], gta), alike("So have DPRGD and DRDGD", gd[0], dgd),
+			alike("DPRGT and DRGTA have very close trajectories", gt[0], gta), alike("So have DPRGD and DRDGD", gd[0],
+				dgd),
 			{
-				"At a fixed step, DPRGD and DRDGD do not reach a stationary point", "final gradient norm: " + finals(results.GradNorm, gd[0], dgd, gt[0]),
+				"At a fixed step, DPRGD and DRDGD do not reach a stationary point",
+				"final gradient norm: " + finals(results.GradNorm, gd[0], dgd, gt[0]),
 				min(final(gd[0].Result, results.GradNorm),
 					final(dgd.Result, results.GradNorm)) > 1e3*final(gt[0].Result, results.GradNorm),
 			},
 		}
 	case 4:
 		return []claim{alike("MNIST: DPRGT is very close to DRGTA", gt[0], gta), {
-			"MNIST: both converge much faster than DPRGD and DRDGD", "final distance: " + finals(results.Distance, gt[0], gta, gd[0], dgd),
+			"MNIST: both converge much faster than DPRGD and DRDGD", "final distance: " + finals(results.Distance,
+				gt[0], gta, gd[0], dgd),
 			100*max(final(gt[0].Result, results.Distance), final(gta.Result, results.Distance)) <
 				min(final(gd[0].Result, results.Distance), final(dgd.Result, results.Distance)),
 		}}
 	case 5:
 		return []claim{{
 			"GEVP: DPRGT outperforms all the others",
-			fmt.Sprintf("iterations to distance %.0e: DPRGT %s, DRGTA %s; final distance: %s", target, count(gt[0].Result), count(gta.Result), finals(results.Distance, gd[0], dgd)),
+			fmt.Sprintf("iterations to distance %.0e: DPRGT %s, DRGTA %s; final distance: %s", target,
+				count(gt[0].Result), count(gta.Result), finals(results.Distance, gd[0], dgd)),
 			reach(gt[0].Result) < (1-margin)*min(reach(gta.Result), reach(gd[0].Result), reach(dgd.Result)),
 		}}
 	}
@@ -166,7 +171,8 @@ func (r *reproduction) report() string {
 	text.WriteString("| figure | the paper says | measured | holds |\n|---|---|---|---|\n")
 	for _, o := range r.outcomes {
 		for _, c := range o.claims() {
-			fmt.Fprintf(&text, "| %d | %s | %s | %s |\n", o.figure, c.says, c.measured, map[bool]string{true: "yes", false: "**no**"}[c.holds])
+			fmt.Fprintf(&text, "| %d | %s | %s | %s |\n", o.figure, c.says, c.measured, map[bool]string{true: "yes",
+				false: "**no**"}[c.holds])
 		}
 	}
 	fmt.Fprintf(&text, "\n\"Close\" means that the distances differ by less than a factor of %d at every iteration. "+
@@ -186,7 +192,8 @@ func (r *reproduction) report() string {
 			best = append(best, fmt.Sprintf("%s %.6g%s, %.1e",
 				strings.ToUpper(algorithm), c.beta, edge, final(c.Result, results.Distance)))
 		}
-		fmt.Fprintf(&text, "| %s | %d | %s |\n", strings.TrimSuffix(fmt.Sprint(o.figure, ", ", o.title), ", "), o.iterations, strings.Join(best, "; "))
+		fmt.Fprintf(&text, "| %s | %d | %s |\n", strings.TrimSuffix(fmt.Sprint(o.figure, ", ", o.title), ", "),
+			o.iterations, strings.Join(best, "; "))
 	}
 	return text.String()
 }

@@ -99,7 +99,8 @@ func experiments(o Options) []*experiment {
 		mnist.Source.Path, mnist.Source.Shuffle = o.MNIST, true
 		list = append(list, &experiment{
 			figure: 4, name: "mnist", request: mnist, agents: 8, iterations: length(8000),
-			algorithms: four, variants: []variant{sparse}, measures: gapAndDistance, judge: results.Distance, tracking: rule, descent: rule,
+			algorithms: four, variants: []variant{sparse}, measures: gapAndDistance, judge: results.Distance,
+			tracking: rule, descent: rule,
 		})
 	}
 	list = append(list, synthetic(5, "gevp", eigen.GEVP(), four, gapAndDistance, dense))

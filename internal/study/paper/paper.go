@@ -95,7 +95,8 @@ func (r *reproduction) findTruth(e *experiment) error {
 		return nil
 	}
 	o, host := e.request, r.Host
-	o.Tol, o.Out, o.Overwrite, o.ReportEvery, host.Log = 1e-13, filepath.Join(r.Out, "runs", e.name+"-truth"), true, new(0), r.Log
+	o.Tol, o.Out, o.Overwrite, o.ReportEvery, host.Log = 1e-13, filepath.Join(r.Out, "runs", e.name+"-truth"), true,
+		new(0), r.Log
 	_, err := solve.Local(1, &o, host)
 	e.request.Truth = filepath.Join(o.Out, "x.npy")
 	return err

@@ -35,7 +35,8 @@ func (s *Study) Figure() figure.Figure {
 	const total, loop = "time to solution", "loop only"
 	seconds := func(name string, of func(line) timing) figure.Curve {
 		c := curve(name, func(l line) float64 { return of(l).median })
-		c.Low, c.High = column(func(l line) float64 { return of(l).least }), column(func(l line) float64 { return of(l).most })
+		c.Low, c.High = column(func(l line) float64 { return of(l).least }),
+			column(func(l line) float64 { return of(l).most })
 		return c
 	}
 	shares := panel("share of the time to solution, %", false)

@@ -27,7 +27,8 @@ func (s *Study) facts(lines []line) []string {
 	for _, l := range lines {
 		ranks, threads = append(ranks, l.agents/max(l.nodes, 1)), append(threads, l.threads)
 		for _, run := range l.runs {
-			cpus, mpis, versions = append(cpus, run.Machine.CPU), append(mpis, run.Machine.MPI), append(versions, run.Version)
+			cpus, mpis, versions = append(cpus, run.Machine.CPU), append(mpis, run.Machine.MPI), append(versions,
+				run.Version)
 		}
 	}
 	return []string{

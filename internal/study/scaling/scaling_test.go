@@ -28,9 +28,10 @@ func TestAStudyIsTabulatedAndItsGapsAreNamed(t *testing.T) {
 			folder := filepath.Join(dir, fmt.Sprint("run", k))
 			result := results.Result{X: mat.NewDense(1, 1, nil), Summary: &results.Summary{
 				Format: 1, Agents: r.agents, Status: string(r.status),
-				Seconds:  results.Seconds{Solve: r.seconds, Total: r.seconds},
-				Settings: map[string]any{"threads": 1, "cols": map[string]int{"strong": 100, "weak": 100 * r.agents}[mode]},
-				Machine:  results.Machine{Nodes: r.agents, Ranks: r.agents, Cores: 2, Oversubscribed: r.agents > 2},
+				Seconds: results.Seconds{Solve: r.seconds, Total: r.seconds},
+				Settings: map[string]any{"threads": 1, "cols": map[string]int{"strong": 100,
+					"weak": 100 * r.agents}[mode]},
+				Machine: results.Machine{Nodes: r.agents, Ranks: r.agents, Cores: 2, Oversubscribed: r.agents > 2},
 			}}
 			if err := os.Mkdir(folder, 0o777); err != nil || r.status != "" && result.Write(folder) != nil {
 				t.Fatal("cannot write the study")
@@ -63,7 +64,8 @@ func TestTheReportFollowsTheTimeToSolution(t *testing.T) {
 				Nodes: nodes, Ranks: 2 * nodes, Cores: 32, Oversubscribed: nodes == 8, CPU: "Some CPU", MPI: "Some MPI",
 				PeakMemoryMiB: 640 / float64(nodes),
 			},
-			Seconds: results.Seconds{Load: 6, Write: 4, Solve: loop, Compute: 0.9 * loop, Exchange: 0.1 * loop, Total: 10 + loop},
+			Seconds: results.Seconds{Load: 6, Write: 4, Solve: loop, Compute: 0.9 * loop, Exchange: 0.1 * loop,
+				Total: 10 + loop},
 		}}
 		if err := result.Write(filepath.Join(dir, fmt.Sprint(nodes))); err != nil {
 			t.Fatal(err)
@@ -87,7 +89,8 @@ func TestTheReportFollowsTheTimeToSolution(t *testing.T) {
 		}
 	}
 	for _, fact := range []string{
-		"Strong scaling of pca by lanczos at rank 3", "cells.h5ad, 900 x 70", "Some CPU", "2 ranks of 4 threads", "Some MPI",
+		"Strong scaling of pca by lanczos at rank 3", "cells.h5ad, 900 x 70", "Some CPU", "2 ranks of 4 threads",
+		"Some MPI",
 		"up to 4 nodes (32 cores) for the time to solution", "oversubscribed",
 	} {
 		if !strings.Contains(text, fact) || !strings.Contains(picture.String(), fact) {

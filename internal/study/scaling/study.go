@@ -52,7 +52,8 @@ func Load(dirs []string, mode string) (*Study, error) {
 		case workload(run) == workload(first):
 		case run.Problem == first.Problem && automatic(run) && automatic(first) &&
 			fmt.Sprint(run.Settings["rank"]) == fmt.Sprint(first.Settings["rank"]):
-			s.warn("%s ran %s, and not %s: give --algorithm to compare like with like", dir, run.Algorithm, first.Algorithm)
+			s.warn("%s ran %s, and not %s: give --algorithm to compare like with like", dir, run.Algorithm,
+				first.Algorithm)
 		default:
 			return nil, fault.Input("%s ran %s, but another run is %s: give the folders of one study",
 				dir, workload(run), workload(first))

@@ -50,6 +50,23 @@ func check(t comm.Transport, length int) error {
 	return nil
 }
 
+// checkGraphs sums over networks of which only the last has the graph that MPI knows.
+func checkGraphs(t comm.Transport) error {
+	var networks []*comm.Network
+	for _, name := range []string{"complete", "path", "path"} {
+		g, _ := comm.Topology(name, t.Size())
+		network, _ := comm.NewNetwork(t, g)
+		networks = append(networks, network)
+	}
+	for k, network := range networks {
+		count := []float64{1}
+		if network.Sum(count); int(count[0]) != t.Size() {
+			return fmt.Errorf("network %d counts %v agents", k, count[0])
+		}
+	}
+	return nil
+}
+
 func main() {
 	least, most := 0, 50
 	if len(os.Args) > 1 {
@@ -61,6 +78,9 @@ func main() {
 			if err := check(t, length); err != nil {
 				return err
 			}
+		}
+		if err := checkGraphs(t); err != nil {
+			return err
 		}
 		if t.Sync(); t.Rank() == 0 {
 			fmt.Println("all arrived")
