@@ -72,7 +72,7 @@ func InspectFile(path string, options table.Options) (*table.Table, error) {
 
 // ReadMatrix reads a whole file of any format. The string says what was read and skipped.
 func ReadMatrix(path string) (*mat.Dense, string, error) {
-	t, err := Inspect(path, table.Options{})
+	t, err := InspectFile(path, table.Options{})
 	if err != nil {
 		return nil, "", err
 	}

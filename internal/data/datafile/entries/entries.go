@@ -173,9 +173,6 @@ func (c *collector) matrix(r table.Range) error {
 			}
 			return c.addRow(c.rows.ofInteger(l.FirstRow+record.Row), record.Values)
 		}
-		if err := c.CheckIDs(record, s.IDs); err != nil {
-			return err
-		}
 		return c.addRow(c.rows.ofLabel(record.Row, record.IDs[0]), record.Values)
 	})
 }

@@ -64,10 +64,13 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 	idHoles, width := row[field.Gap]+col[field.Gap], len(fields)
 	byNames := layoutByNames(t.NamesOf(fields), holes, value[field.Gap] <= rows/2)
 	switch {
-	case byNames != "":
+	case byNames == "triplets" && matches(field.IDName, t.NamesOf(fields[:2])) == 2 && t.measures(fields) < 2:
 		return byNames, nil
-	case t.describesRows(fields):
+	case byNames == "matrix", t.describesRows(fields):
 		return "matrix", nil
+	case byNames == "triplets":
+		t.Layout.Guessed = !t.Layout.Implicit
+		return byNames, nil
 	case col[field.Word] > col.Numbers() && value[field.Gap] <= rows/10:
 		if t.measures(fields) > mostMeasures {
 			break
@@ -103,14 +106,15 @@ func (t *Table) measures(fields []int) (n int) {
 }
 
 // describesRows tells whether the first two fields describe the rows of a table with several measures. As ids they
-// would be useless: most lines repeat a pair of them, or one of them is different in every line of the file.
+// would be useless: most lines repeat a pair of them, or one of them is different in every line below a header.
+// Without a header that may be a test file, with one rating of each user.
 func (t *Table) describesRows(fields []int) bool {
 	hasText := t.LeftOut[fields[0]] == table.Labels || t.LeftOut[fields[1]] == table.Labels
 	if t.Layout.Implicit || !hasText || t.measures(fields) < 2 {
 		return false
 	}
 	n, rows, cols, pairs := 0, map[string]bool{}, map[string]bool{}, map[[2]string]bool{}
-	isKey := func() bool { return max(len(rows), len(cols)) == n }
+	isKey := func() bool { return t.Names != nil && max(len(rows), len(cols)) == n }
 	err := t.ReadRecords(table.Selection{Range: table.Range{Count: t.Rows}, IDs: fields[:2]}, func(r *table.Record) error {
 		if n >= sampleRows && !isKey() {
 			return errEnough

@@ -85,9 +85,10 @@ func (t *Table) adoptOwnLabels() error {
 	return err
 }
 
-// findRowIDs takes the first of some columns that tells the rows apart. One in which
-// each value comes twice or more, on average, is a category such as a species.
-func (t *Table) findRowIDs(candidates []int) error {
+// findRowIDs takes the first of some columns that tells the rows apart, and says why it passed over those before.
+// A column in which each value comes twice or more, on average, is a category such as a species.
+func (t *Table) findRowIDs(candidates []int) (map[int]table.Reason, error) {
+	unfit := map[int]table.Reason{}
 	for _, col := range candidates {
 		var labels []string
 		var rows []int
@@ -103,14 +104,18 @@ func (t *Table) findRowIDs(candidates []int) error {
 			return nil
 		})
 		if err != nil && !errors.Is(err, errEnough) {
-			return err
+			return nil, err
 		}
-		// An id that is missing from the first column is a mistake, which reading reports.
-		if !isCategory() && (col == 0 || !distinct[""]) {
+		switch {
+		case isCategory():
+			unfit[col] = "a category"
+		case distinct[""]:
+			unfit[col] = "labels, since some rows have none"
+		default:
 			t.Layout.Labels = col
 			t.adoptLabels(rowSide, labels, rows)
-			return nil
+			return unfit, nil
 		}
 	}
-	return nil
+	return unfit, nil
 }

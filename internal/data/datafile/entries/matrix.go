@@ -1,8 +1,8 @@
 package entries
 
 import (
+	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 
 	"dprg-mpi/internal/data/datafile/field"
@@ -12,22 +12,19 @@ import (
 
 // layMatrix finds the column of row ids, and those of values.
 func (t *Table) layMatrix(columns []int, dropped map[int]bool) (err error) {
-	l, candidates := &t.Layout, t.labelColumns(columns, dropped[0])
+	l := &t.Layout
+	var unfit map[int]table.Reason
 	if l.OwnLabels {
 		err = t.adoptOwnLabels()
 	} else {
-		err = t.findRowIDs(candidates)
+		unfit, err = t.findRowIDs(t.labelColumns(columns, dropped[0]))
 	}
 	if err != nil {
 		return err
 	}
 	var leftOut []string
 	for _, col := range columns {
-		reason := t.LeftOut[col]
-		if slices.Contains(candidates, col) && (l.Labels < 0 || col < l.Labels) && !l.OwnLabels {
-			reason = "a category"
-		}
-		switch {
+		switch reason := cmp.Or(unfit[col], t.LeftOut[col]); {
 		case col == l.Labels:
 		case reason != "" && (reason != table.Blank || t.Names != nil && t.Name(col) == ""):
 			leftOut = append(leftOut, fmt.Sprintf("%s as %s", t.Column(col), reason))
