@@ -47,10 +47,32 @@ const smallBed, smallBim, smallFam = "\x6c\x1b\x01\x08\x0f", "1 . 0 7 G A\nX rs2
 func TestIDsThatAreNotUnique(t *testing.T) {
 	file, values := readWhole(t, setOf(t, t.TempDir(), "a.bed", smallBed, "a.bim", smallBim, "a.fam", smallFam))
 	labels, err := file.RowLabels(0, 2)
-	if got := fmt.Sprint(file.Names, labels, values, err); got != "[1:7:G:A rs2] [f_1 g_1] [2 0 1 0] <nil>" {
+	if got := fmt.Sprint(file.Names, labels, values, err); got != "[1:7:A:G rs2] [f_1 g_1] [2 0 1 0] <nil>" {
 		t.Errorf("got %s", got)
 	}
 	datatest.Says(t, file.Account(""), "chromosome X were kept")
+}
+
+func TestSetsThatCountOtherAlleles(t *testing.T) {
+	const otherBim = "X rs2 0 9 C T\n1 . 0 7 A G\n"
+	folder := t.TempDir()
+	setOf(t, folder, "a.bed", smallBed, "a.bim", smallBim, "a.fam", smallFam)
+	other := setOf(t, folder, "b.bed", "\x6c\x1b\x01\x00\xe4", "b.bim", otherBim, "b.fam", smallFam+smallFam)
+	if _, values := readWhole(t, folder); fmt.Sprint(values) != "[2 0 1 0 0 2 NaN 2 1 2 2 2]" {
+		t.Errorf("one set below the other is %v", values)
+	}
+	model := table.Options{Expected: []string{"1:7:A:G", "rs2"}, Alleles: []string{"G", "C"}}
+	file, err := Inspect(other, model)
+	if err != nil {
+		t.Fatal(err)
+	}
+	datatest.Says(t, file.Account(""), "allele 2 was counted for 1 variant, to match the model")
+	if values, err := readInParts(file, 1, []int{1}); err != nil || fmt.Sprint(values) != "[0 NaN 1 2]" {
+		t.Errorf("for the model it is %v, %v", values, err)
+	}
+	model.Alleles[1] = "A"
+	_, err = Inspect(other, model)
+	datatest.Refused(t, err, `variant 1 ("rs2") has the alleles "C" and "T", and the model counts "A"`)
 }
 
 func TestBrokenPLINKSets(t *testing.T) {

@@ -57,9 +57,22 @@ func (r *reader) nextBand() error {
 	r.from = r.next / 4
 	r.length = min(r.longest, bytesFor(r.end)-r.from)
 	r.band = array.Aligned(r.band, r.length*len(r.variants))
-	return r.runs.Read(r.band, r.length, func(k int) int64 {
+	err := r.runs.Read(r.band, r.length, func(k int) int64 {
 		return int64(len(magic) + r.variants[k]*bytesFor(r.Rows) + r.from)
 	})
+	for k, variant := range r.variants {
+		if r.Alleles.Swapped != nil && r.Alleles.Swapped[variant] {
+			swap(r.band[k*r.length:][:r.length])
+		}
+	}
+	return err
+}
+
+// swap exchanges the two homozygotes, whose codes are those with equal bits.
+func swap(calls []byte) {
+	for k, four := range calls {
+		calls[k] ^= 3 * (^(four ^ four>>1) & 0x55)
+	}
 }
 
 // unpack fills dst with the band's next people.

@@ -39,7 +39,7 @@ func (Format) Recognizes(_ stream.File, head []byte) bool {
 }
 
 // Inspect implements table.Format.
-func (Format) Inspect(t *table.Table, _ table.Options) (err error) {
+func (Format) Inspect(t *table.Table, options table.Options) (err error) {
 	if t.Member.Name != "" {
 		return t.Errorf("is a PLINK .bed file, which needs its .bim and .fam beside it; unzip all three")
 	}
@@ -76,7 +76,13 @@ func (Format) Inspect(t *table.Table, _ table.Options) (err error) {
 	if t.Compression == "" {
 		t.ColumnRun = 1
 	}
-	return t.SetShape(float64(people), float64(len(t.Names)))
+	if err := t.SetShape(float64(people), float64(len(t.Names))); err != nil {
+		return err
+	}
+	if options.Alleles == nil || len(options.Alleles) != len(options.Expected) {
+		return nil
+	}
+	return t.CountAlleles(t.Find(options.Expected), options.Alleles, "the model")
 }
 
 func bytesFor(people int) int { return (people + 3) / 4 }
@@ -179,13 +185,15 @@ func (c *content) RowLabels(_ *table.Table, first, count int) (labels []string, 
 // notAutosome matches the sex chromosomes and the mitochondria, by name and by their numbers in humans.
 var notAutosome = regexp.MustCompile(`(?i)^(chr)?(x|y|mt?|2[346])$`)
 
-// adoptVariants names the columns. A variant without an id is named by its place and its alleles.
+// adoptVariants names the columns. A variant without an id is named by its place and its alleles, sorted.
 func adoptVariants(t *table.Table, bim stream.File) error {
 	var chromosome string
 	var others []string
 	err := eachLine(bim, bimLayout, func(fields [][]byte) {
-		id := fields[1]
+		id, a := fields[1], &t.Alleles
+		a.Counted, a.Other = append(a.Counted, string(fields[len(fields)-2])), append(a.Other, string(fields[len(fields)-1]))
 		if string(id) == "." {
+			slices.SortFunc(fields[len(fields)-2:], bytes.Compare)
 			id = bytes.Join(append([][]byte{fields[0]}, fields[len(fields)-3:]...), []byte(":"))
 		}
 		if t.Names = append(t.Names, field.Clean(id)); string(fields[0]) != chromosome {
