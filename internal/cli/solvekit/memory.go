@@ -30,7 +30,11 @@ func (j *Job) CheckMemory(task algorithm.Task) error {
 		need = needy.Need(size, need)
 	}
 	what := fmt.Sprintf("%s on points of %d x %d", j.Plan.Algorithm.Name, size.Dim, size.Rank)
-	return j.CheckNeed(what, need, "lower --rank")
+	smaller := "lower --rank"
+	if other, ok := task.(interface{ Smaller() string }); ok {
+		smaller = other.Smaller()
+	}
+	return j.CheckNeed(what, need, smaller)
 }
 
 // CheckNeed refuses a job in which every agent of this process would take so much more, and names smaller as

@@ -34,6 +34,17 @@ func (e *instance) Need(s algorithm.Size, method memory.Need) memory.Need {
 	return method.Plus(memory.Values(blocks*d, 0))
 }
 
+// Smaller is the way to need less.
+func (e *instance) Smaller() string {
+	switch {
+	case e.options.Variance != nil:
+		return "lower --variance"
+	case e.options.generalized:
+		return "use fewer columns"
+	}
+	return "lower --rank"
+}
+
 // metricNeed is all that gevp takes for its d x d matrices, from before it has read B.
 func (e *instance) metricNeed() memory.Need {
 	copies := 5.0
