@@ -20,7 +20,7 @@ func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
 		"prior floor":            {instance{100, 100, 5, 100, 2, 0}, 0, 5, 100},
 		"mean floor":             {instance{100, 100, 5, 1000, 2, 0}, 0, 5, 88},
 		"last step":              {instance{100, 100, 5, 100, 2, 0}, 5, 10, 68},
-		"holding back":           {instance{200, 200, 2, 1, 3, 0}, 2, 10, 100},
+		"holding back":           {instance{200, 200, 2, 1, 3, 0}, 10, 10, 100},
 		"blocks for slow stages": {instance{100, 100, 5, 1, 2, 0}, 15, 5, 44},
 		"blocks for a slow run":  {instance{100, 100, 5, 100, 2, 0}, 1, 10, 95},
 		"settling":               {instance{150, 400, 3, 2, 6, 1}, 0, 12, 100},

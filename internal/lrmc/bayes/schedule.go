@@ -89,11 +89,11 @@ func (m *Method) stageSolved() bool {
 	return m.descent.slope <= share*m.current.noise*m.data.rows.lines*float64(m.data.rank)
 }
 
-// creeping reports whether the fit is exact, but has directions that the entries leave open. Only the vanishing
-// ridges move those, so the stationarity would never fall.
+// creeping reports whether the fit is exact to six digits, but has directions that the entries leave open. Only
+// the vanishing ridges move those, so the stationarity would never fall.
 func (m *Method) creeping() bool {
 	d, e := m.data, m.current
-	return e.noise < 1e-16*d.energy/d.entries && d.visibleRank(e) > 0
+	return e.noise < 1e-12*d.energy/d.entries && d.visibleRank(e) > 0
 }
 
 // considerBlocks turns to the block preconditioner once a stage has cost about as much as summing the blocks does,
