@@ -27,6 +27,7 @@ type Features struct {
 	empty          []int
 	gaps           int
 	scratch        []float64
+	marks          kernel.Marks
 }
 
 // NewFeatures returns an empty store, for a shape that is ByFeatures. Options.First is its first feature.
@@ -35,7 +36,7 @@ func NewFeatures(shape shard.Shape, options Options) (*Features, error) {
 	if shape.Kind != shard.Bytes {
 		shape.Scale = 1
 	}
-	f := &Features{shape: shape, options: options}
+	f := &Features{shape: shape, options: options, marks: kernel.NewMarks(shape.Cols)}
 	if err := checkRoom(shape, leastBytes(shape, options.Threads)+64*float64(shape.Rows)); err != nil {
 		return nil, err
 	}
@@ -85,20 +86,21 @@ const levelRatio = 256
 // describe records the moments of a feature from the values that are listed, the others being 0. It may shift
 // those values, and returns what a gap among them stands for.
 func (f *Features) describe(values []float64) (fill float64) {
-	differences := append(f.scratch[:0], values...)
-	if f.scratch = differences; math.IsNaN(floats.Sum(values)) {
-		differences = slices.DeleteFunc(differences, math.IsNaN)
-	}
-	gaps := len(values) - len(differences)
-	observed, first := float64(f.shape.Cols-gaps), 0.0
-	if observed == 0 {
+	seen, first := slices.IndexFunc(values, func(value float64) bool { return !math.IsNaN(value) }), 0.0
+	if full := len(values) == f.shape.Cols; full && seen < 0 {
 		f.empty, f.means, f.squares = append(f.empty, len(f.means)), append(f.means, 0), append(f.squares, 0)
+		clear(values)
 		return 0
+	} else if full && f.options.Center {
+		first = values[seen]
 	}
-	if len(values) == f.shape.Cols && f.options.Center {
-		first = differences[0]
+	f.scratch = resized(f.scratch, len(values))
+	differences, marks := f.scratch, f.marks[:(len(values)+63)/64]
+	if kernel.ReplaceGaps(differences, marks, values, []float64{first}); first != 0 {
 		floats.AddConst(-first, differences)
 	}
+	gaps := marks.Count()
+	observed := float64(f.shape.Cols - gaps)
 	excess, squares := floats.Sum(differences)/observed, floats.Dot(differences, differences)
 	level := first != 0 && levelRatio*levelRatio*squares <= first*first && !f.shape.Genotypes
 	if f.gaps += gaps; f.options.Center {

@@ -104,6 +104,7 @@ func (s *Store) globalMean(stats *Statistics, network *comm.Network) (mean, offs
 	}
 	own, all := slices.Repeat([]float64{float64(s.shape.Rows)}, d), slices.Repeat([]float64{total}, d)
 	if s.gaps != nil {
+		s.gaps.close()
 		copy(all, floats.SubTo(own, own, s.gaps.counts))
 		network.Sum(all)
 	}

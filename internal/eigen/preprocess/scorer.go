@@ -39,13 +39,16 @@ type Scorer struct {
 	r            int
 	emit         func(scores []float64)
 	wide, scores []float64
+	marks        kernel.Marks
 }
 
 // NewScorer returns the Scorer for x, which has a row for each column. emit gets the scores of some whole rows at a
 // time, and must not keep them. Rows are left as they are if there is no Fill and no Mean.
 func NewScorer(shape shard.Shape, columns Columns, x []float64, emit func(scores []float64)) *Scorer {
 	r := len(x) / shape.Cols
-	return &Scorer{columns: columns, shape: shape, x: columns.Absorb(x, r), r: r, emit: emit}
+	return &Scorer{
+		columns: columns, shape: shape, x: columns.Absorb(x, r), r: r, emit: emit, marks: kernel.NewMarks(shape.Cols),
+	}
 }
 
 // AddFloats implements shard.Sink.
@@ -83,14 +86,16 @@ func (s *Scorer) SetSparse(start []int, index []int32, value []float64) {
 	s.emit(scores)
 }
 
-// fill closes the gaps of a row, whose values stand at index unless that is nil, and measures it.
+// fill closes the gaps of a row, whose values stand at index if it is sparse, and measures it.
 func (s *Scorer) fill(row []float64, index []int32) {
-	if s.columns.Fill != nil && math.IsNaN(floats.Sum(row)) {
+	switch fill := s.columns.Fill; {
+	case fill == nil:
+	case s.shape.Kind != shard.Sparse:
+		kernel.ReplaceGaps(row, s.marks, row, fill)
+	default:
 		for k, value := range row {
-			if math.IsNaN(value) && index != nil {
-				row[k] = s.columns.Fill[index[k]]
-			} else if math.IsNaN(value) {
-				row[k] = s.columns.Fill[k]
+			if math.IsNaN(value) {
+				row[k] = fill[index[k]]
 			}
 		}
 	}

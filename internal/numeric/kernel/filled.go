@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,10 +16,14 @@ type Filled struct {
 
 	stored         *Values
 	width, threads int
-	gaps           []uint64 // a bit for each entry; nil for none
-	byRow          bool
-	fill           []float64
+	marks          Marks // of the gaps until Fill, each row from a new word; nil for none
 	scratch        []float64
+
+	// After Fill, the gaps of row i are in the columns places[start[i]:start[i+1]].
+	start  []int
+	places []int32
+	byRow  bool
+	fill   []float64
 }
 
 // NewFilled returns an empty matrix with room for so many rows. allow is as for NewValues.
@@ -34,40 +37,71 @@ func (a *Filled) Append(rows []float64) {
 		a.stored.Append(rows)
 		return
 	}
-	if a.gaps == nil {
-		a.gaps = memory.Make[uint64](ceilDiv(a.stored.capacity, 64))
+	if a.marks == nil {
+		a.marks = memory.Make[uint64](a.stored.capacity / a.width * ceilDiv(a.width, 64))
+		a.scratch = make([]float64, a.width)
 	}
-	for piece := range slices.Chunk(rows, 4096) {
-		at := uint(a.stored.Len())
-		a.scratch = append(a.scratch[:0], piece...)
-		for k, value := range piece {
-			if value != value {
-				a.scratch[k] = 0
-				a.gaps[(at+uint(k))/64] |= 1 << ((at + uint(k)) % 64)
-			}
-		}
+	for row := range slices.Chunk(rows, a.width) {
+		ReplaceGaps(a.scratch, a.gapsOf(a.stored.Len()/a.width), row, []float64{0})
 		a.stored.Append(a.scratch)
 	}
+}
+
+func (a *Filled) gapsOf(row int) Marks {
+	words := ceilDiv(a.width, 64)
+	return a.marks[row*words:][:words]
 }
 
 // Fill follows the last Append. A gap stands for the value of its column or, with byRow, of its row.
 func (a *Filled) Fill(byRow bool, value []float64) {
 	a.Dense, a.byRow, a.fill = NewDenseOf(a.stored, a.width, a.threads), byRow, value
-	wide, left := a.stored.floats(), false
-	a.eachGap(0, a.n, func(i, j int, value float64) {
-		at := i*a.d + j
-		if wide != nil {
-			wide[at] = value
-		} else if value == 0 {
-			a.gaps[at/64] &^= 1 << (at % 64)
-		} else {
-			left = true
-		}
-	})
-	if left {
+	if a.marks == nil {
+		return
+	}
+	a.forgetZeros()
+	wide := a.stored.floats()
+	if wide == nil {
+		a.start, a.places = make([]int, a.n+1), make([]int32, 0, a.marks.Count())
 		a.addGaps(a.eachGap)
-	} else {
-		a.gaps = nil
+	}
+	for i := range a.n {
+		for j := range a.gapsOf(i).All() {
+			if wide != nil {
+				wide[i*a.d+j] = a.valueAt(i, j)
+			} else {
+				a.places = append(a.places, int32(j))
+			}
+		}
+		if wide == nil {
+			a.start[i+1] = len(a.places)
+		}
+	}
+	a.marks = nil
+}
+
+func (a *Filled) valueAt(i, j int) float64 {
+	if a.byRow {
+		return a.fill[i]
+	}
+	return a.fill[j]
+}
+
+// forgetZeros unmarks the gaps that are right as they are stored, so that a land mask costs a product nothing.
+func (a *Filled) forgetZeros() {
+	zeros := NewMarks(a.d)
+	for j := 0; j < a.d && !a.byRow; j++ {
+		if a.fill[j] == 0 {
+			zeros.Set(j)
+		}
+	}
+	for i := range a.n {
+		gaps := a.gapsOf(i)
+		if a.byRow && a.fill[i] == 0 {
+			clear(gaps)
+		}
+		for w, word := range zeros {
+			gaps[w] &^= word
+		}
 	}
 }
 
@@ -79,21 +113,9 @@ func (a *Filled) Row(dst []float64, i int) {
 
 // eachGap visits those of the rows from top up to bottom.
 func (a *Filled) eachGap(top, bottom int, visit func(i, j int, value float64)) {
-	first, end, i := top*a.d, bottom*a.d, top
-	for word := first / 64; a.gaps != nil && 64*word < end; word++ {
-		for left := a.gaps[word]; left != 0; left &= left - 1 {
-			at := 64*word + bits.TrailingZeros64(left)
-			if at < first || at >= end {
-				continue
-			}
-			for at >= (i+1)*a.d {
-				i++
-			}
-			if j := at - i*a.d; a.byRow {
-				visit(i, j, a.fill[i])
-			} else {
-				visit(i, j, a.fill[j])
-			}
+	for i := top; i < bottom && a.start != nil; i++ {
+		for _, j := range a.places[a.start[i]:a.start[i+1]] {
+			visit(i, int(j), a.valueAt(i, int(j)))
 		}
 	}
 }
@@ -126,7 +148,7 @@ func (g *gapped) forward() {
 	g.format.forward()
 	a := g.a
 	g.eachGap(a.top, a.bottom, func(i, j int, value float64) {
-		floats.AddScaled(a.y[(i-a.top)*block:][:block], value, g.x[j*block:][:block])
+		addRow(a.y[(i-a.top)*block:], value, g.x[j*block:])
 	})
 }
 
@@ -134,7 +156,7 @@ func (g *gapped) backward() {
 	g.format.backward()
 	a := g.a
 	g.eachGap(a.top, a.bottom, func(i, j int, value float64) {
-		floats.AddScaled(g.z[j*block:][:block], value, a.y[(i-a.top)*block:][:block])
+		addRow(g.z[j*block:], value, a.y[(i-a.top)*block:])
 	})
 }
 
@@ -143,4 +165,11 @@ func (g *gapped) finishZ(z []float64, r int) {
 	for j := range g.a.d {
 		axpy(z[j*r:][:g.a.columns], 1, g.z[j*block:])
 	}
+}
+
+// addRow is axpy for the first row of a block, written out because a loop takes twice as long.
+func addRow(dst []float64, alpha float64, src []float64) {
+	y, x := (*[block]float64)(dst), (*[block]float64)(src)
+	y[0], y[1], y[2], y[3] = y[0]+alpha*x[0], y[1]+alpha*x[1], y[2]+alpha*x[2], y[3]+alpha*x[3]
+	y[4], y[5], y[6], y[7] = y[4]+alpha*x[4], y[5]+alpha*x[5], y[6]+alpha*x[6], y[7]+alpha*x[7]
 }

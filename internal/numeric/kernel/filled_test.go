@@ -8,7 +8,7 @@ import (
 )
 
 func TestGapsAndWeightsCountInEveryProduct(t *testing.T) {
-	const n, d, r = 70, 37, 11
+	const n, d, r = 150, 137, 11
 	rng := newRand()
 	x, y, weights, centre := normals(rng, d*r), normals(rng, n*r), normals(rng, n), normals(rng, d)
 	for name, value := range map[string]func() float64{

@@ -74,8 +74,6 @@ func (s *Scaling) steps() []step {
 	}
 }
 
-func (*Scaling) write(*writer) {}
-
 func (s *Scaling) read(r *reader, summary *Summary, d int) {
 	for _, step := range s.steps() {
 		if asked := summary.Settings[step.setting]; asked != nil && asked != false && asked != "" {

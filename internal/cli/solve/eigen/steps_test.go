@@ -143,7 +143,7 @@ func transformed(t *testing.T, model, data string) *mat.Dense {
 
 func TestStepsGiveTheSVDOfThePreparedTableInEveryLayout(t *testing.T) {
 	// The agents keep AᵀA of the first shape, the rows of the second, and the columns of the third.
-	for _, shape := range [][2]int{{90, 8}, {12, 40}, {12, 1010}} {
+	for _, shape := range [][2]int{{120, 70}, {12, 70}, {12, 1010}} {
 		n, d := shape[0], shape[1]
 		weights := floats.Span(make([]float64, d-1), 0.5, 2)
 		weighted := " --weights " + solvetest.WriteMatrix(t, mat.NewDense(d-1, 1, weights))
