@@ -17,13 +17,15 @@ import (
 
 // commandLines covers every command, with a file and without, and gives the flags that are settings only if given.
 func commandLines(t *testing.T) []string {
-	table := solvetest.Write(t, "a.csv", "1.5,2.5\n3.5,4\n5,7.25\n")
+	table := solvetest.Write(t, "a.csv", "a,b\n1.5,2.5\n3.5,4\n5,7.25\n")
+	steps := fmt.Sprintln("--normalize 9 --log1p --fill mean --columns-from", solvetest.Write(t, "names", "a\nb\n"))
 	file := fmt.Sprintln("-r 1 --data", table, "--truth", solvetest.Write(t, "x", "0.6\n0.8\n"))
-	ratings := solvetest.Write(t, "r.csv", "a,x,1.5\na,y,3\nb,x,3\nb,y,6\na,z,2\n")
+	ratings := solvetest.Write(t, "r.csv", "u,i,v\na,x,1.5\na,y,3\nb,x,3\nb,y,6\na,z,2\n")
+	fields := " --columns-from " + solvetest.Write(t, "fields", "u\ni\nv\n")
 	return []string{
-		"pca --graph er", "pca --standardize " + file,
-		"gevp --graph er", "gevp --metric " + solvetest.Write(t, "b.csv", "2,1\n1,2\n") + " " + file,
-		"lrmc --graph er --cols 200", "lrmc " + file + "--data " + ratings + " --test " + ratings,
+		"pca --graph er", "pca --standardize " + steps + file,
+		"gevp --graph er", "gevp --metric " + solvetest.Write(t, "b.csv", "2,1\n1,2\n") + " " + steps + file,
+		"lrmc --graph er --cols 200", "lrmc " + file + "--data " + ratings + " --test " + ratings + fields,
 		"consensus --graph er --manifold so --dim 3",
 	}
 }

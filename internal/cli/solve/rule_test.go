@@ -14,7 +14,7 @@ import (
 )
 
 // spy reports a message that leaves the graph, counts the collectives, and
-// records all that its agent sends along edges, iterates included.
+// records all that its agent sends: along edges, iterates included, and to any agent while it reads.
 type spy struct {
 	comm.Transport
 	t           *testing.T
@@ -22,6 +22,7 @@ type spy struct {
 	distort     bool // falsify every sum that a collective returns
 	collectives int
 	sent        []float64
+	handed      []byte
 }
 
 func (s *spy) Exchange(message []float64, to []int, inbox [][]float64, from []int, meanwhile func()) {
@@ -37,7 +38,10 @@ func (s *spy) Exchange(message []float64, to []int, inbox [][]float64, from []in
 }
 
 func (s *spy) Send(to int, data []byte) {
-	s.t.Errorf("agent %d handed raw data to %d", s.Rank(), to)
+	if len(s.sent) > 0 {
+		s.t.Errorf("agent %d left the graph for %d after reading", s.Rank(), to)
+	}
+	s.handed = append(s.handed, data...)
 	s.Transport.Send(to, data)
 }
 
@@ -69,17 +73,37 @@ func watch(t *testing.T, line string, iterations, reportEvery int, distort bool)
 	return &spies[2]
 }
 
-func TestTheCommunicationRule(t *testing.T) {
-	dir, stream := t.TempDir(), dense.NewStream(1, "rule")
+// writeSites writes a table and triplets for each agent. The seed changes the values, and no shape or id.
+func writeSites(t *testing.T, dir string, seed uint64) {
+	stream := dense.NewStream(seed, "rule")
 	for agent := range 5 {
 		var table, triplets strings.Builder
 		for k := range 60 {
-			fmt.Fprintln(&table, strings.Trim(fmt.Sprint(dense.Data(stream.Gaussian(1, 12))), "[]"))
+			fmt.Fprintln(&table, strings.Trim(fmt.Sprintf("%+.6f", dense.Data(stream.Gaussian(1, 12))), "[]"))
 			fmt.Fprintf(&triplets, "%d,%d,%.3f\n", k%10, 100*agent+k/10, stream.Float64())
 		}
 		solvetest.Write(t, filepath.Join(dir, fmt.Sprint("table", agent)), table.String())
 		solvetest.Write(t, filepath.Join(dir, fmt.Sprint("triplets", agent)), triplets.String())
 	}
+}
+
+func TestReadingHandsOnNoValueOfAnAgentsOwnFile(t *testing.T) {
+	dir := t.TempDir()
+	for _, line := range []string{"pca --data " + dir + "/table{agent}", "lrmc -r 2 --data " + dir + "/triplets{agent}"} {
+		writeSites(t, dir, 1)
+		first := watch(t, line, 1, 0, false)
+		writeSites(t, dir, 2)
+		if second := watch(t, line, 1, 0, false); !slices.Equal(first.handed, second.handed) {
+			t.Errorf("%s: what an agent hands to others depends on its values", line)
+		} else if slices.Equal(first.sent, second.sent) {
+			t.Errorf("%s: the values did not change", line)
+		}
+	}
+}
+
+func TestTheCommunicationRule(t *testing.T) {
+	dir := t.TempDir()
+	writeSites(t, dir, 1)
 	for name, flags := range map[string]string{
 		"pca":  "--standardize --data " + filepath.Join(dir, "table{agent}"),
 		"gevp": "--samples 20",

@@ -114,12 +114,12 @@ func (o *Options) SolveFlags() []option.Flag {
 func ByContents() string { return "" }
 
 // IfGiven is the Means of a flag that is a setting only when it is given.
-func IfGiven(text *string) func() any {
+func IfGiven[T comparable](value *T) func() any {
 	return func() any {
-		if *text == "" {
+		if *value == *new(T) {
 			return nil
 		}
-		return *text
+		return *value
 	}
 }
 

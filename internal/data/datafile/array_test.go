@@ -97,7 +97,7 @@ func TestOnlyRegularFilesAreOpened(t *testing.T) {
 	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	for path, phrase := range map[string]string{pipe: "is a pipe", dir: "is a pipe", pipe + "2": "no such file"} {
+	for path, phrase := range map[string]string{pipe: "is a pipe", dir: "is a directory", pipe + "2": "no such file"} {
 		_, _, err := ReadMatrix(path)
 		datatest.Refused(t, err, path, phrase)
 	}

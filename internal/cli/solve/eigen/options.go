@@ -89,6 +89,7 @@ func (o *Options) stepFlags(common *solvekit.Options) []option.Flag {
 	flags := []option.Flag{{
 		Name: "normalize", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly,
 		Value: option.Float(&common.Source.Normalize), Given: &o.normalizeGiven, Default: "none",
+		Means: solvekit.IfGiven(&common.Source.Normalize),
 		Usage: "first scale each row to the sum `TOTAL`, taken over all numeric columns before any are chosen",
 	}, {
 		Name: "log1p", Head: option.Data, Role: option.Objective, Scope: option.FilesOnly, Value: option.Bool(&o.Log1p),
