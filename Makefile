@@ -18,7 +18,7 @@ GO = $(MPI_ID) go
 BINARY := bin/dprg-mpi
 SOURCES := go.mod go.sum Makefile README.md .gitignore .ci bench cmd comm docs dprgd dprgt internal jobs manifold problems spmd
 JOBS := $(wildcard jobs/slurm/*.sh jobs/slurm/*.sbatch)
-BENCHMARKS := speed scaling eigen ratings formats market
+BENCHMARKS := speed scaling memory eigen steps ratings formats market
 GOLANGCI_LINT := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.12.2
 # Optimizing the linter takes longer than it saves in one run.
 QUICK_BUILD := -gcflags='all=-N -l -dwarf=false' -ldflags='-s -w'
@@ -98,7 +98,7 @@ uninstall:
 	@[ ! -e $(INSTALLED_JOBS)/site.sh ] || echo "Your $(INSTALLED_JOBS)/site.sh stays."
 
 # A binary suits only the MPI that it was built with, so the archive is of source.
-# It carries the Go modules, for clusters with no way out.
+# It carries the Go modules, for clusters without internet access.
 dist: NAME = dprg-mpi-$(VERSION)
 dist:
 	rm -rf dist/$(NAME) && mkdir -p dist/$(NAME)
@@ -116,7 +116,7 @@ bench: build mnist
 robustness: build mnist
 	@.ci/packages bench
 	$(PYTHON) bench/robustness.py $(ARGS)
-	$(if $(ARGS),,$(PYTHON) bench/completion.py)
+	$(if $(ARGS),,$(PYTHON) bench/completion.py && $(PYTHON) bench/messy.py)
 
 reproduce: build mnist
 	$(BINARY) reproduce --data data/train-images-idx3-ubyte.gz --out results/paper $(ARGS)

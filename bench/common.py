@@ -3,19 +3,23 @@
 import gzip
 import json
 import os
+import resource
 import subprocess
+import tempfile
+import time
 from pathlib import Path
-from typing import Any, Iterable, Sequence
+from typing import Any, Iterable, NamedTuple, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 Matrix = NDArray[np.float64]
 Summary = dict[str, Any]
+Words = Sequence[object]
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = os.environ.get("DPRG_MPI", str(ROOT / "bin" / "dprg-mpi"))
-RELEASE = "205933b"
+RELEASE = "9fa6fd6"
 MNIST = ROOT / "data" / "train-images-idx3-ubyte.gz"
 FASHION = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
 
@@ -31,10 +35,10 @@ LOCAL_MPI = {
 
 
 def release() -> str:
-    """Return the first release's binary: $DPRG_MPI_RELEASE, or else one built from this repository's history."""
+    """Return the last release's binary: $DPRG_MPI_RELEASE, or else one built from this repository's history."""
     if "DPRG_MPI_RELEASE" in os.environ:
         return os.environ["DPRG_MPI_RELEASE"]
-    source = ROOT / "bin" / ".release"
+    source = ROOT / "bin" / f".release-{RELEASE}"
     if not (source / "bin" / "dprg-mpi").exists():
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
         if archive.returncode:
@@ -49,7 +53,7 @@ def mpirun(ranks: int) -> list[str]:
     return ["timeout", "1800", os.environ.get("MPIRUN", "mpirun"), "-np", str(ranks)]
 
 
-def run(command: Sequence[object], **variables: str) -> Summary:
+def run(command: Words, **variables: str) -> Summary:
     """Return the JSON that a command prints. Status 3, a run that did not converge, is a result."""
     words = [str(word) for word in command]
     done = subprocess.run(words, env=LOCAL_MPI | dict(os.environ) | variables, capture_output=True, text=True)
@@ -62,6 +66,28 @@ def run(command: Sequence[object], **variables: str) -> Summary:
 def solve(problem: str, agents: int, *flags: object) -> Summary:
     """Solve with all agents in one process."""
     return run([BINARY, problem, "--json", "--agents", agents, *flags])
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu: float
+    memory: float  # MiB of the largest rank
+    summary: Summary
+
+
+def cost(binary: str, ranks: int, repeats: int, *flags: object) -> Cost:
+    """Return the fastest of some runs. Its times include starting MPI and writing the results."""
+    costs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryDirectory() as out:
+            began, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
+            summary = run([*mpirun(ranks), binary, *flags, "--json", "--out", out])
+            seconds, after = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
+        if summary["status"] != "converged" and "--max-iter" not in flags:
+            raise SystemExit(f"{flags} ended as {summary['status']}")
+        cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+        costs.append(Cost(seconds, cpu, summary["machine"]["peak_memory_mib"], summary))
+    return min(costs, key=lambda c: c.seconds)
 
 
 def passes(summary: Summary) -> int:

@@ -1,7 +1,7 @@
-"""How fast Matrix Market files are read, beside the first release, and the memory of a rank.
+"""How fast Matrix Market files are read, and the memory of a rank.
 
 The time is the summary's load time, which includes inspecting the file, passing entries
-to their owners and storing them. Ours is the best of three, with the file in the page cache.
+to their owners and storing them. It is the best of three, with the file in the page cache.
 """
 
 import tempfile
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from common import BINARY, mpirun, print_header, print_row, release, run
+from common import BINARY, mpirun, print_header, print_row, run
 
 ROWS, COLS, PER_ROW = 30000, 20000, 360
 
@@ -29,19 +29,16 @@ def write(path: Path, real: bool, by_column: bool) -> None:
             file.writelines(map("{} {} {!r}\n".format, row[part].tolist(), col[part].tolist(), value[part].tolist()))
 
 
-def load(binary: str, path: Path, ranks: int, repeats: int) -> tuple[float, float]:
+def load(path: Path, ranks: int) -> tuple[float, float]:
     """Return the seconds of loading, and the largest peak memory of a rank in MiB."""
-    peaks = path.with_suffix(".peaks")
-    command = [*mpirun(ranks), "/usr/bin/time", "-a", "-o", peaks, "-f", "peak %M", binary, "pca", "--json",
-               "--data", path, "-r", 1, "--init", "random", "--max-iter", 1, "--tol", 0, "--threads", 1]
-    seconds = min(run(command)["seconds"]["load"] for _ in range(repeats))
-    peak = max(int(line.split()[1]) for line in peaks.read_text().splitlines() if line.startswith("peak"))
-    peaks.unlink()
-    return seconds, peak / 1024
+    command = [*mpirun(ranks), BINARY, "pca", "--json", "--data", path, "-r", 1, "--init", "random", "--max-iter", 1,
+               "--tol", 0, "--threads", 1]
+    runs = [run(command) for _ in range(3)]
+    return min(s["seconds"]["load"] for s in runs), max(s["machine"]["peak_memory_mib"] for s in runs)
 
 
 def main() -> None:
-    print_header("file", "MB", "ranks", "MB/s a rank", "MiB a rank", "release: MB/s a rank", "release: MiB a rank")
+    print_header("file", "MB", "ranks", "MB/s a rank", "MiB a rank")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "matrix.mtx"
         for name, real, by_column in (("counts by row", False, False), ("counts by column", False, True),
@@ -49,9 +46,8 @@ def main() -> None:
             write(path, real, by_column)
             size = path.stat().st_size / 1e6
             for ranks in (1, 2):
-                figures = load(BINARY, path, ranks, 3), load(release(), path, ranks, 1)
-                cells = [f"{number:.0f}" for seconds, peak in figures for number in (size / seconds / ranks, peak)]
-                print_row([name, f"{size:.0f}", ranks, *cells])
+                seconds, peak = load(path, ranks)
+                print_row([name, f"{size:.0f}", ranks, f"{size / seconds / ranks:.0f}", f"{peak:.0f}"])
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 """Measure how `lrmc` does on messy data, and whether its notes say what helps.
 
 Every generated case is run as a new user would, and then again as its note advises. The rows on real data need
---movielens and --birmingham. With --against, a million clicks are timed beside that binary's fit of ones.
+--movielens and --birmingham. With --release, a million clicks are timed beside the last release's fit of ones.
 """
 
 import argparse
@@ -15,7 +15,7 @@ import numpy as np
 import scipy.io
 from numpy.typing import NDArray
 
-from common import BINARY, Matrix, Summary, mpirun, print_header, print_row, run, solve, write_triplets
+from common import BINARY, Matrix, Summary, mpirun, print_header, print_row, release, run, solve, write_triplets
 from ratings import LARGE, generate
 
 Mask = NDArray[np.bool_]
@@ -131,12 +131,12 @@ def birmingham(folder: Path, source: Path, seed: int) -> Iterator[bool]:
                  abs(s["estimated_rmse"] / s["test_rmse"] - 1) <= 0.25, "estimated_rmse")
 
 
-def million_clicks(folder: Path, other: Path) -> Iterator[bool]:
+def million_clicks(folder: Path) -> Iterator[bool]:
     pairs = np.concatenate(generate(LARGE, 0.8 ** np.arange(10.0), 0.45, 1))
     pairs[:, 2] = 1
     np.savetxt(folder / "ones", pairs, "%d")
     flags = ["lrmc", "--json", "--data", folder / "ones", "--transpose", "-r", 32]
-    s, old = run([*mpirun(2), BINARY, *flags, "--implicit"]), run([*mpirun(2), other, *flags, "--ridge", 3])
+    s, old = run([*mpirun(2), BINARY, *flags, "--implicit"]), run([*mpirun(2), release(), *flags, "--ridge", 3])
     s["total"], bound = s["seconds"]["total"], 2 * old["seconds"]["total"]
     yield report("a million clicks: seconds", s, f"{bound:.3g}, twice a fit of ones", s["total"] <= bound, "total")
 
@@ -149,7 +149,7 @@ def main() -> None:
                         help="the folder of u1.base and u1.test (default: $DPRG_MPI_MOVIELENS)")
     parser.add_argument("--birmingham", type=Path, default=os.environ.get("DPRG_MPI_BIRMINGHAM"), metavar="FILE",
                         help="tensor.mat of the Birmingham parking data (default: $DPRG_MPI_BIRMINGHAM)")
-    parser.add_argument("--against", type=Path, metavar="BINARY", help="an earlier release, to time beside")
+    parser.add_argument("--release", action="store_true")
     args = parser.parse_args()
     print_header("data", "`-r`", "rank found", "test RMSE, unless named", "must reach", "holds")
     with tempfile.TemporaryDirectory() as name:
@@ -161,9 +161,9 @@ def main() -> None:
             holds += movielens(folder, args.movielens, args.seed)
         if args.birmingham:
             holds += birmingham(folder, args.birmingham, args.seed)
-        if args.against:
-            holds += million_clicks(folder, args.against)
-    if skipped := [f"--{flag}" for flag in ("movielens", "birmingham", "against") if not getattr(args, flag)]:
+        if args.release:
+            holds += million_clicks(folder)
+    if skipped := [f"--{flag}" for flag in ("movielens", "birmingham", "release") if not getattr(args, flag)]:
         print(f"\nSome rows were skipped: they need {', '.join(skipped)}.")
     raise SystemExit(not all(holds))
 

@@ -1,9 +1,9 @@
 #!/usr/bin/python3
 """Measure how well and how fast `lrmc --transpose --biases` predicts ratings.
 
-On generated long-tailed ratings it must match a centralized ALS whose penalty is tuned on the test set, lose nothing by
-a rank that is too high, and be ten times as fast as the first release. With --movielens it must also reach 0.927 on the
-fold u1 of MovieLens 100K.
+On generated long-tailed ratings it must match a centralized ALS whose penalty is tuned on the test set, lose
+nothing by a rank that is too high, and be twice as fast as the last release. With --movielens it must also reach
+0.927 on the fold u1 of MovieLens 100K.
 """
 
 import argparse
@@ -95,8 +95,8 @@ def large(folder: Path, case: str, weights: Matrix, spread: float, timed: bool) 
     holds = report(case, low) & report(case, high, f"{best:.4f}")
     if timed:
         old = run([*mpirun(2), release(), *flags, "-r", 50])
-        report("the same by the first release", old)
-        holds &= old["seconds"]["total"] >= 10 * high["seconds"]["total"]
+        report("the same by the last release", old)
+        holds &= old["seconds"]["total"] >= 2 * high["seconds"]["total"]
     return bool(holds and high["test_rmse"] <= min(best, SLACK * low["test_rmse"]))
 
 

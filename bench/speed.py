@@ -10,14 +10,12 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
-from typing import Sequence
 
 import numpy as np
 
-from common import (BINARY, MNIST, ROOT, Summary, mpirun, print_header, print_row, read_idx, release, run, solve,
-                    write_triplets)
+from common import (BINARY, MNIST, ROOT, Summary, Words, mpirun, print_header, print_row, read_idx, release, run,
+                    solve, write_triplets)
 
-Words = Sequence[object]
 BASELINE = [sys.executable, ROOT / "bench" / "baseline.py"]
 ER = ["--graph", "er", "--edge-prob", 0.3]
 LARGE = ["--rows", 2000, "--cols", 100_000, "--rank", 10, "--oversampling", 4]
@@ -96,8 +94,8 @@ class Bench:
                      Side(32, [*self.lrmc_baseline, "--step", LRMC_STEP, "--max-iter", LRMC_ITERATIONS]),
                      ours(32, "lrmc", *exact))
 
-    def first_release(self) -> None:
-        print_header("work, 2 ranks unless stated", "first release", "now", "times faster")
+    def last_release(self) -> None:
+        print_header("work, 2 ranks unless stated", "last release", "now", "times faster")
         dprgt = ["--algorithm", "dprgt", "--tol", 0, "--report-every", 0]
         for name, side in (
             ("MNIST, whole command", ours(2, "pca", "--data", MNIST)),
@@ -169,7 +167,7 @@ class Bench:
 
 
 def main() -> None:
-    usual = ["peers", "first_release", "threads", "diagnostics", "growth", "exchange"]
+    usual = ["peers", "last_release", "threads", "diagnostics", "growth", "exchange"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=[*usual, "graphs", "steps"], action="append")
     parser.add_argument("--repeats", type=int, default=3)
