@@ -19,6 +19,9 @@ type recorder struct {
 // observe writes the checkpoints, the trace and the progress.
 func (s *solver) observe(state *spmd.State) error {
 	elapsed := state.Stepping + state.Diagnosing + state.Observing
+	if state.Iteration == 1 {
+		s.Collect() // The first sample has left a copy of x.
+	}
 	if err := s.checkpointIfDue(state); err != nil || s.Transport.Rank() > 0 {
 		return err
 	}

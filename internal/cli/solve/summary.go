@@ -21,8 +21,8 @@ func (s *solver) summarize(state *spmd.State) error {
 	summary.Objective, summary.GradNorm = last.Objective, last.GradientNorm
 	summary.Stationarity, summary.ConsensusError = last.Stationarity, last.ConsensusError
 	s.Result.X, s.Result.Trace = last.Point, s.recorder.trace
-	s.compareWithTruth()
 	s.Collect()
+	s.compareWithTruth()
 	s.advise(state)
 	if err := s.instance.Finish(); err != nil {
 		return err
@@ -39,6 +39,7 @@ func (s *solver) compareWithTruth() {
 		return
 	}
 	summary := s.Result.Summary
+	defer s.Collect()
 	summary.Distance = new(manifold.Distance(s.Result.X, s.Truth))
 	if !s.TruthIsOff {
 		optimum := []float64{s.instance.Objective().Evaluate(dense.Like(s.Truth), s.Truth) / float64(summary.Agents)}

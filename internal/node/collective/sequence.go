@@ -12,11 +12,12 @@ type Sequence struct {
 	t           comm.Transport
 	first, mine int
 	Total       int
+	garbage     int // bytes that Copy has gathered since the last collection
 }
 
 // NewSequence returns the list of which this agent holds so many items. With a nil t that is all of it.
-func NewSequence(t comm.Transport, mine int) Sequence {
-	s := Sequence{t: t, mine: mine, Total: mine}
+func NewSequence(t comm.Transport, mine int) *Sequence {
+	s := &Sequence{t: t, mine: mine, Total: mine}
 	if t == nil {
 		return s
 	}
@@ -35,13 +36,12 @@ func NewSequence(t comm.Transport, mine int) Sequence {
 
 // Copy has agent 0 write the list to w, holding a window of so many items at a time. Every agent
 // calls it, and encode returns the bytes of a range of its own items.
-func (s Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byte) error {
+func (s *Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byte) error {
 	own := func(item int) int { return min(max(item-s.first, 0), s.mine) }
-	garbage := 0
 	for item := 0; item < s.Total; item += window {
-		if garbage > 16<<20 { // Left to itself, the collector would wait until the heap had doubled.
+		if s.garbage > 4<<20 { // Left to itself, the collector would wait until the heap had doubled.
 			runtime.GC()
-			garbage = 0
+			s.garbage = 0
 		}
 		parts := [][]byte{encode(own(item), own(item+window))}
 		if s.t != nil {
@@ -52,7 +52,7 @@ func (s Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byte
 			if _, err := w.Write(part); err != nil {
 				return err
 			}
-			garbage += len(part)
+			s.garbage += len(part)
 		}
 	}
 	return nil

@@ -166,7 +166,7 @@ func (e *instance) checkMetric() error {
 	}
 	d := e.shape.Cols
 	outOfScope := e.shape.Kind == shard.Sparse && !e.options.Largest && d >= largeSparse
-	err := e.CheckRoom(fmt.Sprintf("a metric of %d x %d", d, d), 10*float64(d)*float64(d))
+	err := e.CheckNeed(fmt.Sprintf("a metric of %d x %d", d, d), e.metricNeed(), e.Smaller())
 	switch {
 	case err != nil && outOfScope:
 		return fault.Input("%s: a metric of %d x %d does not fit in memory; %s", e.DataName(), d, d, useSLEPc)

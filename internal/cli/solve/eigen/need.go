@@ -47,9 +47,12 @@ func (e *instance) Smaller() string {
 
 // metricNeed is all that gevp takes for its d x d matrices, from before it has read B.
 func (e *instance) metricNeed() memory.Need {
-	copies := 5.0
-	if !e.Asked.HasFile() {
+	copies := 5.0 // B as it is read, its factor and its inverse, and what making them takes
+	switch {
+	case !e.Asked.HasFile():
 		copies = 10 // The synthetic instance is solved densely too, for the distance to its answer.
+	case !e.options.descending():
+		copies++ // AᵀA
 	}
 	return memory.Values(copies*float64(e.shape.Cols)*float64(e.shape.Cols), 0)
 }
