@@ -66,6 +66,13 @@ func (t *Training) Tail(errors []float64, least float64) Tail {
 	return tail
 }
 
+// ConcentrationInUnits is that of the errors in the file's units. Even errors of logarithms are not even there.
+func (t *Training) ConcentrationInUnits(errors []float64) float64 {
+	scaled := make([]float64, len(errors))
+	each(t.Entries, func(k, row, column int) { scaled[k] = t.inUnits(errors[k], k, row, column) })
+	return t.describe(scaled, farOut, 0).Concentration
+}
+
 // Harmful reports whether the outliers matter. Student-t noise reaches this share at 3 degrees of freedom.
 func (t *Tail) Harmful() bool { return t.Share > 0.25 }
 

@@ -68,17 +68,22 @@ func (m *Model) unit(row, column int) float64 {
 	return 1
 }
 
+// inUnits carries an error at entry k from the units of the fit to the file's.
+func (t *Training) inUnits(miss float64, k, row, column int) float64 {
+	miss *= t.unit(row, column)
+	if t.Log1p == nil {
+		return miss
+	}
+	value := t.value(k, row, column)
+	return t.unlog(min(value+miss, t.High)) - math.Expm1(value)
+}
+
 // RMSE returns the root mean square of some errors at the entries, which are in the units of the fit, both in those
 // units and in the file's.
 func (t *Training) RMSE(errors []float64) (fitted, inUnits float64) {
 	sums := make([]float64, 2)
 	each(t.Entries, func(k, row, column int) {
-		miss := errors[k]
-		scaled := miss * t.unit(row, column)
-		if t.Log1p != nil {
-			value := t.value(k, row, column)
-			scaled = t.unlog(min(value+scaled, t.High)) - math.Expm1(value)
-		}
+		miss, scaled := errors[k], t.inUnits(errors[k], k, row, column)
 		sums[0], sums[1] = sums[0]+miss*miss, sums[1]+scaled*scaled
 	})
 	t.Network.Total(sums)

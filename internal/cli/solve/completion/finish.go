@@ -69,6 +69,7 @@ func (c *instance) scoreTraining() (residual float64, tail ratings.Tail) {
 	if c.options.Log1p {
 		m.Log1p = &results.Log1p{Lift: tail.Deviation * tail.Deviation / 2}
 		_, inUnits = training.RMSE(training.Residuals())
+		tail.Concentration = training.ConcentrationInUnits(errors)
 	}
 	if estimates {
 		if fitted, estimate := training.RMSE(errors); fitted > small*sizes[0] {

@@ -80,7 +80,7 @@ func TestFollowingTheNoteOnOutliersHelps(t *testing.T) {
 	want := *solved(t, "-r 6", clean.flags(t)).Summary.TestRMSE
 	for name, data := range map[string]messy{"typo": typo, "gross": gross} {
 		r := solved(t, "-r 6 --robust", data.flags(t))
-		if *r.Summary.TestRMSE > 1.2*want || says(r, "add --robust") {
+		if *r.Summary.TestRMSE > 1.2*want || says(r, "add --robust") || says(r, "mostly noise") {
 			t.Errorf("%s: the RMSE is %v, and %v without outliers; notes %v", name, *r.Summary.TestRMSE, want, r.Summary.Notes)
 		}
 	}
@@ -97,6 +97,7 @@ func TestHeavyTailsAreToldToTakeLogarithms(t *testing.T) {
 		if s := r.Summary; *s.TestRMSE > 0.9**plain.Summary.TestRMSE || says(r, "--log1p") || s.Format != results.Format2 {
 			t.Errorf("%q: the RMSE went from %v to %v; notes %v", flags, *plain.Summary.TestRMSE, *s.TestRMSE, s.Notes)
 		}
+		solvetest.Notes(t, r, "may be optimistic") // The largest counts still decide the RMSE.
 	}
 }
 

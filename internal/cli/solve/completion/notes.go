@@ -60,7 +60,7 @@ func (c *instance) warn(fit *bayes.Fit, residual float64, tail ratings.Tail) {
 			c.Note("the fit is exact, but the entries leave a part of it open, so it may be wrong elsewhere: %s",
 				onlyMoreEntries)
 		}
-	case !c.scarceForNoisyFit(fit.Rank) && !unsuited:
+	case !c.scarceForNoisyFit(fit.Rank, tail) && !unsuited:
 		c.noteFullRank(c.cols)
 	}
 }
@@ -69,11 +69,11 @@ func (c *instance) warn(fit *bayes.Fit, residual float64, tail ratings.Tail) {
 const onlyMoreEntries = "only more entries can help"
 
 // scarceForNoisyFit goes by the rank found. Much of what is left may be no noise, but one more direction that the
-// entries are too few to show. Ratings are noisy, whatever their number.
-func (c *instance) scarceForNoisyFit(found int) bool {
+// entries are too few to show. Ratings are noisy, whatever their number, and outliers are no direction.
+func (c *instance) scarceForNoisyFit(found int, tail ratings.Tail) bool {
 	const much, half = 0.1, math.Sqrt2 / 2
 	left := *c.Result.Summary.RelativeResidual
-	if c.graded || c.options.Biases || found == c.rank || left < much {
+	if c.graded || c.options.Biases || tail.Harmful() || found == c.rank || left < much {
 		return c.scarce(max(found, 1), 1, onlyMoreEntries)
 	}
 	scarce := c.scarce(found+1, 1.5, onlyMoreEntries)
@@ -111,7 +111,7 @@ func (c *loaded) noteFullRank(cols float64) {
 	case c.options.AutoRank:
 		c.Note("--rank auto stops at %d directions, and all are in use: a higher --rank may do better", c.rank)
 	default:
-		c.Note("all %d directions of --rank are in use, so more may do better: compare --rank auto", c.rank)
+		c.Note("the fit uses all of --rank %d, so more directions may do better: compare --rank auto", c.rank)
 	}
 }
 
