@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measure what the steps of `pca` add to the same job on prepared data."""
+"""Measure what the steps of `pca` add to the same job on prepared data. The two run by turns."""
 
 import argparse
 import subprocess
@@ -62,16 +62,18 @@ def stage(repeats: int) -> None:
         with tempfile.TemporaryDirectory() as folder:
             raw, prepared, steps, flags = make(Path(folder))
             subprocess.run(["sync"], check=True)  # Writing them back would slow the first run.
-            ours = cost(BINARY, 2, repeats, "pca", "--scores", "--data", raw, *steps, *flags)
-            base = cost(BINARY, 2, repeats, "pca", "--scores", "--data", prepared, *flags)
-        apart = np.abs(np.divide(ours.summary["eigenvalues"], base.summary["eigenvalues"]) - 1).max()
-        print_row([name, *(f"{c.seconds:.2f} s, {c.memory:.0f} MiB" for c in (ours, base)),
-                   *(f"{a / b - 1:+.0%}" for a, b in zip(ours[:3], base[:3])), f"{apart:.0e}"])
+            pairs = [(cost(BINARY, 2, 1, "pca", "--scores", "--data", raw, *steps, *flags),
+                      cost(BINARY, 2, 1, "pca", "--scores", "--data", prepared, *flags)) for _ in range(repeats)]
+        ours, base = np.median([[c[:3] for c in pair] for pair in pairs], axis=0)
+        added = np.median([np.divide(a[:3], b[:3]) - 1 for a, b in pairs], axis=0)
+        apart = np.abs(np.divide(*(c.summary["eigenvalues"] for c in pairs[0])) - 1).max()
+        print_row([name, *(f"{seconds:.2f} s, {memory:.0f} MiB" for seconds, _, memory in (ours, base)),
+                   *(f"{share:+.0%}" for share in added), f"{apart:.0e}"])
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=15)
     stage(parser.parse_args().repeats)
 
 

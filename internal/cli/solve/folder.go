@@ -115,7 +115,8 @@ func (s *solver) store(state *spmd.State, account func()) error {
 		return err
 	}
 	unsaved := s.folder.checkpoints.Settle()
-	err := s.Result.WriteTogether(t, out, account)
+	var err error
+	s.Frugally(func() { err = s.Result.WriteTogether(t, out, account) })
 	keeps := s.Asked.CheckpointEvery > 0 || s.Asked.Resume
 	if keeps {
 		unsaved = cmp.Or(unsaved, s.checkpoint(state))

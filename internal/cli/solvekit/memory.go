@@ -72,6 +72,15 @@ func (j *Job) Collect() {
 	}
 }
 
+// Frugally is memory.Frugally, for work that all agents take part in.
+func (j *Job) Frugally(work func()) {
+	if j.leavesMemoryToOthers() {
+		work()
+	} else {
+		memory.Frugally(work)
+	}
+}
+
 // sharing is the number of agents in this process.
 func (j *Job) sharing() int { return j.Transport.Size() / j.Result.Summary.Machine.Ranks }
 

@@ -75,7 +75,7 @@ func (f *Features) SetSparse(start []int, index []int32, value []float64) {
 			}
 		}
 	}
-	f.matrix = kernel.NewRows(kernel.Sparse{Start: start, Index: index, Value: value}, f.shape.Cols, f.options.Threads)
+	f.matrix = kernel.TakeRows(kernel.Sparse{Start: start, Index: index, Value: value}, f.shape.Cols, f.options.Threads)
 }
 
 // levelRatio is how many times the norm of a feature's differences from its first value that value must be, for the

@@ -87,7 +87,7 @@ func (s *Store) closeRows(mean, offset []float64) {
 				s.listed.Value[k] = offset[s.listed.Index[k]]
 			}
 		}
-		s.sparse, s.listed = kernel.NewRows(s.listed, s.shape.Cols, s.options.Threads), kernel.Sparse{}
+		s.sparse, s.listed = kernel.TakeRows(s.listed, s.shape.Cols, s.options.Threads), kernel.Sparse{}
 	}
 	if s.rows() != nil && s.shape.Rows*s.shape.Cols > 1<<20 {
 		runtime.GC() // The solver then reuses the reader's buffers, which would otherwise stay beside its own.

@@ -17,6 +17,7 @@ type gaps struct {
 	rows   float64
 
 	unseen, found, sighted kernel.Marks // the last two are of the present row
+	places                 []int        // found, as a list
 
 	// Where the rows go into AᵀA and are not kept, beside[j] is the sum of the rows with a gap in column j, followed
 	// by their counts of gaps in the columns that had been seen. It is nil for a column with no gap.
@@ -53,7 +54,8 @@ func (g *gaps) take(row, shift []float64, centred bool) {
 	if centred {
 		floats.Sub(row, shift)
 	}
-	for j := range g.found.All() {
+	g.places = slices.AppendSeq(g.places[:0], g.found.All())
+	for _, j := range g.places {
 		if g.counts[j]++; g.beside != nil {
 			g.addBeside(j, row)
 		}
@@ -69,7 +71,7 @@ func (g *gaps) addBeside(j int, row []float64) {
 		g.beside[j] = make([]float64, 2*d)
 	}
 	floats.Add(g.beside[j][:d], row)
-	for k := range g.found.All() {
+	for _, k := range g.places {
 		g.beside[j][d+k]++
 	}
 }

@@ -2,7 +2,6 @@ package collective
 
 import (
 	"io"
-	"runtime"
 
 	"dprg-mpi/comm"
 )
@@ -12,12 +11,11 @@ type Sequence struct {
 	t           comm.Transport
 	first, mine int
 	Total       int
-	garbage     int // bytes that Copy has gathered since the last collection
 }
 
 // NewSequence returns the list of which this agent holds so many items. With a nil t that is all of it.
-func NewSequence(t comm.Transport, mine int) *Sequence {
-	s := &Sequence{t: t, mine: mine, Total: mine}
+func NewSequence(t comm.Transport, mine int) Sequence {
+	s := Sequence{t: t, mine: mine, Total: mine}
 	if t == nil {
 		return s
 	}
@@ -36,13 +34,9 @@ func NewSequence(t comm.Transport, mine int) *Sequence {
 
 // Copy has agent 0 write the list to w, holding a window of so many items at a time. Every agent
 // calls it, and encode returns the bytes of a range of its own items.
-func (s *Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byte) error {
+func (s Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byte) error {
 	own := func(item int) int { return min(max(item-s.first, 0), s.mine) }
 	for item := 0; item < s.Total; item += window {
-		if s.garbage > 4<<20 { // Left to itself, the collector would wait until the heap had doubled.
-			runtime.GC()
-			s.garbage = 0
-		}
 		parts := [][]byte{encode(own(item), own(item+window))}
 		if s.t != nil {
 			s.t.Sync() // No agent runs ahead, or waits for a writer that has failed.
@@ -52,7 +46,6 @@ func (s *Sequence) Copy(w io.Writer, window int, encode func(from, to int) []byt
 			if _, err := w.Write(part); err != nil {
 				return err
 			}
-			s.garbage += len(part)
 		}
 	}
 	return nil

@@ -48,3 +48,17 @@ func TestGapsAndWeightsCountInEveryProduct(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInfiniteValueIsFoundAmongGaps(t *testing.T) {
+	eachPath(t, func(t *testing.T) {
+		for _, place := range []int{-1, 0, 63, 64, 127, 128, 149} {
+			values := nans(150)
+			if values[5] = math.MaxFloat64; place >= 0 {
+				values[place] = math.Inf(place%2 - 1)
+			}
+			if got := FirstInfinite(values); got != place {
+				t.Errorf("found it at %d, want %d", got, place)
+			}
+		}
+	})
+}

@@ -3,6 +3,8 @@ package kernel
 /*
 #cgo noescape replace_gaps
 #cgo nocallback replace_gaps
+#cgo noescape any_infinite
+#cgo nocallback any_infinite
 #include <stdint.h>
 #include <string.h>
 
@@ -26,6 +28,18 @@ static void replace_gaps(double *dst, uint64_t *marks, const double *values, con
 		marks[w] = found[0] | found[1];
 	}
 }
+
+// any_infinite does whole words too.
+static int any_infinite(const double *values, long words) {
+	const pair_bits magnitude = {INT64_MAX, INT64_MAX};
+	pair_bits found = {0, 0};
+	for (long k = 0; k < 64 * words; k += 2) {
+		pair_bits value;
+		memcpy(&value, values + k, sizeof value);
+		found |= (pair_bits)((pair)(value & magnitude) == __builtin_inf());
+	}
+	return (found[0] | found[1]) != 0;
+}
 */
 import "C"
 
@@ -33,6 +47,7 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // Marks has a bit for each of some values, from the lowest bit of the first word on.
@@ -88,4 +103,16 @@ func ReplaceGaps(dst []float64, marks Marks, values, with []float64) {
 			marks.Set(k)
 		}
 	}
+}
+
+// FirstInfinite returns the place of the first value that is ±Inf, or -1.
+func FirstInfinite(values []float64) int {
+	clean := 0
+	if words := len(values) / 64; words > 0 && !plain() && C.any_infinite(doubles(values), C.long(words)) == 0 {
+		clean = 64 * words
+	}
+	if k := slices.IndexFunc(values[clean:], func(value float64) bool { return math.IsInf(value, 0) }); k >= 0 {
+		return clean + k
+	}
+	return -1
 }

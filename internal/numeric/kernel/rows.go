@@ -52,7 +52,12 @@ const (
 )
 
 // NewRows packs a, which has d columns. It keeps only a.Start.
-func NewRows(a Sparse, d, threads int) *Rows {
+func NewRows(a Sparse, d, threads int) *Rows { return newRows(a, d, threads, false) }
+
+// TakeRows is NewRows for entries that are not needed again. It frees them as it goes, so they are never held twice.
+func TakeRows(a Sparse, d, threads int) *Rows { return newRows(a, d, threads, true) }
+
+func newRows(a Sparse, d, threads int, consume bool) *Rows {
 	n := a.lines()
 	if n == 0 {
 		a.Start = []int{0}
@@ -65,7 +70,7 @@ func NewRows(a Sparse, d, threads int) *Rows {
 	entries := a.Start[n] - a.Start[0]
 	length := entries / max(n, 1)
 	whole := strip{a.Start[:n], a.Start[1:]}
-	m.store(a, whole.cut(partCount(length, stripEntries), func(e int) int { return int(a.Index[e]) }))
+	m.store(a, whole.cut(partCount(length, stripEntries), func(e int) int { return int(a.Index[e]) }), consume)
 
 	threads = max(1, min(threads, entries/rowsGrain))
 	each := max(1, min(ceilDiv(threads, len(m.strips)), length/len(m.strips)/shareEntries))
@@ -112,27 +117,36 @@ func (s strip) cut(count int, column func(e int) int) (parts []strip) {
 }
 
 // store copies the strips of a.
-func (m *Rows) store(a Sparse, strips []strip) {
-	entries := a.Start[m.n] - a.Start[0]
-	if m.values = NewValues(entries, nil); m.d <= 1<<16 {
-		m.short = memory.Make[uint16](entries)
+func (m *Rows) store(a Sparse, strips []strip, consume bool) {
+	if m.values = roomFor(a.Value[a.Start[0]:a.Start[m.n]]); m.d <= 1<<16 {
+		m.short = memory.Make[uint16](m.values.Len())
 	} else {
-		m.long = memory.Make[int32](entries)
+		m.long = memory.Make[int32](m.values.Len())
 	}
-	for _, s := range strips {
+	tails, end := make([]array, len(strips)), 0
+	for p, s := range strips {
 		start := make([]int, m.n+1)
-		start[0] = m.values.Len()
+		start[0], tails[p] = end, m.values.slice(end, end)
 		for k, from := range s.from {
-			index := a.Index[from:s.to[k]]
-			if m.long != nil {
-				copy(m.long[start[k]:], index)
-			} else {
-				narrow(m.short[start[k]:], index)
-			}
-			m.values.Append(a.Value[from:s.to[k]])
-			start[k+1] = start[k] + len(index)
+			start[k+1] = start[k] + s.to[k] - from
 		}
-		m.strips = append(m.strips, strip{start[:m.n], start[1:]})
+		m.strips, end = append(m.strips, strip{start[:m.n], start[1:]}), start[m.n]
+	}
+	freed := a.Start[0]
+	for k := range m.n {
+		for p, s := range strips {
+			if index, at := a.Index[s.from[k]:s.to[k]], m.strips[p].from[k]; m.long != nil {
+				copy(m.long[at:], index)
+			} else {
+				narrow(m.short[at:], index)
+			}
+			tails[p].add(a.Value[s.from[k]:s.to[k]])
+		}
+		if done := a.Start[k+1]; consume && done-freed >= 1<<19 {
+			memory.Release(a.Index[freed:done])
+			memory.Release(a.Value[freed:done])
+			freed = done
+		}
 	}
 }
 

@@ -155,3 +155,21 @@ func BenchmarkWide(b *testing.B) {
 		})
 	}
 }
+
+func TestTakenRowsAreKeptWholeAndTheirSourceIsFreed(t *testing.T) {
+	const n, d = 3000, 700
+	a := randomSparse(newRand(), d, n, func(int) int { return 400 })
+	want := Sparse{a.Start, slices.Clone(a.Index), slices.Clone(a.Value)}
+	rows := TakeRows(a, d, 2)
+	var index []int32
+	var value []float64
+	for k := range n {
+		index, value = rows.Row(index, value, k)
+	}
+	if !slices.Equal(index, want.Index) || !slices.Equal(value, want.Value) {
+		t.Error("the rows differ from those given")
+	}
+	if slices.Equal(a.Value, want.Value) {
+		t.Error("no page of the source was given back")
+	}
+}

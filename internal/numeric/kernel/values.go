@@ -10,6 +10,7 @@ package kernel
 import "C"
 
 import (
+	"slices"
 	"unsafe"
 
 	"dprg-mpi/internal/node/memory"
@@ -38,6 +39,8 @@ type array interface {
 	at(i int) float64
 	readPlain(dst []float64, from int)
 	reserve(capacity int)
+	// slice shares the storage, as data[from:to] does.
+	slice(from, to int) array
 }
 
 type typed[T uint8 | int8 | uint16 | int16 | float32 | float64] struct {
@@ -59,6 +62,8 @@ func (a *typed[T]) at(i int) float64        { return float64(a.data[i]) }
 func (a *typed[T]) Len() int                { return len(a.data) }
 func (a *typed[T]) Width() int              { return int(unsafe.Sizeof(T(0))) }
 func (a *typed[T]) reserve(capacity int)    { a.data = memory.Make[T](capacity)[:0] }
+
+func (a *typed[T]) slice(from, to int) array { return &typed[T]{a.code, a.data[from:to]} }
 
 func (a *typed[T]) holds(values []float64) bool {
 	for _, v := range values {
@@ -97,6 +102,14 @@ func (a *typed[T]) readPlain(dst []float64, from int) {
 // allocation beforehand, and may refuse it by panicking.
 func NewValues(capacity int, allow func(bytes int)) *Values {
 	return &Values{array: emptyArrays()[0], capacity: capacity, allow: allow}
+}
+
+// roomFor returns Values of the length and the type that the given ones need, which are yet to be written.
+func roomFor(values []float64) *Values {
+	arrays := emptyArrays()
+	a := arrays[slices.IndexFunc(arrays, func(a array) bool { return a.holds(values) })]
+	a.reserve(len(values))
+	return &Values{array: a.slice(0, len(values)), capacity: len(values)}
 }
 
 // Float64s returns Values that are stored in the slice itself.

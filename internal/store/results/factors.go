@@ -117,7 +117,7 @@ func (f *Factors) writeColumns(w *writer, rank int) {
 	w.add(columnsFile, func(w io.Writer) error { return writeIDs(w, columns, f.ColumnIDs, f.ColumnOffsets) })
 }
 
-func writeIDs(w io.Writer, all *collective.Sequence, ids []string, offsets []float64) error {
+func writeIDs(w io.Writer, all collective.Sequence, ids []string, offsets []float64) error {
 	if _, err := fmt.Fprintln(w, strings.Join(idHeader, ",")); err != nil {
 		return err
 	}

@@ -163,7 +163,7 @@ func (w *writer) vector(name string, among comm.Transport, values []float64) {
 	w.values(name, all, values, 1, all.Total)
 }
 
-func (w *writer) values(name string, all *collective.Sequence, values []float64, rows, cols int) {
+func (w *writer) values(name string, all collective.Sequence, values []float64, rows, cols int) {
 	w.add(name, func(w io.Writer) error {
 		var encoded bytes.Buffer
 		return cmp.Or(npy.WriteHeader(w, rows, cols), all.Copy(w, window, func(from, to int) []byte {

@@ -5,10 +5,15 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"dprg-mpi/internal/numeric/kernel"
 )
 
 // screen turns the user's missing values into NaN, and returns the place of the first value that cannot be used, or -1.
 func (t *Table) screen(values []float64, mayBeMissing bool) int {
+	if mayBeMissing && t.Missing.Numbers == nil {
+		return kernel.FirstInfinite(values)
+	}
 	if sum := floats.Sum(values); sum-sum == 0 && t.Missing.Numbers == nil {
 		return -1
 	}
