@@ -12,11 +12,11 @@ package kernel
 typedef double pair __attribute__((vector_size(16)));
 typedef uint64_t pair_bits __attribute__((vector_size(16)));
 
-// replace_gaps does whole words of 64 values. step is 1 if with has a value for each, and 0 if it has one pair.
-static void replace_gaps(double *dst, uint64_t *marks, const double *values, const double *with, long step, long words) {
-	for (long w = 0; w < words; w++) {
+// replace_gaps does an even number n of values. step is 1 if with has a value for each, and 0 if it has one pair.
+static void replace_gaps(double *dst, uint64_t *marks, const double *values, const double *with, long step, long n) {
+	for (long w = 0; n > 0; w++, n -= 64) {
 		pair_bits found = {0, 0}, place = {1, 2};
-		for (int k = 0; k < 64; k += 2, dst += 2, values += 2, with += 2 * step, place <<= 2) {
+		for (int k = n < 64 ? n : 64; k > 0; k -= 2, dst += 2, values += 2, with += 2 * step, place <<= 2) {
 			pair value;
 			pair_bits other;
 			memcpy(&value, values, sizeof value);
@@ -29,7 +29,7 @@ static void replace_gaps(double *dst, uint64_t *marks, const double *values, con
 	}
 }
 
-// any_infinite does whole words too.
+// any_infinite does whole words of 64 values.
 static int any_infinite(const double *values, long words) {
 	const pair_bits magnitude = {INT64_MAX, INT64_MAX};
 	pair_bits found = {0, 0};
@@ -86,18 +86,17 @@ func ReplaceGaps(dst []float64, marks Marks, values, with []float64) {
 	require(len(dst) == len(values) && 64*len(marks) >= len(values) && (len(with) == 1 || len(with) == len(values)),
 		"ReplaceGaps: lengths differ")
 	var twice [2]float64
-	step, words := 1, len(values)/64
+	step, even := 1, len(values)&^1
 	if len(with) == 1 {
 		twice = [2]float64{with[0], with[0]}
 		step, with = 0, twice[:]
 	}
-	if plain() {
-		words = 0
-	} else if words > 0 {
-		C.replace_gaps(doubles(dst), (*C.uint64_t)(&marks[0]), doubles(values), doubles(with), C.long(step), C.long(words))
+	if clear(marks); plain() {
+		even = 0
+	} else if even > 0 {
+		C.replace_gaps(doubles(dst), (*C.uint64_t)(&marks[0]), doubles(values), doubles(with), C.long(step), C.long(even))
 	}
-	clear(marks[words:])
-	for k := 64 * words; k < len(values); k++ {
+	for k := even; k < len(values); k++ {
 		if dst[k] = values[k]; math.IsNaN(dst[k]) {
 			dst[k] = with[k*step]
 			marks.Set(k)
