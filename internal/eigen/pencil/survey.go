@@ -88,8 +88,9 @@ func SurveyNeed(d, r, agents int) (kept, passing memory.Need) {
 }
 
 func (p *Problem) newSurvey(network Network) *survey {
+	const tall = 16 // rows for each column, below which the sums of n x n matrices outweigh those of the block
 	s, n := &survey{Problem: p, network: network, zero: math.Inf(1)}, surveyWidth(p.d, p.r)
-	rows := optim.NewSlice(network, p.d, p.divisible() && optim.WorthSlicing(p.d*n))
+	rows := optim.NewSlice(network, p.d, p.divisible() && p.d >= tall*n && optim.WorthSlicing(p.d*n))
 	if !rows.Divided() {
 		s.multiply = func(dst, x *mat.Dense) { p.multiply(dst, network, x) }
 		return s
