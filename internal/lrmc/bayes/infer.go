@@ -13,9 +13,8 @@ import (
 
 // Left alone, automatic relevance determination prunes a direction for good. Two floors let it return.
 const (
-	// priorFloor is the least prior variance, as a share of that at which noise would come in. Retries take the
-	// cautious one: directions then come in later, and less often catch on a few rows or columns.
-	priorFloor, cautiousFloor = 0.9, 0.54
+	// priorFloor is the least prior variance, as a share of that at which noise would come in.
+	priorFloor = 0.9
 	// meanFloor is the least mean square, as a share of that prior. The steps then turn the direction to
 	// what is left to fit, as a power iteration would.
 	meanFloor = 0.01
@@ -35,9 +34,6 @@ func (m *Method) infer(noise, prunedNoise float64) {
 		e.meanOffset = d.overRows(sum) / d.rows.lines
 	}
 	floor := priorFloor * d.edge * math.Sqrt(noise)
-	if m.retries > 0 {
-		floor *= cautiousFloor / priorFloor
-	}
 	squares, scales := d.rowSquares(e.x, e.meanOffset), make([]float64, d.rank)
 	for k := range scales {
 		scales[k] = e.inferDirection(d, k, squares[k], floor, prunedNoise)

@@ -4,7 +4,7 @@ package bayes
 type attempts struct {
 	starts      int     // begun so far
 	lowered     bool    // this attempt is at a lower rank than the best, and may not widen
-	retries     int     // of this start, from random directions
+	retries     int     // of this start
 	sought      int     // the directions that annealing last sought to bring in
 	temperature float64 // while annealing, the share of the noise that the ridges stand for; otherwise 0
 }
@@ -38,7 +38,7 @@ func (m *Method) restart() {
 		m.finish()
 	case m.worthRetrying():
 		m.retries++
-		m.reopen(0, m.best.rank())
+		m.reopen(e.rank(), m.best.rank()) // The opening's plain ridge lets go of those few rows and columns.
 	case m.worthAnnealing():
 		m.sought, m.temperature = e.count(certain)+1, 1
 		m.enter(learning)

@@ -23,15 +23,14 @@ func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
 		"holding back":           {instance{200, 200, 2, 1, 3, 0}, 10, 10, 100},
 		"blocks for slow stages": {instance{100, 100, 5, 1, 2, 0}, 15, 5, 44},
 		"blocks for a slow run":  {instance{100, 100, 5, 100, 2, 0}, 1, 10, 95},
-		"settling":               {instance{150, 400, 3, 2, 6, 1}, 0, 12, 100},
+		"settling":               {instance{300, 300, 3, 2, 6, 3}, 3, 12, 100},
+		"annealing in vain":      {instance{150, 400, 3, 2, 6, 1}, 4, 12, 48},
 		"annealing":              {instance{60, 60, 5, 10, 1.5, 0}, 20, 5, 200},
 		"the end of annealing":   {instance{100, 200, 3, 2, 3, 1}, 0, 8, 40},
-		"retrying":               {instance{400, 400, 3, 10, 1.5, 0}, 6, 3, 499},
-		"the cautious floor":     {instance{1000, 1000, 5, 10, 1.5, 0}, 0, 5, 499},
+		"retrying":               {instance{200, 200, 3, 10, 1.5, 0}, 9, 3, 499},
 		"a lower rank":           {instance{80, 80, 3, 1, -10, 0}, 0, 10, 200},
 		"creeping":               {instance{100, 100, 5, 3, -25, 0}, 2, 12, 200},
-		"widening at once":       {instance{120, 120, 24, 1, 2, 0}, 6, 24, 46},
-		"widening when settled":  {instance{200, 200, 16, 2, 3, 4}, 0, 40, 200},
+		"widening at once":       {instance{150, 150, 30, 1, 2, 0}, 0, 48, 56},
 	} {
 		t.Run(rule, func(t *testing.T) {
 			a, whole := c.generate(c.seed)
@@ -43,6 +42,14 @@ func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
 	}
 }
 
+func TestAHeavyOpeningKeepsNoiseOutOfRatings(t *testing.T) {
+	a, whole := instance{300, 300, 3, 2, 6, 3}.generate(1)
+	fit, _, passes := finish(t, begin(t, a, 12, func(c *Config) { c.Graded = true }), whole)
+	if fit.Rank != 3 || passes > 15 {
+		t.Errorf("rank %d, after %d passes", fit.Rank, passes)
+	}
+}
+
 func TestTheWorkingRankFollowsTheDataAndNotTheCeiling(t *testing.T) {
 	for rank, want := range map[int]int{3: 12, 15: 24} {
 		a, whole := instance{150, 150, rank, 2, 3, 0}.generate(1)
@@ -50,6 +57,15 @@ func TestTheWorkingRankFollowsTheDataAndNotTheCeiling(t *testing.T) {
 		if _, working := fit.X.Dims(); working != want || fit.Rank != rank || rmse > 1e-6 {
 			t.Errorf("rank %d: found %d of %d, error %.1e", rank, fit.Rank, working, rmse)
 		}
+	}
+}
+
+// The weakest directions of this instance are never sure, so the run widens only once it has settled.
+func TestWeakDirectionsThatFillTheWorkingRankWidenIt(t *testing.T) {
+	a, whole := instance{200, 200, 30, 3, 3, 10}.generate(1)
+	fit, _, _ := finish(t, begin(t, a, 60, nil), whole)
+	if _, working := fit.X.Dims(); working <= 24 {
+		t.Errorf("it stayed at %d directions, and found %d", working, fit.Rank)
 	}
 }
 

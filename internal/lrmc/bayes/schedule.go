@@ -31,9 +31,14 @@ type schedule struct {
 const longestStage = 30
 
 // open readies the pass at a start whose columns have the length 1. Nothing is known of V yet, so a
-// plain ridge stands in for its prior. It shrinks a typical column by a quarter.
+// plain ridge stands in for its prior. It shrinks a typical column by a quarter. Ratings are mostly noise, and a
+// direction that follows it takes longer to fade than a true one takes to grow, so theirs shrink by two thirds.
 func (m *Method) open() {
-	const openingRidge, offsetRidge = 0.3, 5 // for each entry of a typical column; and as if it had so many more
+	const offsetRidge = 5 // as if a column had so many more entries
+	openingRidge := 0.3   // for each entry of a typical column
+	if m.config.Graded {
+		openingRidge = 2
+	}
 	d := m.data
 	e := &estimate{x: m.current.x, scales: m.current.scales, directions: make([]direction, d.rank)}
 	for i := range d.rowCounts {
