@@ -26,7 +26,10 @@ func completions(t *testing.T) (lines []string) {
 		}
 		solvetest.Write(t, filepath.Join(dir, fmt.Sprint("site", agent)), text.String())
 	}
-	for _, flags := range []string{"--implicit", "--robust --log1p", "--rank auto", "--ridge 0.1 --algorithm gauss-newton"} {
+	for _, flags := range []string{
+		"--implicit", "--robust --log1p", "--rank auto", "--starts 2", "--ridge 0.1 --algorithm gauss-newton",
+		"--ridge 0.1 --starts 3",
+	} {
 		lines = append(lines, fmt.Sprintln("lrmc -r 2", flags, "--data", filepath.Join(dir, "site{agent}")))
 	}
 	return lines
@@ -46,10 +49,12 @@ func TestTheMethodsOfCompletionKeepTheCommunicationRule(t *testing.T) {
 
 func TestTheMethodsOfCompletionResumeToTheSameBits(t *testing.T) {
 	for _, line := range completions(t) {
-		want := solvetest.Solve(t, 5, spmd.Completed, line, "--tol 0 --max-iter 9 --out", t.TempDir())
+		want := solvetest.Solve(t, 5, spmd.Completed, line, "--tol 0 --max-iter 70 --out", t.TempDir())
 		line += " --tol 0 --resume --out " + t.TempDir()
-		solvetest.Solve(t, 5, spmd.Completed, line, "--max-iter 4")
-		if got := solvetest.Solve(t, 5, spmd.Completed, line, "--max-iter 9"); !mat.Equal(got.X, want.X) ||
+		for stop := 1; stop < 70; stop += 1 + stop/4 { // These fall in every phase of a method.
+			solvetest.Solve(t, 5, spmd.Completed, line, "--max-iter", stop)
+		}
+		if got := solvetest.Solve(t, 5, spmd.Completed, line, "--max-iter 70"); !mat.Equal(got.X, want.X) ||
 			!slices.Equal(got.Factors.V, want.Factors.V) {
 			t.Errorf("%s resumed to another model", line)
 		}

@@ -40,11 +40,15 @@ var format2 = map[string]string{
 	"lanczos": "pca --dim 40 --samples 30 --decay 0.97 -r 1 --algorithm lanczos",
 }
 
-func TestFormat2CheckpointsResume(t *testing.T) {
-	for name, line := range format2 {
+func TestFormat2CheckpointsResume(t *testing.T) { resumeEach(t, "testdata/format2", format2) }
+
+func TestFormat3CheckpointsResume(t *testing.T) { resumeEach(t, "testdata/format3", format3) }
+
+func resumeEach(t *testing.T, folder string, lines map[string]string) {
+	for name, line := range lines {
 		out := t.TempDir()
 		want := solvetest.Solve(t, 2, spmd.Completed, line, "--tol 0 --max-iter 6")
-		if err := os.CopyFS(out, os.DirFS(filepath.Join("testdata/format2", name))); err != nil {
+		if err := os.CopyFS(out, os.DirFS(filepath.Join(folder, name))); err != nil {
 			t.Fatal(err)
 		}
 		solvetest.Refuse(t, 2, "it is at iteration 3", line, "--tol 0 --max-iter 2 --resume --out", out)
@@ -53,4 +57,12 @@ func TestFormat2CheckpointsResume(t *testing.T) {
 			t.Errorf("%s resumed to %v, want %v", name, got.X, want.X)
 		}
 	}
+}
+
+// Each is the checkpoint of its line, made as those of format 2 were.
+var format3 = map[string]string{
+	"exact":   format2["exact"],
+	"starts":  format2["starts"],
+	"learned": "lrmc --rows 6 --cols 12 -r 1 --noise 0.5 --ridge auto --biases --robust",
+	"short":   "pca --center -r 1 --data testdata/format3/wide.npy",
 }

@@ -61,7 +61,7 @@ func New(c Config) *Method {
 func (m *Method) Begin(start *mat.Dense) {
 	d := m.data
 	_, rank := start.Dims()
-	m.best, m.attempts = nil, attempts{starts: 1}
+	m.best, m.descent, m.attempts, m.draws = nil, nil, attempts{starts: 1}, 0
 	m.adopt(d.newEstimate(rank))
 	for i, count := range d.rowCounts {
 		row := m.current.x[i*d.width:][:d.width]

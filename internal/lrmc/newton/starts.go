@@ -163,11 +163,17 @@ func (s *Starts) Restore(state []float64) error {
 	if !ok || guide < 0 {
 		return errors.New("the snapshot is not that of these starts")
 	}
-	optim.Fill(tail, rest[guide:])
+	if optim.Fill(tail, rest[guide:]); s.course[guided] == 0 {
+		return nil
+	}
 	return s.guide.Restore(rest[:guide])
 }
 
 // State is all that the next step depends on.
 func (s *Starts) State() [][]float64 {
-	return append(append(s.method.State(), s.guide.State()...), dense.Data(s.best), s.course[:])
+	state := s.method.State()
+	if s.course[guided] != 0 {
+		state = append(state, s.guide.State()...)
+	}
+	return append(state, dense.Data(s.best), s.course[:])
 }
