@@ -8,6 +8,7 @@ package newton
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
@@ -97,29 +98,41 @@ func (m *Method) Step(k int) error {
 // search moves Point against the step, by the power of two of it that does best, or not at all.
 // A pass costs far less than a Hessian, which holds poorly in a curved valley.
 func (m *Method) search(here figures, step *mat.Dense) (_ figures, taken float64) {
-	const shortest, longest, rounding = 0.125, 8, 1e-13
+	const shortest, longest = 0.125, 8
 	x := m.Point()
 	from, trial := mat.DenseCopyOf(x), dense.Like(x)
-	try := func(length, allowance float64) bool {
+	try := func(length float64) bool {
 		dense.Add(dense.Data(trial), dense.Data(from), -length, dense.Data(step))
 		_ = m.Manifold.Project(trial, trial) // Both are finite.
 		there := m.measure(trial)
-		if !(there.objective <= here.objective*(1+allowance)) {
+		if !m.descends(here, there, step) {
 			return false
 		}
 		x.Copy(trial)
 		here, taken = there, length
 		return true
 	}
-	if try(1, rounding) {
-		for better := true; better && taken < longest; {
-			better = try(2*taken, -rounding)
-		}
+	for better := try(1); better && taken < longest; {
+		better = try(2 * taken)
 	}
 	for length := 0.5; taken == 0 && length >= shortest; length /= 2 {
-		try(length, 0)
+		try(length)
 	}
 	return here, taken
+}
+
+// descends reports whether f falls between two points, of which the second is further against the step.
+// Where rounding hides the change of f, the mean of the two slopes decides, by the trapezoidal rule.
+// Otherwise steps that overshoot would be taken for ever, once the residual is large and the point is near.
+func (m *Method) descends(here, there figures, step *mat.Dense) bool {
+	const rounding = 1e-13
+	if change := there.objective - here.objective; !(math.Abs(change) <= rounding*here.objective) {
+		return change < 0
+	}
+	s := dense.Data(step)
+	slope := []float64{-floats.Dot(dense.Data(here.gradient), s) - floats.Dot(dense.Data(there.gradient), s)}
+	m.Network.Max(slope) // Unlike processors round differently.
+	return slope[0] < 0
 }
 
 // figures are the means over the agents at one point.

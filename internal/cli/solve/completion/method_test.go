@@ -99,7 +99,10 @@ func TestSeveralStartsFindTheExactFitToABand(t *testing.T) {
 func TestASlowRunTurnsToGaussNewton(t *testing.T) {
 	line := "lrmc --ridge 1e-7 --max-iter 500 " + band(t, 0.01)
 	solvetest.Solve(t, 2, spmd.IterationLimit, line, "--step 1") // dprgt-acc alone
-	if s := solvetest.Solve(t, 2, spmd.Converged, line).Summary; s.Algorithm != "dprgt-acc+gauss-newton" {
-		t.Errorf("it ran %s for %d iterations", s.Algorithm, s.Iterations)
+	// Rounding sends these to several minima. At those with a large residual, a whole step overshoots.
+	for agents := 1; agents <= 8; agents++ {
+		if s := solvetest.Solve(t, agents, spmd.Converged, line).Summary; s.Algorithm != "dprgt-acc+gauss-newton" {
+			t.Errorf("it ran %s for %d iterations", s.Algorithm, s.Iterations)
+		}
 	}
 }
