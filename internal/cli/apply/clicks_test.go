@@ -171,7 +171,8 @@ func TestFormat2ModelsPredictAsTheyDid(t *testing.T) {
 		"log1p-groups": {"a,x\na,z\n", []float64{math.Expm1(1), math.Expm1(2)}},
 	} {
 		r := on(t, apply.Request{Model: filepath.Join("testdata/format2", name), Out: "out.csv"}, "row,column\n"+c.pairs)
-		if got := field(t, output(t, func(w io.Writer) error { return apply.Predict(w, r) }), 2); !floats.EqualApprox(got, c.want, 1e-5) {
+		got := field(t, output(t, func(w io.Writer) error { return apply.Predict(w, r) }), 2)
+		if !floats.EqualApprox(got, c.want, 1e-5) {
 			t.Errorf("%s predicts %v, want %v", name, got, c.want)
 		}
 		damaged := t.TempDir()

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
@@ -117,4 +118,32 @@ func TestTransformRefusesWhatItCannotAnswer(t *testing.T) {
 	datatest.Refused(t, apply.Recommend(io.Discard, flat, 1), "recommend needs lrmc")
 	flat.Source.Label = true
 	datatest.Refused(t, apply.Transform(io.Discard, flat, false), "no row labels")
+}
+
+// The fixture is what format 2 stored for --normalize 10 --log1p --weights (4, 1, 1) --fill mean --center -r 1.
+// Never write it again: a new format gets a new one beside it.
+func TestAFormat2ModelRepeatsItsSteps(t *testing.T) {
+	trained := mat.NewDense(4, 3, []float64{5, 3, 2, 1, 0, 4, 8, 8, 4, 0, 1, 1})
+	fresh := mat.NewDense(2, 3, []float64{2, 2, 1, 0, 30, 10})
+	steps := func(m *mat.Dense) *mat.Dense {
+		var out mat.Dense
+		out.Apply(func(i, j int, v float64) float64 {
+			return math.Log1p(10*v/mat.Sum(m.RowView(i))) * []float64{4, 1, 1}[j]
+		}, m)
+		return &out
+	}
+	var pc stat.PC
+	var x mat.Dense
+	pc.PrincipalComponents(steps(trained), nil)
+	pc.VectorsTo(&x)
+	want := make([]float64, 2)
+	for i := range want {
+		for j := range 3 {
+			want[i] += (steps(fresh).At(i, j) - mat.Sum(steps(trained).ColView(j))/4) * x.At(j, 0)
+		}
+	}
+	r := on(t, apply.Request{Model: "testdata/format2/steps", Out: "out.csv"}, labelled(fresh, "r", "c"))
+	got := field(t, output(t, func(w io.Writer) error { return apply.Transform(w, r, false) }), 0)
+	floats.Scale(math.Copysign(1, got[0]*want[0]), want)
+	solvetest.Near(t, "the scores", got, want, 1e-7)
 }
