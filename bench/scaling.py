@@ -82,7 +82,8 @@ class Time(NamedTuple):
     def cluster(self, shape: Shape, nodes: int, each: int, threads: int, gbits: float) -> float:
         """Return an iteration's seconds with so many ranks on each node."""
         ranks, size = nodes * each, 8 * shape.point()
-        return (self.entry * shape.entries() / (ranks * threads) + (self.repeated + self.divided / ranks) * shape.point()
+        return (self.entry * shape.entries() / (ranks * threads)
+                + (self.repeated + self.divided / ranks) * shape.point()
                 + 2 * (1 - 1 / each) * size / SHARED_MEMORY + 2 * (1 - 1 / nodes) * size / (gbits * 1e9 / 8)
                 + self.sums * math.log2(ranks) * LATENCY)
 
@@ -131,7 +132,8 @@ def link() -> None:
 
 def efficiency() -> None:
     counts = (2, 4, 8)
-    for name, shape, m in (("the strong study", STUDY, fit_time(SMALL)), ("the catalogue", CATALOGUE, fit_time(RANK_50))):
+    for name, shape, fitted in (("the strong study", STUDY, SMALL), ("the catalogue", CATALOGUE, RANK_50)):
+        m = fit_time(fitted)
         print(f"A model of {name}: {1e9 * m.entry:.1f} ns an entry; for a value of x, {1e9 * m.repeated:.1f} ns "
               f"repeated and {1e9 * m.divided:.1f} ns divided; {m.sums:.0f} log2(ranks) rounds.\n")
         print_header("ranks x threads on a node", "link, Gbit/s", "an iteration on 1 node, ms",

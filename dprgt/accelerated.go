@@ -67,7 +67,7 @@ const (
 	shared = agreedStationarity // the places whose maxima the agents agree on
 )
 
-// The places in Accelerated.status, which snapshots of the first release lack. All but the first are exact mixing's.
+// The places in Accelerated.status, which checkpoints of format 1 lack. All but the first are exact mixing's.
 const (
 	restarted = iota // 1 from a Restart until the next update
 	evaluated        // 1 once tracked belongs to x

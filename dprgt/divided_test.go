@@ -144,7 +144,7 @@ func TestDividedRowsResumeToTheSameBits(t *testing.T) {
 	}
 }
 
-// Earlier releases stored all rows.
+// Checkpoints of formats 1 and 2 hold all rows.
 func TestASnapshotResumesHoweverItsRowsWereDivided(t *testing.T) {
 	ring := large{kind: "own", graph: "ring", agents: 4}
 	whole, pairs, chebyshev := ring, ring, ring
@@ -162,7 +162,7 @@ func TestASnapshotResumesHoweverItsRowsWereDivided(t *testing.T) {
 	whole.steps = 3
 	ring.resume = whole.run(t)
 	for agent, snapshot := range ring.resume.snapshots {
-		ring.resume.snapshots[agent] = snapshot[:len(snapshot)-5] // The first release had no status.
+		ring.resume.snapshots[agent] = snapshot[:len(snapshot)-5] // Format 1 has no status.
 	}
 	ring.run(t)
 }

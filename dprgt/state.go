@@ -28,7 +28,7 @@ func (a *Accelerated) label() []float64 {
 }
 
 // Optional is the number of parts at the end of State that a snapshot may lack,
-// as those of the first release do.
+// as those in checkpoints of format 1 do.
 func (a *Accelerated) Optional() int { return 1 + len(a.momentum.DeepState()) }
 
 // Adopt takes the values of an earlier State, and any that follow them, and returns

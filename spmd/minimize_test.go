@@ -134,9 +134,9 @@ func TestASnapshotResumesToTheSameBits(t *testing.T) {
 	}
 }
 
-// The fixtures are the first release's snapshots of dprgt-acc after 3 iterations
+// The fixtures are release 205933b's snapshots of dprgt-acc after 3 iterations
 // on a path of 3 agents, as little-endian float64. Never write them again.
-func TestASnapshotOfTheFirstReleaseResumes(t *testing.T) {
+func TestASnapshotOfFormat1Resumes(t *testing.T) {
 	g, _ := comm.Topology("path", 3)
 	targets := [][]float64{{3, 0}, {0, 1}, {0, 3}}
 	for _, mixing := range []dprgt.Mixing{dprgt.Exact, dprgt.Chebyshev} {

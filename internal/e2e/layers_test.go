@@ -7,11 +7,16 @@ import (
 )
 
 func TestLowPackagesImportNothingAboveThem(t *testing.T) {
-	const methods, commands = "spmd dprgt dprgd internal/lrmc/bayes internal/eigen/lanczos", "internal/cli/solvekit internal/cli/solve"
+	const (
+		methods  = "spmd dprgt dprgd internal/lrmc/bayes internal/eigen/lanczos "
+		commands = "internal/cli/solvekit internal/cli/solve "
+		reading  = "internal/data/datafile internal/data/shard "
+		results  = "internal/store/results "
+	)
 	for low, above := range map[string]string{
-		"./internal/store/results ./internal/store/checkpoint ./internal/node/cores": methods + " internal/data/datafile internal/data/shard",
-		"./internal/data/datafile/... ./internal/data/shard":                         methods + " internal/store/results " + commands,
-		"./comm/... ./manifold ./problems ./spmd":                                    "internal/data/datafile internal/store/results " + commands,
+		"./internal/store/results ./internal/store/checkpoint ./internal/node/cores": methods + reading,
+		"./internal/data/datafile/... ./internal/data/shard":                         methods + results + commands,
+		"./comm/... ./manifold ./problems ./spmd":                                    reading + results + commands,
 	} {
 		imported := strings.Fields(run(t, "cd", root, "; go list -deps", low).stdout.String())
 		if len(imported) == 0 {

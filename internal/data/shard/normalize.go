@@ -125,7 +125,8 @@ func (f *files) checkSums(n *normalizer, shape Shape, report *Report) error {
 		}
 	}
 	if empty = collective.Total(f, empty); empty > 0 {
-		report.noticef("%s nothing but zeros, which --normalize left as they are", phrase.Count(empty, "sample has", "samples have"))
+		report.noticef("%s nothing but zeros, which --normalize left as they are",
+			phrase.Count(empty, "sample has", "samples have"))
 	}
 	return nil
 }

@@ -22,25 +22,41 @@ func lines(header string, rows int, row func(k int) string) string {
 func TestRowsOfATableAreNeverMerged(t *testing.T) {
 	species, sex := []string{"Gentoo", "Chinstrap", "Adelie"}, []string{"F", "M", "NA"}
 	measures := func(k int) string { return fmt.Sprintf("%d.5,%d,%d.25", k, 2*k, 3*k) }
-	for name, c := range map[string]struct {
-		header, lastID string
-		row            func(k int) string
+	for _, c := range []struct {
+		name, header, lastID string
+		row                  func(k int) string
 	}{
-		"a category":                  {"species,a,b,c", "29", func(k int) string { return species[k%3] + "," + measures(k) }},
-		"two categories":              {"species,sex,a,b,c", "29", func(k int) string { return species[k%3] + "," + sex[k%2] + "," + measures(k) }},
-		"a category last":             {"a,b,c,sex", "29", func(k int) string { return measures(k) + "," + sex[k%3] }},
-		"a category, an id":           {"species,tag,a,b,c", "t9", func(k int) string { return fmt.Sprint(species[k%3], ",t", k, ",", measures(k)) }},
-		"an id, a category":           {"tag,species,a,b,c", "t9", func(k int) string { return fmt.Sprint("t", k, ",", species[k%3], ",", measures(k)) }},
-		"two ids":                     {"probe,symbol,a,b,c", "t9", func(k int) string { return fmt.Sprint("t", k, ",s", k, ",", measures(k)) }},
-		"a null among labels":         {"a,b,c,note", "29", func(k int) string { return measures(k) + "," + strings.Repeat("x", k) }},
-		"a column named like a value": {"species,sex,score,b,c", "29", func(k int) string { return species[k%3] + "," + sex[k%2] + "," + measures(k) }},
-		"repeated visits":             {"patient_id,a,b,c", "29", func(k int) string { return fmt.Sprint(k/3, ",", measures(k)) }},
-		"a repeated gene":             {"gene,a,b,c", "z-1", func(k int) string { return fmt.Sprint([]any{fmt.Sprint("g", k), "z"}[k/28], ",", measures(k)) }},
-		"a repeated column":           {"a,b,a", "29", measures},
+		{"a category", "species,a,b,c", "29", func(k int) string { return species[k%3] + "," + measures(k) }},
+		{"two categories", "species,sex,a,b,c", "29", func(k int) string {
+			return species[k%3] + "," + sex[k%2] + "," + measures(k)
+		}},
+		{"a category last", "a,b,c,sex", "29", func(k int) string { return measures(k) + "," + sex[k%3] }},
+		{"a category, an id", "species,tag,a,b,c", "t9", func(k int) string {
+			return fmt.Sprint(species[k%3], ",t", k, ",", measures(k))
+		}},
+		{"an id, a category", "tag,species,a,b,c", "t9", func(k int) string {
+			return fmt.Sprint("t", k, ",", species[k%3], ",", measures(k))
+		}},
+		{"two ids", "probe,symbol,a,b,c", "t9", func(k int) string {
+			return fmt.Sprint("t", k, ",s", k, ",", measures(k))
+		}},
+		{"a null among labels", "a,b,c,note", "29", func(k int) string {
+			return measures(k) + "," + strings.Repeat("x", k)
+		}},
+		{"a column named like a value", "species,sex,score,b,c", "29", func(k int) string {
+			return species[k%3] + "," + sex[k%2] + "," + measures(k)
+		}},
+		{"repeated visits", "patient_id,a,b,c", "29", func(k int) string {
+			return fmt.Sprint(k/3, ",", measures(k))
+		}},
+		{"a repeated gene", "gene,a,b,c", "z-1", func(k int) string {
+			return fmt.Sprint([]any{fmt.Sprint("g", k), "z"}[k/28], ",", measures(k))
+		}},
+		{"a repeated column", "a,b,a", "29", measures},
 	} {
 		h := must(readEntries(t, 2, Source{Path: datatest.File(t, lines(c.header, 30, c.row))}))(t)[1]
 		if h.Rows != 30 || h.Cols != 3 || h.Entries != 90 || h.RowIDs[29] != c.lastID {
-			t.Errorf("%s: %s\n%v", name, said(h.Report), h.RowIDs)
+			t.Errorf("%s: %s\n%v", c.name, said(h.Report), h.RowIDs)
 		}
 	}
 }

@@ -68,7 +68,7 @@ func (l *Lock) take() (err error) {
 	}
 	var w watch
 	for began := time.Now(); ; time.Sleep(pulse / 10) {
-		// The first release locks nothing but the folder itself.
+		// Release 205933b locks nothing but the folder itself.
 		folderTaken := refused(l.folder, syscall.LOCK_EX)
 		if !folderTaken {
 			if err := l.create(); !errors.Is(err, fs.ErrExist) {

@@ -12,7 +12,7 @@ import (
 
 const termsFile = "model.json"
 
-// Terms is model.json: what a completion needs beside its factors and offsets. The first release wrote none.
+// Terms is model.json: what a completion needs beside its factors and offsets. Release 205933b writes none.
 type Terms struct {
 	Rows    Side `json:"rows"`
 	Columns Side `json:"columns"`

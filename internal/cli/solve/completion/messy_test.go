@@ -128,7 +128,7 @@ func TestGroupsAreCountedAndPairsAcrossThemGetTheMean(t *testing.T) {
 		return value, true
 	}}.flags(t)
 	for _, value := range tested {
-		squares, across = squares+math.Pow(value-mean/seen, 2), across+1
+		squares, across = squares+(value-mean/seen)*(value-mean/seen), across+1
 	}
 	r := solved(t, "-r 8", data)
 	solvetest.Notes(t, r, "3 groups")

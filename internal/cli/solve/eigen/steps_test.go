@@ -285,7 +285,8 @@ func TestVarianceOfAnIndefiniteMatrixIsThatOfItsPositiveEigenvalues(t *testing.T
 			floats.Span(make([]float64, 15), 20.0/210, 6.0/210), 1e-8)
 		solvetest.Notes(t, result, "the sum of the positive ones")
 	}
-	solvetest.Refuse(t, 2, "no positive eigenvalue", "pca --gram --variance 0.9 --data", solvetest.WriteMatrix(t, diagonal(-1, -2, 0)))
+	negative := solvetest.WriteMatrix(t, diagonal(-1, -2, 0))
+	solvetest.Refuse(t, 2, "no positive eigenvalue", "pca --gram --variance 0.9 --data", negative)
 }
 
 func TestGEVPSendsALargeSparseMatrixToSLEPc(t *testing.T) {

@@ -21,10 +21,10 @@ type workshop struct {
 
 // source gives the values of a leaf in order.
 type source[V any] interface {
-	// begin moves to a value of a group of rows, and keeps the buffers.
-	begin(l *leaf, group, first int)
-	// take returns the next values, at least one and at most n. They last until the next call.
-	take(n int) ([]V, error)
+	// Begin moves to a value of a group of rows, and keeps the buffers.
+	Begin(l *leaf, group, first int)
+	// Take returns the next values, at least one and at most n. They last until the next call.
+	Take(n int) ([]V, error)
 }
 
 // cursor is a source that reads one chunk. It skips the pages before the first that it is asked for.
@@ -43,13 +43,13 @@ type cursor[V any] struct {
 	repetitions      []byte // of the page, if the lists vary in length; 0 begins a row
 }
 
-func (c *cursor[V]) begin(l *leaf, group, first int) {
+func (c *cursor[V]) Begin(l *leaf, group, first int) {
 	c.leaf, c.chunk, c.next = l, l.Chunks[group], first
 	c.offset, c.passed, c.pending = c.chunk.start(), 0, nil
 	c.dictionary, c.page = c.dictionary[:0], c.page[:0]
 }
 
-func (c *cursor[V]) take(n int) ([]V, error) {
+func (c *cursor[V]) Take(n int) ([]V, error) {
 	for c.next >= c.passed {
 		if err := c.turn(); err != nil {
 			return nil, err
@@ -64,7 +64,7 @@ func (c *cursor[V]) take(n int) ([]V, error) {
 // appendRow appends the next row of a leaf that has one value in each, or lists of varying length.
 func (c *cursor[V]) appendRow(dst []V) ([]V, error) {
 	for begun := false; !begun || c.leaf.Repeated > 0 && c.next < int(c.chunk.Values); begun = true {
-		value, err := c.take(1)
+		value, err := c.Take(1)
 		if err != nil {
 			return nil, err
 		}

@@ -101,14 +101,14 @@ func (b *band[V, K]) cursorFor(k int, s stretch) source[V] {
 		b.cursors[place] = &cursor[V]{workshop: b.workshop, view: b.view}
 	}
 	if s.begins {
-		b.cursors[place].begin(l, s.group, s.first*l.Width)
+		b.cursors[place].Begin(l, s.group, s.first*l.Width)
 	}
 	return b.cursors[place]
 }
 
 func (b *band[V, K]) read(c source[V], dst []K) error {
 	for len(dst) > 0 {
-		values, err := c.take(len(dst))
+		values, err := c.Take(len(dst))
 		if err != nil {
 			return err
 		}

@@ -67,7 +67,7 @@ func areVector(parts []leaf) bool {
 func (c *content) measure(w *workshop, l *leaf) error {
 	v := newVectors(w, asNumbers)
 	for group := range c.Ends {
-		v.begin(l, group, 0)
+		v.Begin(l, group, 0)
 		for range l.Parts[0].Chunks[group].Values {
 			if length, err := v.next(); err != nil || length >= 0 {
 				l.Width = length
@@ -99,11 +99,11 @@ func newVectors[V any](w *workshop, as view[V]) *vectors[V] {
 	return v
 }
 
-// begin starts at the group's first row, since a page does not say which rows its lists belong to.
-func (v *vectors[V]) begin(l *leaf, group, first int) {
+// Begin starts at the group's first row, since a page does not say which rows its lists belong to.
+func (v *vectors[V]) Begin(l *leaf, group, first int) {
 	v.leaf, v.skip, v.rest = l, first/max(l.Width, 1), nil
 	for k := range v.cursors {
-		v.cursors[k].begin(&l.Parts[k], group, 0)
+		v.cursors[k].Begin(&l.Parts[k], group, 0)
 	}
 }
 
@@ -125,7 +125,7 @@ func (v *vectors[V]) next() (length int, err error) {
 	return 0, errVector
 }
 
-func (v *vectors[V]) take(n int) ([]V, error) {
+func (v *vectors[V]) Take(n int) ([]V, error) {
 	for ; v.skip > 0; v.skip-- {
 		if _, err := v.next(); err != nil {
 			return nil, err
