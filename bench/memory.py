@@ -45,11 +45,11 @@ def million(path: Path) -> None:
 
 def snapshots(path: Path) -> None:
     """Write 400 snapshots of a field with a million cells and 40 modes, as float32."""
-    rng, file = np.random.default_rng(1), np.lib.format.open_memmap(path, "w+", "f4", (400, 1_000_000))
+    rng, field = np.random.default_rng(1), np.empty((400, 1_000_000), "f4")
     times = (rng.standard_normal((400, 40)) * np.arange(1, 41) ** -0.7).astype("f4")
-    for part in np.array_split(file, 10, axis=1):
+    for part in np.array_split(field, 10, axis=1):
         part[:] = times @ rng.standard_normal((40, part.shape[1]), "f4") + rng.standard_normal(part.shape, "f4") / 2
-    file.flush()
+    np.save(path, field)
 
 
 def words(path: Path) -> None:

@@ -126,7 +126,8 @@ def link() -> None:
 
     print_header(f"ranks on {THROTTLE} Gbit/s", "whole command, s", "one iteration, ms", "the model's, ms")
     for ranks in (2, 4, 8):
-        whole, step = map(median, zip(*(measure(ranks) for _ in range(3))))
+        runs = [measure(ranks) for _ in range(3)]
+        whole, step = median(times[0] for times in runs), median(times[1] for times in runs)
         print_row((ranks, f"{whole:.3g}", f"{1e3 * step:.0f}", f"{1e3 * fit_time(SMALL).here(SMALL, ranks):.0f}"))
 
 

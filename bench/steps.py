@@ -64,8 +64,9 @@ def stage(repeats: int) -> None:
             subprocess.run(["sync"], check=True)  # Writing them back would slow the first run.
             pairs = [(cost(BINARY, 2, 1, "pca", "--scores", "--data", raw, *steps, *flags),
                       cost(BINARY, 2, 1, "pca", "--scores", "--data", prepared, *flags)) for _ in range(repeats)]
-        ours, base = np.median([[c[:3] for c in pair] for pair in pairs], axis=0)
-        added = np.median([np.divide(a[:3], b[:3]) - 1 for a, b in pairs], axis=0)
+        figures = np.array([[(c.seconds, c.cpu, c.memory) for c in pair] for pair in pairs])
+        ours, base = np.median(figures, axis=0)
+        added = np.median(figures[:, 0] / figures[:, 1] - 1, axis=0)
         apart = np.abs(np.divide(*(c.summary["eigenvalues"] for c in pairs[0])) - 1).max()
         print_row([name, *(f"{seconds:.2f} s, {memory:.0f} MiB" for seconds, _, memory in (ours, base)),
                    *(f"{share:+.0%}" for share in added), f"{apart:.0e}"])
