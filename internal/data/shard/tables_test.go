@@ -114,6 +114,10 @@ func TestClicksNeedNoValue(t *testing.T) {
 		"a,x,1700000000\nb,x,1700000001\na,y,1700000002\n":            ones,
 		"user,item,event\na,x,view\nb,x,buy\na,y,view\n":              ones,
 		"user,item,plays\na,x,3\nb,x,\na,y,2\n":                       "[a b] | x(a=3 b=1) y(a=2)",
+		"user,item,\na,x,\nb,x,\na,y,\n":                              ones,
+		"a,x,\nb,x,\na,y,\n":                                          ones,
+		"1,7,\n2,7,\n1,8,\n":                                          "[1 2] | 7(1=1 2=1) 8(1=1)",
+		"1\t\t7\n2\t\t7\n1\t\t8\n":                                    "[1 2] | 7(1=1 2=1) 8(1=1)",
 		"1 7\n2 7\n1 8\n":                                             "[1 2] | 7(1=1 2=1) 8(1=1)",
 		datatest.NPY("<i8", "3, 2", false, []int64{1, 7, 2, 7, 1, 8}): "[1 2] | 7(1=1 2=1) 8(1=1)",
 	} {

@@ -189,7 +189,8 @@ func (h heading) looksLikeNames(k int) (bool, error) {
 
 // namesIDs tells whether a row of words above nothing but text, as in a list of clicks, has a name such as user_id.
 func (h heading) namesIDs(r text.Line) bool {
-	return r.Numbers() == 0 && !slices.ContainsFunc(h.columns, func(c field.Tally) bool { return !isText(c) }) &&
+	other := func(c field.Tally) bool { return c.Filled() > 0 && !isText(c) }
+	return r.Numbers() == 0 && !slices.ContainsFunc(h.columns, other) &&
 		slices.ContainsFunc(r.Fields[:2], func(name []byte) bool { return len(name) > 1 && field.IDName.Match(name) })
 }
 

@@ -56,6 +56,8 @@ func (t *Table) guessLayout(fields []int) (string, error) {
 			return "triplets", nil
 		case holes > 0 || t.hasNamedMissing(fields):
 			return "matrix", nil
+		case t.Layout.Implicit:
+			return "", t.Errorf("has 1 column, and a click needs a row id and a column id; check --delimiter")
 		}
 		return "", t.Errorf("has %s, too few for triplets of row, column and value; pass --implicit if each line is "+
 			"a click or a purchase, or add the values, or pass --layout matrix", phrase.Count(len(fields), "column", "columns"))

@@ -89,6 +89,9 @@ func (t *Table) arrange(request Request) error {
 	fields := columns
 	if len(choice.Keep) == 0 {
 		fields = t.WithoutIndex(columns, t.leastFields())
+		if solid := t.WithoutBlanks(fields); t.Layout.Implicit && len(solid) == 2 {
+			fields = solid // The other delimiters are doubled, or end the lines.
+		}
 	}
 	if layout == "" {
 		if layout, err = t.guess(fields); err != nil {
