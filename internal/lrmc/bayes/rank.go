@@ -27,10 +27,11 @@ func rankAt(width, ceiling int, offsets bool) int {
 
 // crowded reports whether the working rank is too low. The directions of a poor start all stand out from the
 // noise at first, so the run waits for them to settle, unless all are sure with entries to spare.
+// Annealing makes noise look sure too.
 func (m *Method) crowded() bool {
 	const nearlyAll = 0.85
 	e := m.current
-	clearly := e.count(sure) == e.rank() && m.data.oversampling() > 1.5
+	clearly := e.count(sure) == e.rank() && m.data.oversampling() > 1.5 && m.sought == 0
 	inTheEnd := m.settled() && float64(e.count(found)) >= nearlyAll*float64(e.rank())
 	return (clearly || inTheEnd) && e.rank() < m.config.Rank && !m.lowered
 }

@@ -17,20 +17,23 @@ func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
 		seed          uint64
 		asked, passes int
 	}{
-		"prior floor":            {instance{100, 100, 5, 100, 2, 0}, 0, 5, 100},
-		"mean floor":             {instance{100, 100, 5, 1000, 2, 0}, 0, 5, 88},
-		"last step":              {instance{100, 100, 5, 100, 2, 0}, 5, 10, 68},
-		"holding back":           {instance{200, 200, 2, 1, 3, 0}, 10, 10, 100},
-		"blocks for slow stages": {instance{100, 100, 5, 1, 2, 0}, 15, 5, 44},
-		"blocks for a slow run":  {instance{100, 100, 5, 100, 2, 0}, 1, 10, 95},
-		"settling":               {instance{300, 300, 3, 2, 6, 3}, 3, 12, 100},
-		"annealing in vain":      {instance{150, 400, 3, 2, 6, 1}, 4, 12, 48},
-		"annealing":              {instance{60, 60, 5, 10, 1.5, 0}, 20, 5, 200},
-		"the end of annealing":   {instance{100, 200, 3, 2, 3, 1}, 0, 8, 40},
-		"retrying":               {instance{200, 200, 3, 10, 1.5, 0}, 9, 3, 499},
-		"a lower rank":           {instance{80, 80, 3, 1, -10, 0}, 0, 10, 200},
-		"creeping":               {instance{100, 100, 5, 3, -25, 0}, 2, 12, 200},
-		"widening at once":       {instance{150, 150, 30, 1, 2, 0}, 0, 48, 56},
+		"prior floor":               {instance{100, 100, 5, 100, 2, 0}, 0, 5, 100},
+		"mean floor":                {instance{100, 100, 5, 1000, 2, 0}, 0, 5, 88},
+		"last step":                 {instance{100, 100, 5, 100, 2, 0}, 5, 10, 68},
+		"holding back":              {instance{200, 200, 2, 1, 3, 0}, 10, 10, 100},
+		"blocks for slow stages":    {instance{100, 100, 5, 1, 2, 0}, 15, 5, 44},
+		"blocks for a slow run":     {instance{100, 100, 5, 100, 2, 0}, 1, 10, 95},
+		"blocks for a long run":     {instance{400, 20, 3, 1, 2.5, 0}, 0, 20, 150},
+		"stages by the rank in use": {instance{400, 20, 4, 1, 2.5, 0}, 0, 20, 60},
+		"settling":                  {instance{300, 300, 3, 2, 6, 3}, 3, 12, 100},
+		"annealing in vain":         {instance{150, 400, 3, 2, 6, 1}, 4, 12, 48},
+		"annealing":                 {instance{60, 60, 5, 10, 1.5, 0}, 20, 5, 200},
+		"the end of annealing":      {instance{100, 200, 3, 2, 3, 1}, 0, 8, 40},
+		"retrying":                  {instance{200, 200, 3, 10, 1.5, 0}, 9, 3, 499},
+		"a lower rank":              {instance{80, 80, 3, 1, -10, 0}, 0, 10, 200},
+		"creeping":                  {instance{100, 100, 5, 3, -25, 0}, 2, 12, 200},
+		"no widening for annealing": {instance{1000, 1000, 6, 2, 6, 1}, 0, 50, 44},
+		"widening at once":          {instance{150, 150, 30, 1, 2, 0}, 0, 48, 56},
 	} {
 		t.Run(rule, func(t *testing.T) {
 			a, whole := c.generate(c.seed)

@@ -89,9 +89,10 @@ func (m *Method) advance() error {
 }
 
 // stageSolved reports whether what is left of the stage's descent is a small share of the posterior variance of x.
+// Pruned directions do not count: under a high --rank their share would leave the others unsolved.
 func (m *Method) stageSolved() bool {
 	const share = 0.05
-	return m.descent.slope <= share*m.current.noise*m.data.rows.lines*float64(m.data.rank)
+	return m.descent.slope <= share*m.current.noise*m.data.rows.lines*float64(max(m.current.count(active), 1))
 }
 
 // creeping reports whether the fit is exact to six digits, but has directions that the entries leave open. Only
@@ -102,12 +103,13 @@ func (m *Method) creeping() bool {
 }
 
 // considerBlocks turns to the block preconditioner once a stage has cost about as much as summing the blocks does,
-// or when the stages of a long run are not solved at once. Those of ratings are many, but easy.
+// or when the stages of a long run are not solved at once. In a very long run they only seem to be, since the diagonal
+// understates the way that is left in rows with few entries. The stages of ratings are many, but easy.
 func (m *Method) considerBlocks() {
-	const longRun = 25
+	const longRun, veryLongRun = 25, 100
 	slowStage := m.descent.steps >= max(4, m.data.width/2)
-	slowRun := m.descent.steps >= 2 && m.updates >= longRun && !m.config.Graded
-	if slowStage || slowRun {
+	slowRun := m.descent.steps >= 2 && m.updates >= longRun || m.updates >= veryLongRun
+	if slowStage || slowRun && !m.config.Graded {
 		m.descent.useBlocks()
 	}
 }
