@@ -20,9 +20,8 @@ const (
 	meanFloor = 0.01
 )
 
-// infer turns the estimate to its principal axes, and sets the ridges for the given σ². Those of
-// the pruned directions are for prunedNoise.
-func (m *Method) infer(noise, prunedNoise float64) {
+// infer turns the estimate to its principal axes, and sets the ridges for the given σ².
+func (m *Method) infer(noise float64) {
 	d, e := m.data, m.current
 	m.rotate()
 	e.noise, e.freedom = noise, 0
@@ -36,7 +35,7 @@ func (m *Method) infer(noise, prunedNoise float64) {
 	floor := priorFloor * d.edge * math.Sqrt(noise)
 	squares, scales := d.rowSquares(e.x, e.meanOffset), make([]float64, d.rank)
 	for k := range scales {
-		scales[k] = e.inferDirection(d, k, squares[k], floor, prunedNoise)
+		scales[k] = e.inferDirection(d, k, squares[k], floor)
 	}
 	for i := range d.rowCounts {
 		floats.Mul(e.x[i*d.width:][:d.rank], scales)
@@ -51,7 +50,7 @@ func (m *Method) infer(noise, prunedNoise float64) {
 
 // inferDirection sets direction k, whose column of x has the given mean square. The ridges are for that column
 // times the scale returned, which makes its second moment 1 and so keeps the columns' fits well scaled.
-func (e *estimate) inferDirection(d *data, k int, x mean, floor, prunedNoise float64) (scale float64) {
+func (e *estimate) inferDirection(d *data, k int, x mean, floor float64) (scale float64) {
 	noise, v := e.noise, d.columnSquare(k)
 	if !(v.plain > 1e-250 && v.weighted > 0) {
 		v = mean{1e-250, 1e-250}
@@ -62,12 +61,8 @@ func (e *estimate) inferDirection(d *data, k int, x mean, floor, prunedNoise flo
 		(left.square.weighted*right.variance.weighted + right.square.weighted*left.variance.weighted)
 
 	signal, unit := left.square.weighted*right.square.weighted, left.moment()
-	relevance := signal / (unit * right.moment())
-	if relevance < active {
-		noise = prunedNoise
-	}
 	e.directions[k] = direction{
-		strength: math.Sqrt(signal), relevance: relevance,
+		strength: math.Sqrt(signal), relevance: signal / (unit * right.moment()),
 		row:    ridge{noise / left.prior * unit, right.variance.weighted * unit},
 		column: ridge{noise / right.prior / unit, left.variance.weighted / unit},
 	}

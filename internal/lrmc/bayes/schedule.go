@@ -20,11 +20,10 @@ const (
 
 // schedule is how far the present phase has come.
 type schedule struct {
-	phase     phase
-	lastNoise float64 // the residual variance after the last stage
-	record    float64 // its least value so far; in polishing, the least stationarity
-	stalled   int     // stages since that record; in polishing, steps
-	drift     float64 // the most that a relevance moved in the last stage
+	phase   phase
+	record  float64 // the least residual variance so far; in polishing, the least stationarity
+	stalled int     // stages since that record; in polishing, steps
+	drift   float64 // the most that a relevance moved in the last stage
 }
 
 // longestStage bounds the steps of a stage.
@@ -64,7 +63,7 @@ func (m *Method) advance() error {
 	switch {
 	case m.phase == opening:
 		e.stationarity = 1
-		m.infer(e.residualVariance(d), e.residualVariance(d))
+		m.infer(e.residualVariance(d))
 		m.enter(learning)
 	case m.phase == polishing:
 		m.polish()
@@ -117,11 +116,8 @@ func (m *Method) considerBlocks() {
 // nextStage estimates the hyperparameters again.
 func (m *Method) nextStage() {
 	const (
-		lastStep = 0.7 // of the direction, taken without a pass to check it
-		// While σ² falls to less than this share in a stage, the residual is still the optimizer's error, which a
-		// pruned direction must not fit. Its ridge is then so many times heavier.
-		swiftFall, holdBack = 0.7, 10
-		stagnant            = 0.995 // of the record, above which σ² has not fallen
+		lastStep = 0.7   // of the direction, taken without a pass to check it
+		stagnant = 0.995 // of the record, above which σ² has not fallen
 	)
 	d, e := m.data, m.current
 	if m.stageSolved() {
@@ -131,13 +127,9 @@ func (m *Method) nextStage() {
 		d.reweigh(e)
 	}
 	seen, before := e.residualVariance(d), slices.Clone(e.directions)
-	if noise := seen * m.cool(); seen < swiftFall*m.lastNoise {
-		m.infer(noise, holdBack*noise)
-	} else {
-		m.infer(noise, noise)
-	}
+	m.infer(seen * m.cool())
 
-	m.lastNoise, m.stalled, m.drift = seen, m.stalled+1, 0
+	m.stalled, m.drift = m.stalled+1, 0
 	if seen < stagnant*m.record {
 		m.record, m.stalled = seen, 0
 	}

@@ -52,7 +52,7 @@ func (m *Method) transfer(t *transfer) {
 	d := m.data
 	divided, concluded := d.slice.Divided(), m.best != nil
 	t.values(&divided, &concluded, &d.energy, &m.updates, &m.draws,
-		(*int)(&m.phase), &m.lastNoise, &m.record, &m.stalled, &m.drift,
+		(*int)(&m.phase), &m.record, &m.stalled, &m.drift,
 		&m.starts, &m.lowered, &m.retries, &m.sought, &m.temperature)
 	if t.reading {
 		d.divide(m.config.RowCounts, divided)
