@@ -20,6 +20,10 @@ const (
 	meanFloor = 0.01
 )
 
+// faint is the strength, relative to the data, below which a direction does not count. Rounding would keep the
+// steps from ever meeting the tolerance relative to so weak a one.
+const faint = 1e-8
+
 // infer turns the estimate to its principal axes, and sets the ridges for the given σ².
 func (m *Method) infer(noise float64) {
 	d, e := m.data, m.current
@@ -33,9 +37,12 @@ func (m *Method) infer(noise float64) {
 		e.meanOffset = d.overRows(sum) / d.rows.lines
 	}
 	floor := priorFloor * d.edge * math.Sqrt(noise)
+	least := min(faint, m.config.Tolerance) * math.Sqrt(d.energy/d.entries)
 	squares, scales := d.rowSquares(e.x, e.meanOffset), make([]float64, d.rank)
 	for k := range scales {
-		scales[k] = e.inferDirection(d, k, squares[k], floor)
+		if scales[k] = e.inferDirection(d, k, squares[k], floor); e.directions[k].strength < least {
+			e.directions[k].relevance = 0
+		}
 	}
 	for i := range d.rowCounts {
 		floats.Mul(e.x[i*d.width:][:d.rank], scales)

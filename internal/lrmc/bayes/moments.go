@@ -68,14 +68,19 @@ const sweeps = 30
 // inferFactors finds the priors and the variances that go with the mean squares of one direction's two factors.
 // The geometric mean of the priors stays above floor.
 func inferFactors(rows, columns histogram, x, v mean, noise, floor float64) (left, right factor) {
-	left = factor{x, mean{floor, floor}, x.plain + floor}
-	right = factor{v, mean{floor, floor}, v.plain + floor}
+	m, n := rows.lines, columns.lines
+	// The priors of a pruned direction hardly move, so they begin where the two factors' penalties are equal.
+	a, b := floor*math.Sqrt(m/n), floor*math.Sqrt(n/m)
+	left, right = factor{x, mean{a, a}, x.plain + a}, factor{v, mean{b, b}, v.plain + b}
 	for range sweeps {
 		left.variance = rows.variance(left.prior, right.moment()/noise)
 		right.variance = columns.variance(right.prior, left.moment()/noise)
 		left.prior, right.prior = x.plain+left.variance.plain, v.plain+right.variance.plain
-		lift := max(floor/math.Sqrt(left.prior*right.prior), 1)
-		left.prior, right.prior = lift*left.prior, lift*right.prior
+		if share := left.prior / floor * right.prior / floor; share < 1 {
+			// The best priors on the floor are these over 1 − λ/m and 1 − λ/n, for a Lagrange multiplier λ.
+			lambda := (m + n - math.Sqrt((m-n)*(m-n)+4*m*n*share)) / 2
+			left.prior, right.prior = left.prior/(1-lambda/m), right.prior/(1-lambda/n)
+		}
 	}
 	return left, right
 }

@@ -104,3 +104,24 @@ func TestTheNoiseEdgeMatchesTheSVDOfNoise(t *testing.T) {
 		}
 	}
 }
+
+// Beside a large mean, all other directions begin pruned. They must return whichever side is the longer.
+func TestPrunedDirectionsReturnInAnyShape(t *testing.T) {
+	const mean, noise = 1000, 0.2
+	for _, in := range []instance{{300, 40, 4, 1, 4, noise}, {40, 300, 4, 1, 4, noise}, {1500, 25, 4, 1, 3, noise}} {
+		a, whole := in.generate(1)
+		floats.AddConst(mean, a.Value)
+		floats.AddConst(mean, dense.Data(whole))
+		if fit, rmse, _ := finish(t, begin(t, a, 8, nil), whole); fit.Rank != in.rank+1 || rmse > 1.5*noise {
+			t.Errorf("%d x %d: error %.2f at rank %d", in.rows, in.cols, rmse, fit.Rank)
+		}
+	}
+}
+
+func TestADirectionBelowEightDigitsDoesNotHoldUpAnExactFit(t *testing.T) {
+	a, whole := instance{100, 100, 3, 1e10, 4, 0}.generate(1)
+	fit, rmse, passes := finish(t, begin(t, a, 5, nil), whole)
+	if size := mat.Norm(whole, 2) / 100; rmse > 1e-8*size || !fit.Exact || passes > 100 {
+		t.Errorf("relative error %.1e, after %d passes", rmse/size, passes)
+	}
+}
