@@ -22,7 +22,7 @@ func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
 		"last step":                 {instance{100, 100, 5, 100, 2, 0}, 5, 10, 68},
 		"blocks for slow stages":    {instance{100, 100, 5, 1, 2, 0}, 15, 5, 44},
 		"blocks for a slow run":     {instance{100, 100, 5, 100, 2, 0}, 4, 10, 95},
-		"blocks for a long run":     {instance{400, 20, 3, 1, 2.5, 0}, 0, 20, 150},
+		"blocks for a long run":     {instance{400, 20, 4, 1, 1.7, 0}, 0, 12, 160},
 		"stages by the rank in use": {instance{400, 20, 4, 1, 2.5, 0}, 0, 20, 60},
 		"settling":                  {instance{300, 300, 3, 2, 6, 3}, 3, 12, 100},
 		"annealing in vain":         {instance{150, 400, 3, 2, 6, 1}, 4, 12, 48},
@@ -30,7 +30,7 @@ func TestEachRuleHasAnInstanceThatNeedsIt(t *testing.T) {
 		"the end of annealing":      {instance{100, 200, 3, 2, 3, 1}, 0, 8, 40},
 		"retrying":                  {instance{200, 200, 3, 10, 1.5, 0}, 9, 3, 499},
 		"a lower rank":              {instance{80, 80, 3, 1, -10, 0}, 0, 10, 200},
-		"creeping":                  {instance{100, 100, 5, 3, -25, 0}, 2, 12, 200},
+		"creeping":                  {instance{100, 100, 5, 3, -25, 0}, 2, 12, 100},
 		"no widening for annealing": {instance{1000, 1000, 6, 2, 6, 1}, 0, 50, 44},
 		"widening at once":          {instance{150, 150, 30, 1, 2, 0}, 0, 48, 56},
 	} {
