@@ -128,11 +128,14 @@ func (s SyntheticColumns) Generate(agent, agents int) (Columns, *mat.Dense, erro
 		stream.Normal(right)
 		// The gaps between observed rows are geometric.
 		for row := math.Floor(gap * stream.ExpFloat64()); row < float64(s.Rows); row += 1 + math.Floor(gap*stream.ExpFloat64()) {
-			value := s.Noise * stream.NormFloat64()
-			for k, factor := range factors[int(row)*len(right):][:len(right)] {
-				value += factor * right[k]
+			a.Index, a.Value = append(a.Index, int32(row)), append(a.Value, s.Noise*stream.NormFloat64())
+		}
+		// With the factors outermost, the reads of scattered rows overlap.
+		rows, values := a.Index[a.Start[column-first]:], a.Value[a.Start[column-first]:]
+		for k, factor := range right {
+			for e, row := range rows {
+				values[e] += factors[int(row)*len(right)+k] * factor
 			}
-			a.Index, a.Value = append(a.Index, int32(row)), append(a.Value, value)
 		}
 		a.Start = append(a.Start, len(a.Index))
 	}

@@ -73,7 +73,7 @@ INLINE void gather(struct batch *b, long from, long n, long across, long along) 
 		for (e = 0; e < n; e++) a[e] -= z[e * across + b->r * along];
 }
 
-enum { SCATTER_UNITS = 3 };
+enum { SCATTER_UNITS = 4 };
 
 // Scatters the given units of each row from column c on.
 INLINE void scatter_strip(const struct batch *b, const int32_t *index, long n, long c, int units) {

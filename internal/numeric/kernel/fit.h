@@ -17,7 +17,7 @@ struct lane {
 // Rows of x and grad are padded to a multiple of ROW_UNIT.
 // SEGMENT entries of each column are gathered at a time, or r if that is more.
 // Rows are prefetched AHEAD entries early, so index must have as many more for each lane.
-enum { ROW_UNIT = 4, SEGMENT = 768, AHEAD = 4 };
+enum { ROW_UNIT = 4, SEGMENT = 768, AHEAD = 10 };
 
 // The number of vectors of scratch that fit_batches needs, given the longest column.
 static inline long fit_scratch(long r, long longest) {
