@@ -4,6 +4,13 @@
 
 enum { SPARSE_VECTORS = 4 };
 
+// Rows of a matrix that outgrows the cache are fetched some entries early. A wrong index does no harm here.
+INLINE void prefetch_row(const double *matrix, const int32_t *index, long left, long d, long r, int vectors) {
+	enum { EARLY = 16, LINE = 8, CACHED = 1 << 20 };
+	if (d * r < CACHED || left <= EARLY) return;
+	for (long c = 0; c < vectors * LANES; c += LINE) __builtin_prefetch(matrix + index[EARLY] * r + c);
+}
+
 INLINE bool sparse_line(double *dst, const int32_t *index, const double *value, long count, const double *x,
                         long d, long r, int vectors, int width) {
 	// Two sums take alternate entries, to hide the latency of one.
@@ -11,6 +18,7 @@ INLINE bool sparse_line(double *dst, const int32_t *index, const double *value, 
 	EACH(n, vectors) sum[0][n] = sum[1][n] = splat(0);
 	for (long e = 0; e < count; e++) {
 		if ((uint64_t)index[e] >= (uint64_t)d) return false;
+		prefetch_row(x, index + e, count - e, d, r, vectors);
 		EACH(n, vectors) {
 			vec next = madd(splat(value[e]), load_part(x + index[e] * r, n, vectors, width), sum[0][n]);
 			sum[0][n] = sum[1][n];
@@ -27,6 +35,7 @@ INLINE bool sparse_line_transposed(double *dst, const int32_t *index, const doub
 	EACH(n, vectors) own[n] = load_part(x, n, vectors, width);
 	for (long e = 0; e < count; e++) {
 		if ((uint64_t)index[e] >= (uint64_t)d) return false;
+		prefetch_row(dst, index + e, count - e, d, r, vectors);
 		double *row = dst + index[e] * r;
 		vec factor = splat(value[e]);
 		EACH(n, vectors) store_part(row, madd(factor, own[n], load_part(row, n, vectors, width)), n, vectors, width);
