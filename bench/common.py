@@ -34,6 +34,12 @@ LOCAL_MPI = {
 }
 
 
+def made_folder(name: str) -> Path:
+    """Return a folder for an argument, which need not exist yet."""
+    Path(name).mkdir(parents=True, exist_ok=True)
+    return Path(name)
+
+
 def release() -> str:
     """Return the last release's binary: $DPRG_MPI_RELEASE, or else one built from this repository's history."""
     if "DPRG_MPI_RELEASE" in os.environ:

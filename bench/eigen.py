@@ -14,7 +14,7 @@ from typing import Any, Callable
 import numpy as np
 import scipy.sparse
 
-from common import BINARY, ROOT, Summary, mpirun, print_header, print_row, run
+from common import BINARY, ROOT, Summary, made_folder, mpirun, print_header, print_row, run
 
 PEERS = [sys.executable, ROOT / "bench" / "eigen_peers.py"]
 GENES, KINDS = 20_000, 40
@@ -121,7 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=CASES, action="append")
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the instances (2.7 GB) here, for the next run")
+    parser.add_argument("--keep", type=made_folder, metavar="DIR", help="keep the 2.7 GB of files here, for reuse")
     args = parser.parse_args()
     for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.pop(name, None)

@@ -27,7 +27,7 @@ import scipy.io
 import scipy.sparse
 
 import parquet
-from common import BINARY, LOCAL_MPI, mpirun, print_header, print_row, run
+from common import BINARY, LOCAL_MPI, made_folder, mpirun, print_header, print_row, run
 
 RANDOM = np.random.default_rng(1)
 
@@ -200,7 +200,7 @@ def compare(path: Path, reader: Reader) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="*", help="only the files whose names have one of these words")
-    parser.add_argument("--keep", type=Path, help="keep the files in this folder, and use those that are there")
+    parser.add_argument("--keep", type=made_folder, metavar="DIR", help="keep the files here, for the next run")
     args = parser.parse_args()
     print_header("file", "MiB", "seconds", "Python's seconds", "speed over Python's", "MiB a rank, of 1", "of 4")
     for name, write, reader in CASES:

@@ -12,7 +12,7 @@ from typing import Callable, NamedTuple
 import numpy as np
 import scipy.sparse
 
-from common import BINARY, Cost, Words, cost, print_header, print_row, release
+from common import BINARY, Cost, Words, cost, made_folder, print_header, print_row, release
 from ratings import LARGE, generate
 
 GRAPH = ["--graph", "exponential"]
@@ -156,7 +156,7 @@ def main() -> None:
     parser.add_argument("--only", choices=("large", "check"))
     parser.add_argument("--repeats", type=int, default=3, help="of the runs on 2 ranks")
     parser.add_argument("--release", action="store_true")
-    parser.add_argument("--keep", type=Path, metavar="DIR", help="keep the files here, for the next run")
+    parser.add_argument("--keep", type=made_folder, metavar="DIR", help="keep the files here, for the next run")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         folder = args.keep or Path(scratch)
