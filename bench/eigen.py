@@ -111,10 +111,11 @@ def compare(case: Case, folder: Path, repeats: int) -> None:
 
 
 def find_slepc() -> None:
-    """Debian's Python finds PETSc and SLEPc by these variables."""
+    """Let the peers import Debian's PETSc and SLEPc, which lie outside Python's path."""
     for name in ("petsc", "slepc"):
         for folder in sorted(glob(f"/usr/lib/{name}dir/*/*-real"))[-1:]:
-            os.environ.setdefault(f"{name.upper()}_DIR", folder)
+            modules = os.environ.setdefault(f"{name.upper()}_DIR", folder) + "/lib/python3/dist-packages"
+            os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), modules]))
 
 
 def main() -> None:
