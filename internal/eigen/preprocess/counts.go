@@ -27,14 +27,32 @@ func (c *Counts) add(values []float64) {
 	if c.enough() {
 		return
 	}
-	c.seen += len(values)
 	for _, value := range values {
-		if value > 0 {
-			c.positive, c.sum, c.largest = c.positive+1, c.sum+value, max(c.largest, value)
-			c.fractional = c.fractional || value != math.Trunc(value)
-		} else if value < 0 {
-			c.negative = true
-		}
+		c.tally(value, 1)
+	}
+}
+
+// addBytes takes values that are multiples of unit, without widening each.
+func (c *Counts) addBytes(values []uint8, unit float64) {
+	if c.enough() {
+		return
+	}
+	var histogram [math.MaxUint8 + 1]int
+	for _, value := range values {
+		histogram[value]++
+	}
+	for value, times := range histogram {
+		c.tally(unit*float64(value), times)
+	}
+}
+
+func (c *Counts) tally(value float64, times int) {
+	c.seen += times
+	if n := float64(times); value > 0 && times > 0 {
+		c.positive, c.sum, c.largest = c.positive+n, c.sum+n*value, max(c.largest, value)
+		c.fractional = c.fractional || value != math.Trunc(value)
+	} else if value < 0 {
+		c.negative = true
 	}
 }
 

@@ -65,10 +65,7 @@ func (s *Stage) AddBytes(block []uint8) {
 		s.AddFloats(s.wide)
 		return
 	}
-	if !s.Counts.enough() {
-		s.wide = widen(s.wide, block, s.shape.Scale)
-		s.Counts.add(s.wide)
-	}
+	s.Counts.addBytes(block, s.shape.Scale)
 	s.next.AddBytes(block)
 }
 
