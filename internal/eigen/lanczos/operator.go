@@ -38,11 +38,6 @@ func Inverted(shifted dense.Triangle, on manifold.Manifold) Operator {
 	return Operator{part: m, metric: m.metric, inverse: m}
 }
 
-// Largest is Direct.
-func Largest(part problems.Scatter, on manifold.Manifold) (Operator, error) {
-	return Direct(part, on), nil
-}
-
 // metric is the U of B = UᵀU. In the coordinates y = Ux the problem is an ordinary one.
 type metric struct{ u blas64.Triangular }
 

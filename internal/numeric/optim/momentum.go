@@ -26,21 +26,13 @@ type Momentum struct {
 	crosses []float64 // ⟨changes[j], steps[k]⟩ at j·depth + k, for j ≤ k
 }
 
-// NewMomentum returns a momentum with no past, for vectors of the given size.
-func NewMomentum(size int) *Momentum { return NewDeepMomentum(size, Depth) }
-
-// NewDeepMomentum returns one with room for Depth or more steps.
-func NewDeepMomentum(size, depth int) *Momentum {
-	return &Momentum{
-		size: size, limit: depth, steps: make([][]float64, depth), changes: make([][]float64, depth),
+// Momentum returns one with no past and room for Depth or more steps, for this agent's rows of vectors with width
+// values in a row. All agents make the same calls, and RemoveExplained must follow each Remember.
+func (s *Slice) Momentum(width, depth int) *Momentum {
+	m := &Momentum{
+		size: s.Count * width, limit: depth, steps: make([][]float64, depth), changes: make([][]float64, depth),
 		curvatures: make([]float64, depth), weights: make([]float64, depth),
 	}
-}
-
-// Momentum returns one for this agent's rows of vectors with width values in a row. All agents make the
-// same calls, and RemoveExplained must follow each Remember.
-func (s *Slice) Momentum(width, depth int) *Momentum {
-	m := NewDeepMomentum(s.Count*width, depth)
 	if s.Divided() {
 		m.slice, m.crosses = s, make([]float64, depth*depth)
 	}

@@ -18,7 +18,7 @@ func TestADividedMomentumGivesTheDirectionsOfAWholeOne(t *testing.T) {
 		err := comm.RunLocal(agents, func(transport comm.Transport) error {
 			network, _ := comm.NewNetwork(transport, graph)
 			slice, stream := NewSlice(network, rows, true), dense.NewStream(1, "test")
-			whole, divided := NewMomentum(rows*width), slice.Momentum(width, Depth)
+			whole, divided := NewSlice(network, rows, false).Momentum(width, Depth), slice.Momentum(width, Depth)
 			for k := range 2 * Depth {
 				step, change, want := slice.Room(width), slice.Room(width), slice.Room(width)
 				stream.Normal(step)
