@@ -100,7 +100,3 @@ func (s *stage) advance() bool {
 	s.transfers, s.pieces = s.transfers[:0], s.pieces[:0]
 	return true
 }
-
-func bytesOf[T int64 | float64](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), 8*len(values))
-}

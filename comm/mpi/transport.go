@@ -9,6 +9,7 @@ import (
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/message/fault"
+	"dprg-mpi/internal/node/memory"
 )
 
 // world is the transport over MPI_COMM_WORLD.
@@ -61,10 +62,10 @@ func (w *world) message(kind C.int, data []byte, peer int, tag C.int) transfer {
 
 func (w *world) Exchange(message []float64, to []int, inbox [][]float64, from []int, meanwhile func()) {
 	for k, peer := range from {
-		w.post(w.message(C.DPRG_RECEIVE, bytesOf(inbox[k]), peer, C.DPRG_TAG_EXCHANGE), len(from)+len(to))
+		w.post(w.message(C.DPRG_RECEIVE, memory.Bytes(inbox[k]), peer, C.DPRG_TAG_EXCHANGE), len(from)+len(to))
 	}
 	for _, peer := range to {
-		w.post(w.message(C.DPRG_SEND, bytesOf(message), peer, C.DPRG_TAG_EXCHANGE), len(from)+len(to))
+		w.post(w.message(C.DPRG_SEND, memory.Bytes(message), peer, C.DPRG_TAG_EXCHANGE), len(from)+len(to))
 	}
 	defer w.wait(to, from) // Deferred, so that a panic in meanwhile leaves no request behind.
 	if meanwhile != nil {
@@ -73,14 +74,14 @@ func (w *world) Exchange(message []float64, to []int, inbox [][]float64, from []
 }
 
 func (w *world) Send(to int, data []byte) {
-	w.post(w.message(C.DPRG_SEND, bytesOf([]int64{int64(len(data))}), to, C.DPRG_TAG_LENGTH), 2)
+	w.post(w.message(C.DPRG_SEND, memory.Bytes([]int64{int64(len(data))}), to, C.DPRG_TAG_LENGTH), 2)
 	w.post(w.message(C.DPRG_SEND, data, to, C.DPRG_TAG_BYTES), 2)
 	w.wait([]int{to}, nil)
 }
 
 func (w *world) Receive(from int, buffer []byte) []byte {
 	length := []int64{0}
-	w.post(w.message(C.DPRG_RECEIVE, bytesOf(length), from, C.DPRG_TAG_LENGTH), 1)
+	w.post(w.message(C.DPRG_RECEIVE, memory.Bytes(length), from, C.DPRG_TAG_LENGTH), 1)
 	w.wait(nil, []int{from})
 	buffer = slices.Grow(buffer[:0], int(length[0]))[:length[0]]
 	w.post(w.message(C.DPRG_RECEIVE, buffer, from, C.DPRG_TAG_BYTES), 1)
@@ -93,7 +94,7 @@ func (w *world) startReduce(channel C.int, values []float64, op comm.Op) {
 	if op == comm.Max {
 		operation.kind = C.DPRG_MAX
 	}
-	w.post(transfer{operation, bytesOf(values), true, true}, 1)
+	w.post(transfer{operation, memory.Bytes(values), true, true}, 1)
 }
 
 func (w *world) Reduce(values []float64, op comm.Op) {
@@ -112,7 +113,7 @@ func (w *world) broadcast(channel C.int, data []byte, root int) []byte {
 		w.wait(nil, nil)
 	}
 	length := []int64{int64(len(data))}
-	if spread(bytesOf(length)); w.rank != root {
+	if spread(memory.Bytes(length)); w.rank != root {
 		data = make([]byte, length[0])
 	}
 	spread(data)

@@ -83,7 +83,7 @@ func (r *Request) open() (*results.Result, error) {
 		r.Source.Trained = shard.Trained{Cols: d.Cols, Fields: d.Fields, FromZero: d.FromZero, TextIDs: &d.TextIDs}
 		r.Source.Alleles = d.Alleles
 	}
-	maps := filepath.Join(r.Model, "components.nc")
+	maps := filepath.Join(r.Model, results.MapsFile)
 	if _, err := os.Stat(maps); err == nil {
 		if r.Source.Trained.Grid, err = grid.ReadGrid(maps); err != nil {
 			return nil, err

@@ -97,9 +97,7 @@ func (p *Problem) newSurvey(network Network) *survey {
 	}
 	whole, image := rows.Room(n), rows.Room(n)
 	s.Problem, s.multiply = p.onRows(rows), func(dst, x *mat.Dense) {
-		copy(rows.Of(whole, n), dense.Data(x))
-		rows.Spread(whole, n)
-		p.matrix.Apply(image, whole, n)
+		p.matrix.Apply(image, rows.Gather(whole, dense.Data(x), n), n)
 		rows.Reduce(image, n)
 		floats.ScaleTo(dense.Data(dst), 1/float64(network.Size()), rows.Of(image, n))
 	}
@@ -128,10 +126,7 @@ func (s *survey) gather(first, end int) *mat.Dense {
 	if rows == nil || part == nil {
 		return part
 	}
-	whole := rows.Room(n)
-	copy(rows.Of(whole, n), dense.Data(part))
-	rows.Spread(whole, n)
-	return dense.Over(whole, n)
+	return dense.Over(rows.Gather(rows.Room(n), dense.Data(part), n), n)
 }
 
 // iterated is T's eigenvalue j.

@@ -1,7 +1,6 @@
 package bayes
 
 import (
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/internal/numeric/dense"
@@ -39,28 +38,13 @@ func (m *Method) Point() *mat.Dense {
 	if width != d.width {
 		x = d.slice.Room(width)
 	}
-	copy(d.slice.Of(x, width), e.x)
-	d.slice.Spread(x, width)
+	d.slice.Gather(x, e.x, width)
 	columns := e.rank()
 	if m.config.ShowEvery > 0 {
 		columns = m.config.Rank
 	}
-	basis, _ := orthonormal(mat.NewDense(d.slice.Rows, width, x).Slice(0, d.slice.Rows, 0, e.rank()), columns)
+	basis, _ := dense.QR(mat.NewDense(d.slice.Rows, width, x).Slice(0, d.slice.Rows, 0, e.rank()), columns)
 	return basis
-}
-
-// orthonormal returns the QR decomposition of x, with so many columns of Q.
-func orthonormal(x mat.Matrix, columns int) (basis, upper *mat.Dense) {
-	rows, r := x.Dims()
-	basis, upper = mat.NewDense(rows, columns, nil), mat.NewDense(r, r, nil)
-	basis.Copy(x)
-	tau, work := make([]float64, r), make([]float64, 64*columns)
-	lapack64.Geqrf(basis.Slice(0, rows, 0, r).(*mat.Dense).RawMatrix(), tau, work, len(work))
-	for k := range r {
-		copy(upper.RawRowView(k)[k:], basis.RawRowView(k)[k:])
-	}
-	lapack64.Orgqr(basis.RawMatrix(), tau, work, len(work))
-	return basis, upper
 }
 
 // Fit is the result of a run, on one agent. It has the working rank.
@@ -98,7 +82,7 @@ func (m *Method) Fit() *Fit {
 	d.fitColumns(e, nil)
 
 	var upper *mat.Dense
-	f.X, upper = orthonormal(mat.NewDense(d.slice.Rows, d.width, d.x).Slice(0, d.slice.Rows, 0, d.rank), d.rank)
+	f.X, upper = dense.QR(mat.NewDense(d.slice.Rows, d.width, d.x).Slice(0, d.slice.Rows, 0, d.rank), d.rank)
 	turn := make([]float64, d.coefficients*d.rank)
 	for k, direction := range e.directions {
 		if !f.Exact || direction.relevance > certain {

@@ -54,10 +54,7 @@ func Start(columns kernel.Sparse, seen []float64, r int, network pencil.Network,
 	}
 	e.balance(dense.Data(own), r)
 	pencil.Orthonormalize(rows, own)
-	x := rows.Room(r)
-	copy(rows.Of(x, r), dense.Data(own))
-	rows.Spread(x, r)
-	return dense.Over(x, r), passes, nil
+	return dense.Over(rows.Gather(rows.Room(r), dense.Data(own), r), r), passes, nil
 }
 
 // estimate is AAᵀ with zeros for the missing entries. A row meets itself more

@@ -90,6 +90,13 @@ func (s *Slice) Spread(whole []float64, width int) {
 	}
 }
 
+// Gather sets a matrix to the rows that all agents give, and returns it.
+func (s *Slice) Gather(whole, own []float64, width int) []float64 {
+	copy(s.Of(whole, width), own)
+	s.Spread(whole, width)
+	return whole
+}
+
 // Sum turns sums over this agent's rows into sums over all rows, with the same bits on every agent.
 func (s *Slice) Sum(partial []float64) {
 	if s.Divided() {

@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"dprg-mpi/comm"
+	"dprg-mpi/internal/data/npy"
 	"dprg-mpi/internal/message/fault"
 	"dprg-mpi/internal/node/collective"
 )
@@ -170,14 +171,8 @@ func (p Part) write(file io.Writer, rank, iteration int) error {
 	}
 	return seal(file, func(payload io.Writer) error {
 		err := binary.Write(payload, binary.LittleEndian, h)
-		block := make([]byte, 1<<16)
 		for _, piece := range append(slices.Clip(p.Snapshot), p.Trace) {
-			for values := range slices.Chunk(piece, len(block)/8) {
-				size, _ := binary.Encode(block, binary.LittleEndian, values) // They fit.
-				if err == nil {
-					_, err = payload.Write(block[:size])
-				}
-			}
+			err = cmp.Or(err, npy.WriteFloats(payload, piece))
 		}
 		return err
 	})

@@ -11,13 +11,13 @@ import (
 	"strconv"
 	"strings"
 
-	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
 	"dprg-mpi/comm"
 	"dprg-mpi/internal/data/npy"
 	"dprg-mpi/internal/message/phrase"
 	"dprg-mpi/internal/node/collective"
+	"dprg-mpi/internal/numeric/dense"
 )
 
 const (
@@ -65,16 +65,14 @@ func (f *Factors) writePoint(w *writer, x *mat.Dense) {
 		head = paddedHead(x, rank+f.Padding)
 	}
 	w.add(pointFile, func(w io.Writer) error {
-		row, err := make([]byte, 8*(rank+f.Padding)), npy.WriteHeader(w, rows, rank+f.Padding)
+		row, err := make([]float64, rank+f.Padding), npy.WriteHeader(w, rows, rank+f.Padding)
 		for i := 0; i < rows && err == nil; i++ {
 			values := x.RawRowView(i)
 			if clear(row); i < rank+f.Padding {
 				values = head.RawRowView(i)
 			}
-			for k, value := range values {
-				binary.LittleEndian.PutUint64(row[8*k:], math.Float64bits(value))
-			}
-			_, err = w.Write(row)
+			copy(row, values)
+			err = npy.WriteFloats(w, row)
 		}
 		return err
 	})
@@ -83,12 +81,7 @@ func (f *Factors) writePoint(w *writer, x *mat.Dense) {
 // paddedHead returns the first n rows of an orthonormal x, with further columns up to n. With zeros in all other
 // rows, those columns keep x orthonormal.
 func paddedHead(x *mat.Dense, n int) *mat.Dense {
-	_, r := x.Dims()
-	head := mat.NewDense(n, n, nil)
-	head.Copy(x)
-	tau, work := make([]float64, r), make([]float64, 64*n)
-	lapack64.Geqrf(head.Slice(0, n, 0, r).(*mat.Dense).RawMatrix(), tau, work, len(work))
-	lapack64.Orgqr(head.RawMatrix(), tau, work, len(work))
+	head, _ := dense.QR(x.Slice(0, n, 0, x.RawMatrix().Cols), n)
 	head.Copy(x)
 	return head
 }

@@ -72,11 +72,7 @@ func (e *instance) orthonormalize(x []float64) error {
 		if !cholesky.Factorize(mat.NewSymDense(r, gram)) || inverse.InverseTri(cholesky.RawU()) != nil {
 			return errors.New("rounding leaves the components linearly dependent: lower --rank")
 		}
-		step := dense.Data(mat.DenseCopyOf(&inverse))
-		for rows := range slices.Chunk(x, len(product)) {
-			kernel.MulAdd(product[:len(rows)], nil, 1, rows, step, r, r)
-			copy(rows, product)
-		}
+		dense.Mul(x, 1, x, dense.Data(mat.DenseCopyOf(&inverse)), product, r)
 	}
 	return nil
 }

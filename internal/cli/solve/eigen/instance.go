@@ -102,7 +102,7 @@ func (e *instance) Prepare() (_ *mat.Dense, err error) {
 
 	// The paper's methods and their baselines get the objective as it is.
 	name := e.Plan.Algorithm.Name
-	if name == "dprgt-acc" || name == algorithm.Lanczos && e.store != nil && e.problem.Graded() {
+	if name == algorithm.Accelerated.Name || name == algorithm.Lanczos && e.store != nil && e.problem.Graded() {
 		values, err := e.counted(e.problem.Survey(e.Network, e.Asked.Seed))
 		if err != nil {
 			return nil, err
